@@ -1,0 +1,127 @@
+// A logic-analyzer capture in any format, as named channels and a stream of their changes.
+#ifndef ETSIM_BUS_CAPTURE_CAPTURE_H
+#define ETSIM_BUS_CAPTURE_CAPTURE_H
+
+#include "bus/wires.h"
+
+enum {
+    CHANNELS_MAX = 64,
+    CHANNEL_NAME_SIZE = 64,
+    CHANNEL_PATH_SIZE = 160,
+    CAPTURE_ASSUMED_HZ = 1000000
+};
+
+#define MIN_PULSE_DEFAULT UINT64_MAX
+
+enum radix { RADIX_UNKNOWN, RADIX_HEX, RADIX_DECIMAL, RADIX_ASCII };
+
+// Whom a reader tells what it chose, and how far it has come. Either function may be NULL.
+struct capture_listener {
+    void (*note)(void *context, const char *text);
+    void (*progress)(void *context, uint64_t done, uint64_t total);
+    void *context;
+};
+
+struct capture_options {
+    const char *channels[LINE_COUNT]; // the channel for each line, or NULL to have it found
+    uint64_t rate_hz;                 // 0: the file's
+    uint64_t min_pulse_ns;
+    // For decoded tables.
+    uint32_t address_bits; // 7, 8, or 0 to have it found
+    enum radix radix;
+    bool msb_first;
+    uint128 known_addresses; // a bit for each 7-bit address that a chip may have
+    struct capture_listener listener;
+};
+
+// Takes levels, a bit for each channel or line. Those in `unseen` did not change in view: they only
+// became known. Both functions return false to stop the reading.
+struct sample_sink {
+    bool (*take)(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen);
+    bool (*idle)(void *context); // live input has paused; may be NULL
+    void *context;
+};
+
+struct channel {
+    char name[CHANNEL_NAME_SIZE];
+    char path[CHANNEL_PATH_SIZE]; // with its scopes, in a VCD
+};
+
+struct capture;
+struct stream;
+
+struct capture_format {
+    // Hands the changes of the channels in `capture->wanted` to capture_emit(), from the beginning.
+    bool (*read)(struct capture *capture, struct error *error);
+    void (*close)(void *reader);
+};
+
+struct capture {
+    char path[1024];
+    const char *format_name;
+    struct capture_options options;
+    uint32_t channel_count;
+    struct channel channels[CHANNELS_MAX];
+    uint64_t analog;   // a bit for each channel that is slow to read because it is in volts
+    uint64_t rate_hz;  // 0 if not known
+    bool time_assumed; // times come from CAPTURE_ASSUMED_HZ
+    bool is_decoded;   // the edges are made up from bytes
+    uint64_t end_ns;   // as far as it has been read
+
+    const struct capture_format *format;
+    void *reader;
+    struct stream *stream; // for text formats
+
+    // While reading.
+    struct sample_sink sink;
+    uint64_t wanted;
+    uint64_t levels, known, sent_levels, sent_known;
+    uint64_t merged_pulses; // both of whose edges had one time
+    bool stopped;
+};
+
+// `path` may be a folder, or "-" for standard input. Close it whether or not this succeeds.
+bool capture_open(struct capture *capture, const char *path, const struct capture_options *options,
+                  struct error *error);
+// Reads from the beginning. After an error the sink has had everything before the damage.
+bool capture_read(struct capture *capture, uint64_t wanted, struct sample_sink sink,
+                  struct error *error);
+void capture_close(struct capture *capture);
+
+// Live input can be read again only as far as it was kept. This says that a look ahead should end,
+// and that the next reading is the last.
+bool capture_is_pressing(const struct capture *capture);
+bool capture_is_live(const struct capture *capture);
+void capture_read_last(struct capture *capture);
+
+void capture_note(const struct capture *capture, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// For readers.
+
+// NULL when there are too many.
+struct channel *capture_add_channel(struct capture *capture, const char *format, ...)
+    PRINTF_LIKE(2, 3);
+// For formats that count samples: settles on the option, the file's rate or an assumed one.
+uint64_t capture_settle_rate(struct capture *capture, uint64_t file_hz);
+void capture_flush(struct capture *capture);
+bool capture_fail_too_long(struct error *error);
+
+// Changes at one time are handed on together. `t_ns` must not go back.
+static inline void capture_reach(struct capture *capture, uint64_t t_ns) {
+    if (t_ns != capture->end_ns) {
+        capture_flush(capture);
+        capture->end_ns = t_ns;
+    }
+}
+
+// Sets the channels in `mask`. Those in `unknown` keep their level.
+static inline void capture_emit(struct capture *capture, uint64_t mask, uint64_t levels,
+                                uint64_t unknown) {
+    const uint64_t changed = (capture->levels ^ levels) & mask & ~unknown;
+    capture->merged_pulses += (changed & capture->sent_known &
+                               (capture->levels ^ capture->sent_levels) & capture->wanted) != 0;
+    capture->levels ^= changed;
+    capture->known = (capture->known | mask) & ~unknown;
+}
+
+#endif

@@ -1,0 +1,192 @@
+// sigrok and PulseView sessions (.sr), versions 1 and 2. Logic channel N is bit N of a sample.
+#include "bus/capture/formats.h"
+#include "bus/capture/scan.h"
+#include "bus/capture/tracks.h"
+
+#include <stdlib.h>
+
+enum { SAMPLE_SIZE_MAX = 8 };
+
+struct sigrok {
+    zip_t *archive;
+    char logic_name[CHANNEL_NAME_SIZE];
+    uint32_t sample_size;
+    uint64_t rate_hz;
+    uint32_t numbers[CHANNELS_MAX]; // each channel's N in probeN or analogN
+    struct threshold thresholds[CHANNELS_MAX];
+    uint64_t has_threshold;
+};
+
+static inline uint64_t sample_at(const uint8_t *bytes, uint32_t size) {
+    uint64_t sample = 0;
+    for (uint32_t i = 0; i < size; i++) {
+        sample |= (uint64_t)bytes[i] << 8 * i;
+    }
+    return sample;
+}
+
+// How many samples at the front of the buffer are like the last.
+static size_t idle_samples(const struct track *track) {
+    const uint32_t size = track->sample_size;
+    const uint8_t *bytes = track->binary.at;
+    const size_t available = (size_t)(track->binary.end - bytes);
+    if ((size & (size - 1)) == 0) {
+        static const uint64_t spread[] = {0x0101010101010101, 0x0001000100010001,
+                                          0x0000000100000001, 1};
+        const int32_t shift = __builtin_ctz(size);
+        return scan_for_change(bytes, available, track->levels * spread[shift],
+                               track->mask * spread[shift]) >>
+               shift;
+    }
+    size_t count = 0;
+    while ((count + 1) * size <= available &&
+           (sample_at(bytes + count * size, size) & track->mask) == track->levels) {
+        count++;
+    }
+    return count;
+}
+
+static bool next_logic(struct track *track) {
+    struct binary *binary = &track->binary;
+    const uint32_t size = track->sample_size;
+    while (binary_has(binary, size)) {
+        const size_t idle = track->begun ? idle_samples(track) : 0;
+        binary->at += idle * size;
+        track->sample += idle;
+        if ((size_t)(binary->end - binary->at) >= size) {
+            track->begun = true;
+            track->levels = sample_at(binary->at, size) & track->mask;
+            binary->at += size;
+            return track_reach(track, track->sample++);
+        }
+    }
+    track_reach(track, track->sample);
+    return false;
+}
+
+static bool next_analog(struct track *track) {
+    for (; binary_has(&track->binary, sizeof(float)); track->sample++) {
+        const float volts = binary_float(&track->binary);
+        const bool high = track->begun
+                              ? threshold_level(track->threshold, volts, track->levels != 0)
+                              : threshold_first_level(track->threshold, volts);
+        if (!track->begun || high != (track->levels != 0)) {
+            track->begun = true;
+            track->levels = high ? track->mask : 0;
+            return track_reach(track, track->sample++);
+        }
+    }
+    track_reach(track, track->sample);
+    return false;
+}
+
+static bool open_analog(struct sigrok *sigrok, uint32_t channel, struct track *track,
+                        struct error *error) {
+    char prefix[CHANNEL_NAME_SIZE];
+    text_format(prefix, sizeof prefix, "analog-1-%u-", sigrok->numbers[channel]);
+    if (!(sigrok->has_threshold & track->mask)) {
+        struct histogram *histogram = calloc(1, sizeof *histogram);
+        if (histogram == NULL) {
+            return fail(error, "out of memory");
+        }
+        const bool opened = binary_open_series(&track->binary, sigrok->archive, prefix, 1, error);
+        while (opened && binary_has(&track->binary, sizeof(float))) {
+            histogram_add(histogram, binary_float(&track->binary));
+        }
+        sigrok->thresholds[channel] = histogram_threshold(histogram);
+        sigrok->has_threshold |= track->mask;
+        binary_close(&track->binary);
+        free(histogram);
+    }
+    track->threshold = sigrok->thresholds[channel];
+    track->next = next_analog;
+    return binary_open_series(&track->binary, sigrok->archive, prefix, 1, error);
+}
+
+static bool open_track(struct capture *capture, uint32_t channel, struct track *track,
+                       struct error *error) {
+    struct sigrok *sigrok = capture->reader;
+    track->rate_hz = sigrok->rate_hz;
+    if (capture->analog & track->mask) {
+        return open_analog(sigrok, channel, track, error);
+    }
+    track->next = next_logic;
+    track->sample_size = sigrok->sample_size;
+    track->mask =
+        capture->wanted & ~capture->analog & (UINT64_MAX >> (64 - 8 * sigrok->sample_size));
+    if (archive_has(sigrok->archive, sigrok->logic_name)) {
+        return binary_open_member(&track->binary, sigrok->archive, sigrok->logic_name, error);
+    }
+    char prefix[CHANNEL_PATH_SIZE];
+    text_format(prefix, sizeof prefix, "%s-", sigrok->logic_name);
+    return binary_open_series(&track->binary, sigrok->archive, prefix, 1, error);
+}
+
+static bool read_sigrok(struct capture *capture, struct error *error) {
+    return tracks_read(capture, open_track, error);
+}
+
+static void close_sigrok(void *reader) {
+    zip_discard(((struct sigrok *)reader)->archive);
+    free(reader);
+}
+
+static bool read_metadata(struct capture *capture, struct sigrok *sigrok, const char *metadata,
+                          struct error *error) {
+    char key[32];
+    char value[CHANNEL_PATH_SIZE];
+    uint64_t number = 0;
+    if (ini_value(metadata, "samplerate", value, sizeof value) &&
+        !number_parse_hz(value, &number)) {
+        number = 0;
+    }
+    sigrok->rate_hz = capture_settle_rate(capture, number);
+    if (ini_value(metadata, "capturefile", sigrok->logic_name, sizeof sigrok->logic_name)) {
+        if (!ini_value(metadata, "unitsize", value, sizeof value) ||
+            !number_parse_whole(value, 10, &number) || number < 1 || number > SAMPLE_SIZE_MAX) {
+            return fail(error, "metadata: \"unitsize\" must be 1 to 8");
+        }
+        sigrok->sample_size = (uint32_t)number;
+    }
+    // A disabled probe keeps its place, as a channel without a name.
+    for (uint32_t bit = 0; bit < 8 * sigrok->sample_size; bit++) {
+        text_format(key, sizeof key, "probe%u", bit + 1);
+        if (ini_value(metadata, key, value, sizeof value)) {
+            capture->channel_count = bit;
+            capture_add_channel(capture, "%s", value[0] != '\0' ? value : key);
+        }
+    }
+    for (uint32_t n = 1; n <= 2 * CHANNELS_MAX && strstr(metadata, "analog") != NULL; n++) {
+        text_format(key, sizeof key, "analog%u", n);
+        if (ini_value(metadata, key, value, sizeof value) &&
+            capture_add_channel(capture, "%s", value) != NULL) {
+            sigrok->numbers[capture->channel_count - 1] = n;
+            capture->analog |= BIT64(capture->channel_count - 1);
+        }
+    }
+    return true;
+}
+
+bool sigrok_open(struct capture *capture, zip_t *archive, struct error *error) {
+    static const struct capture_format format = {read_sigrok, close_sigrok};
+    struct sigrok *sigrok = calloc(1, sizeof *sigrok);
+    if (sigrok == NULL) {
+        zip_discard(archive);
+        return fail(error, "out of memory");
+    }
+    sigrok->archive = archive;
+    capture->format = &format;
+    capture->format_name = "sigrok session";
+    capture->reader = sigrok;
+    char *version = archive_text(archive, "version", error);
+    const bool known =
+        version != NULL &&
+        (((version[0] == '1' || version[0] == '2') && !is_digit(version[1])) ||
+         fail(error, "sigrok format version %.8s is not one that etsim knows; export it as VCD",
+              version));
+    char *metadata = known ? archive_text(archive, "metadata", error) : NULL;
+    const bool ok = metadata != NULL && read_metadata(capture, sigrok, metadata, error);
+    free(version);
+    free(metadata);
+    return ok;
+}
