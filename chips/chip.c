@@ -1,0 +1,198 @@
+#include "chips/chip.h"
+
+#include <string.h>
+
+// Few enough that a sum of picoamperes over them fits 64 bits.
+enum { TICKS_PER_BATCH = 1 << 22 };
+
+struct chip_config chip_config_default(uint8_t type) {
+    struct chip_config config = {.type = type,
+                                 .rext_milliohm = 1240000,
+                                 .segment_ua = 20000,
+                                 .address_step = 1,
+                                 .sync_from = NO_CHIP};
+    text_format(config.id, sizeof config.id, "%s", chip_models[type]->type);
+    return config;
+}
+
+static void restore_power_on_state(struct chip *chip) {
+    const struct chip_model *model = chip_model(chip);
+    chip->pointer = 0;
+    chip->power_on_ns = chip->now_ns;
+    chip->i2c = (struct i2c_target){.address = model->addresses[chip->config.strap],
+                                    .readable = model->read != NULL};
+    chip->three_wire = (struct three_wire_target){.strobe = chip->three_wire.strobe};
+    chip->oscillator.phase_beats = 0;
+    oscillator_select(&chip->oscillator, model->clock_hz);
+    registers_reset(&model->registers, chip->registers);
+    memset(chip->written_ns, 0xFF, sizeof chip->written_ns);
+    memset(chip->changed_ns, 0xFF, sizeof chip->changed_ns);
+    memset(chip->state, 0, sizeof chip->state);
+    model->power_on(chip);
+}
+
+void chip_init(struct chip *chip, const struct chip_config *config, uint8_t index,
+               int32_t clock_error_ppm) {
+    memset(chip, 0, sizeof *chip);
+    chip->config = *config;
+    chip->config.ram_zero |= config->warm;
+    chip->index = index;
+    chip->powered = true;
+    chip->wanted_led = NO_LED;
+    chip->oscillator.beats_per_ns = (uint64_t)((int64_t)NOMINAL_BEATS_PER_NS + clock_error_ppm);
+    restore_power_on_state(chip);
+    if (config->warm) {
+        chip_model(chip)->warm_up(chip);
+    }
+}
+
+void chip_set_power(struct chip *chip, bool on) {
+    if (chip->powered != on) {
+        chip->powered = on;
+        restore_power_on_state(chip);
+    }
+}
+
+// A chip without power is in its power-on state, in which none runs.
+bool chip_is_running(const struct chip *chip) {
+    return chip_model(chip)->is_running(chip);
+}
+
+bool chip_irq(const struct chip *chip) {
+    const struct chip_model *model = chip_model(chip);
+    return model->irq != NULL && model->irq(chip);
+}
+
+// Adds the present outputs over `beats`, which may be negative.
+static void add_present_charge(struct chip *chip, int128 beats) {
+    if (beats == 0) {
+        return;
+    }
+    struct led_output outputs[CHIP_OUTPUTS_MAX];
+    const size_t count = chip_model(chip)->outputs(chip, outputs);
+    for (size_t i = 0; i < count; i++) {
+        chip->charge[outputs[i].led] += (uint128)beats * outputs[i].current_pa;
+    }
+}
+
+static void tick(struct chip *chip, uint64_t clocks, struct findings *findings) {
+    const struct chip_model *model = chip_model(chip);
+    while (clocks > 0) {
+        const uint64_t batch = min_u64(clocks, TICKS_PER_BATCH);
+        uint64_t pa_clocks[CHIP_LEDS_MAX] = {0};
+        for (uint64_t i = 0; i < batch; i++) {
+            model->tick(chip, pa_clocks, findings);
+        }
+        for (uint32_t led = 0; led < model->led_count; led++) {
+            chip_add_charge(chip, led, pa_clocks[led], 1);
+        }
+        clocks -= batch;
+    }
+}
+
+static void run_clock(struct chip *chip, uint128 beats, enum engine engine,
+                      struct findings *findings) {
+    struct oscillator *oscillator = &chip->oscillator;
+    const uint128 total = oscillator->phase_beats + beats;
+    const uint64_t clocks = (uint64_t)(total / oscillator->beats_per_clock);
+    const uint64_t phase_after = (uint64_t)(total - (uint128)clocks * oscillator->beats_per_clock);
+    if (clocks == 0) {
+        add_present_charge(chip, (int128)beats);
+    } else {
+        // The engines deal in whole cycles, so first take back the part of this one already
+        // counted.
+        add_present_charge(chip, -(int128)oscillator->phase_beats);
+        oscillator->origin_beats = oscillator->now_beats - oscillator->phase_beats -
+                                   (uint128)oscillator->clocks * oscillator->beats_per_clock;
+        if (engine == ENGINE_TICK) {
+            tick(chip, clocks, findings);
+        } else {
+            chip_model(chip)->advance(chip, clocks, findings);
+        }
+        add_present_charge(chip, phase_after);
+    }
+    oscillator->phase_beats = phase_after;
+}
+
+static void pass(struct chip *chip, uint128 beats) {
+    if (chip->powered) {
+        const uint64_t own_pa = chip_model(chip)->own_current_pa(chip);
+        chip->own_charge += beats * own_pa;
+        chip->peak_pa = max_u64(chip->peak_pa, own_pa);
+    }
+    chip->oscillator.now_beats += beats;
+    chip->now_ns = oscillator_ns(&chip->oscillator, chip->oscillator.now_beats);
+}
+
+void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings) {
+    if (chip_is_running(chip)) {
+        run_clock(chip, beats, engine, findings);
+    }
+    pass(chip, beats);
+}
+
+void chip_stall(struct chip *chip, uint128 beats) {
+    add_present_charge(chip, (int128)beats);
+    pass(chip, beats);
+}
+
+void chip_run_until(struct chip *chip, uint64_t t_ns, enum engine engine,
+                    struct findings *findings) {
+    if (t_ns > chip->now_ns) {
+        chip_run(chip, (uint128)t_ns * chip->oscillator.beats_per_ns - chip->oscillator.now_beats,
+                 engine, findings);
+    }
+}
+
+uint64_t chip_ns_after(const struct chip *chip, uint64_t clocks) {
+    const struct oscillator *oscillator = &chip->oscillator;
+    if (clocks == CLOCKS_NEVER) {
+        return TIME_NEVER;
+    }
+    return oscillator_ns(oscillator,
+                         oscillator->now_beats + oscillator_beats_until(oscillator, clocks));
+}
+
+void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *bytes,
+                    size_t count) {
+    const struct chip_model *model = chip_model(chip);
+    if (count == 0) {
+        text_add(text, "address only");
+    } else if (model->say_write != NULL) {
+        model->say_write(chip, text, bytes, count);
+    } else if (count == 1) {
+        text_add(text, "pointer to %02X", bytes[0]);
+    } else {
+        registers_say(text, &model->registers, model->first_led, bytes[0], bytes + 1, count - 1);
+    }
+}
+
+void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story) {
+    *story = (struct led_story){.written_ns = TIME_NEVER, .frame = -1};
+    chip_model(chip)->explain(chip, led, story);
+    if (!chip->powered) {
+        story->darkness = DARK_BLOCKED;
+        story->why_dark = "the chip has no power";
+    }
+}
+
+void chip_store(struct chip *chip, uint32_t address, uint8_t mask, uint8_t byte) {
+    const uint8_t value = (uint8_t)((chip->registers[address] & ~mask) | (byte & mask));
+    chip->written_ns[address] = chip->now_ns;
+    if (value != chip->registers[address]) {
+        chip->changed_ns[address] = chip->now_ns;
+        chip->registers[address] = value;
+    }
+}
+
+void chip_note_wanted(struct chip *chip, uint32_t led) {
+    if (chip->wanted_led == NO_LED) {
+        chip->wanted_led = (int16_t)led;
+        chip->wanted_ns = chip->now_ns;
+    }
+}
+
+uint16_t chip_garbage(const struct chip *chip, uint32_t address) {
+    uint64_t seed = (uint64_t)chip->index << 32 | address;
+    return chip->config.ram_zero ? 0 : (uint16_t)random_next(&seed);
+}

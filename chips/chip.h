@@ -1,0 +1,99 @@
+// One chip: its state, which holds no pointer so that a snapshot is a copy, and the passing of
+// time.
+#ifndef ETSIM_CHIPS_CHIP_H
+#define ETSIM_CHIPS_CHIP_H
+
+#include "bus/findings.h"
+#include "bus/i2c_target.h"
+#include "bus/three_wire_target.h"
+#include "chips/model.h"
+#include "chips/oscillator.h"
+
+enum { CHIP_ID_SIZE = 48, CHIP_STATE_SIZE = 3840, NO_CHIP = -1, NO_LED = -1 };
+
+enum engine { ENGINE_FAST, ENGINE_TICK };
+
+struct chip_config {
+    char id[CHIP_ID_SIZE];
+    uint8_t type; // an index in chip_models
+    enum address_strap strap;
+    int32_t osc_error_ppm;
+    uint32_t rext_milliohm;
+    uint32_t segment_ua;
+    uint32_t line_capacitance_pf;
+    uint8_t address_step;
+    int8_t sync_from; // the chip that drives SYNCLK, or NO_CHIP
+    bool in_cascade;
+    bool ram_zero;
+    bool power_on_unseen; // a capture: it may have been powered for any length of time
+    bool warm;
+};
+
+struct chip {
+    struct chip_config config;
+    uint8_t index; // on the board
+    bool powered;
+    uint16_t pointer;   // the register that the next byte goes to
+    int16_t wanted_led; // the first LED that firmware gave a value above 0, or NO_LED
+    uint64_t wanted_ns;
+    uint64_t power_on_ns;
+    struct i2c_target i2c;
+    struct three_wire_target three_wire;
+    struct oscillator oscillator;
+    uint8_t registers[REGISTER_SPACE];
+    uint64_t written_ns[REGISTER_SPACE]; // TIME_NEVER until written
+    uint64_t changed_ns[REGISTER_SPACE];
+    uint64_t now_ns;
+    uint64_t peak_pa; // the most that the chip and its LEDs drew at one moment
+    // In picoampere-beats, which is room for centuries.
+    uint128 own_charge;
+    uint128 charge[CHIP_LEDS_MAX];
+    _Alignas(16) uint8_t state[CHIP_STATE_SIZE]; // the model's own struct
+};
+
+static inline const struct chip_model *chip_model(const struct chip *chip) {
+    return chip_models[chip->config.type];
+}
+
+struct chip_config chip_config_default(uint8_t type);
+// A powered chip at time 0. `clock_error_ppm` is the config's, or that of the chip it follows.
+void chip_init(struct chip *chip, const struct chip_config *config, uint8_t index,
+               int32_t clock_error_ppm);
+void chip_set_power(struct chip *chip, bool on);
+bool chip_is_running(const struct chip *chip);
+bool chip_irq(const struct chip *chip);
+
+// Lets `beats` pass with the clock running, or with it stopped and the outputs as they are.
+void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings);
+void chip_stall(struct chip *chip, uint128 beats);
+void chip_run_until(struct chip *chip, uint64_t t_ns, enum engine engine,
+                    struct findings *findings);
+// When `clocks` more cycles will have begun; TIME_NEVER for CLOCKS_NEVER.
+uint64_t chip_ns_after(const struct chip *chip, uint64_t clocks);
+void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *bytes, size_t count);
+void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story);
+
+// For models.
+
+static inline void chip_add_charge(struct chip *chip, uint32_t led, uint64_t current_pa,
+                                   uint128 clocks) {
+    chip->charge[led] += clocks * current_pa * chip->oscillator.beats_per_clock;
+}
+
+static inline void chip_note_peak(struct chip *chip, uint64_t leds_pa) {
+    chip->peak_pa = max_u64(chip->peak_pa, leds_pa + chip_model(chip)->own_current_pa(chip));
+}
+
+// Stores the bits of `mask` and notes when.
+void chip_store(struct chip *chip, uint32_t address, uint8_t mask, uint8_t byte);
+// Notes that firmware means this LED to light, whether or not the write was taken.
+void chip_note_wanted(struct chip *chip, uint32_t led);
+// Repeatable garbage for memory that is undefined at power-on, or zeros if the board says so.
+uint16_t chip_garbage(const struct chip *chip, uint32_t address);
+
+#define chip_report_at(chip, findings, t_ns, code, rule, ...)                                      \
+    findings_raise(findings, (struct finding_key){code, (chip)->index, rule}, t_ns, 1, __VA_ARGS__)
+#define chip_report(chip, findings, code, rule, ...)                                               \
+    chip_report_at(chip, findings, (chip)->now_ns, code, rule, __VA_ARGS__)
+
+#endif

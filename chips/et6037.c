@@ -1,0 +1,249 @@
+// ET6037: 18 constant-current sinks with 128 linear steps, and no scan.
+//
+// Pins: SCL, SDA, ADDR, R-EXT (the board's `rext_ohm`); OUT0..17 (cathodes, low when sinking).
+// Not modelled: the spread of the currents, the lower limit at 3.3 V, heat.
+// Nothing in it is clocked; the model counts microseconds so that it can be stepped like the
+// others.
+#include "chips/chip.h"
+
+enum {
+    LEDS = 18,
+    LEDS_PER_GROUP = 3,
+    REG_RESET = 0x00,
+    REG_ENABLE = 0x01,
+    REG_LEVEL = 0x02,
+    RESET_SHUTDOWN = 0x01,
+    LIMIT_MA = 45,
+    // With no scan any span is a frame.
+    FRAME_CLOCKS = 1000,
+};
+
+struct sinks {
+    uint64_t current_pa[LEDS];
+};
+
+static struct sinks *sinks_of(const struct chip *chip) {
+    return (struct sinks *)chip->state;
+}
+
+static bool is_running(const struct chip *chip) {
+    return !(chip->registers[REG_RESET] & RESET_SHUTDOWN);
+}
+
+static bool is_enabled(const struct chip *chip, uint32_t led) {
+    return chip->registers[REG_ENABLE] & BIT(led / LEDS_PER_GROUP);
+}
+
+// The datasheet's table: steps of 1 % up to 40h, and of 2 % above.
+static uint32_t gain_pct(uint32_t level) {
+    return level <= 0x40 ? level : 2 * level - 64;
+}
+
+// Iout = 1.24 V / Rext x 12.625 x gain
+static uint64_t level_pa(const struct chip *chip, uint32_t level) {
+    const uint64_t pa_milliohm_per_pct = UINT64_C(1240) * 12625 * 10000000;
+    return pa_milliohm_per_pct * gain_pct(level) / chip->config.rext_milliohm;
+}
+
+static void update_sinks(struct chip *chip, struct findings *findings) {
+    struct sinks *sinks = sinks_of(chip);
+    uint64_t total_pa = 0;
+    for (uint32_t led = 0; led < LEDS; led++) {
+        const uint8_t level = chip->registers[REG_LEVEL + led];
+        const uint64_t current_pa =
+            is_running(chip) && is_enabled(chip, led) ? level_pa(chip, level) : 0;
+        if (current_pa > LIMIT_MA * PA_PER_MA && current_pa != sinks->current_pa[led]) {
+            chip_report(chip, findings, FINDING_OVER_CURRENT, 0,
+                        "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; the "
+                        "absolute maximum is "
+                        "45 mA. Lower the level, or fit a larger Rext.",
+                        led, number_format((int64_t)(current_pa / PA_PER_UA), 3).text, level,
+                        gain_pct(level), number_format(chip->config.rext_milliohm, 3).text);
+        }
+        sinks->current_pa[led] = current_pa;
+        total_pa += current_pa;
+    }
+    chip_note_peak(chip, total_pa);
+}
+
+static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
+    if (index == 0) {
+        chip->pointer = byte;
+        return;
+    }
+    const uint32_t address = chip->pointer;
+    const struct register_row *row = register_find(&chip_model(chip)->registers, address);
+    if (row == NULL) {
+        chip_report(chip, findings, FINDING_INVALID_ADDRESS, 0,
+                    "There is no register at %02X, so the byte written there was dropped. The last "
+                    "is 13 (LED 17); "
+                    "check the start address and the length of the write.",
+                    address);
+        return;
+    }
+    if (address == REG_RESET && (byte & RESET_SHUTDOWN) && is_running(chip) &&
+        chip->registers[REG_ENABLE] != 0) {
+        chip_report(chip, findings, FINDING_SHUTDOWN_WITH_OUTPUTS_ON, 0,
+                    "The chip was shut down while register 01 was %02X. The datasheet wants the "
+                    "outputs disabled "
+                    "first: write 00 to register 01, then 01 to register 00.",
+                    chip->registers[REG_ENABLE]);
+    }
+    if (address != REG_RESET && !is_running(chip) &&
+        (byte & row->mask) != chip->registers[address]) {
+        chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, 0,
+                    "Register %02X was written in shutdown. The datasheet does not say whether "
+                    "that works; etsim "
+                    "assumes it does. To be sure, write 00 to register 00 first.",
+                    address);
+    }
+    chip_store(chip, address, row->mask, byte);
+    if (address >= REG_LEVEL && chip->registers[address] > 0) {
+        chip_note_wanted(chip, address - REG_LEVEL);
+    }
+    chip->pointer++;
+    update_sinks(chip, findings);
+}
+
+static void power_on(struct chip *chip) {
+    update_sinks(chip, NULL);
+}
+
+static void warm_up(struct chip *chip) {
+    chip->registers[REG_RESET] = 0;
+}
+
+static void tick(struct chip *chip, uint64_t *restrict pa_clocks, struct findings *findings) {
+    (void)findings;
+#pragma GCC unroll 18
+    for (uint32_t led = 0; led < LEDS; led++) {
+        pa_clocks[led] += sinks_of(chip)->current_pa[led];
+    }
+    chip->oscillator.clocks++;
+}
+
+static void advance(struct chip *chip, uint64_t clocks, struct findings *findings) {
+    (void)findings;
+    for (uint32_t led = 0; led < LEDS; led++) {
+        chip_add_charge(chip, led, sinks_of(chip)->current_pa[led], clocks);
+    }
+    chip->oscillator.clocks += clocks;
+}
+
+static size_t outputs(const struct chip *chip, struct led_output *lit) {
+    size_t count = 0;
+    for (uint32_t led = 0; led < LEDS; led++) {
+        if (sinks_of(chip)->current_pa[led] > 0) {
+            lit[count++] = (struct led_output){sinks_of(chip)->current_pa[led], led};
+        }
+    }
+    return count;
+}
+
+static uint64_t pin_levels(const struct chip *chip) {
+    uint32_t levels = 0;
+    for (uint32_t led = 0; led < LEDS; led++) {
+        levels |= sinks_of(chip)->current_pa[led] == 0 ? BIT(led) : 0;
+    }
+    return levels;
+}
+
+static uint64_t clocks_to_pin_change(const struct chip *chip) {
+    (void)chip;
+    return CLOCKS_NEVER;
+}
+
+static uint32_t frame_clocks(const struct chip *chip) {
+    (void)chip;
+    return FRAME_CLOCKS;
+}
+
+// The datasheet's typical figure at an Rext of 1240 ohm, and its maximum in shutdown.
+static uint64_t own_current_pa(const struct chip *chip) {
+    return (is_running(chip) ? 3500 : 5) * PA_PER_UA;
+}
+
+static double full_scale_ma(const struct chip *chip) {
+    return (double)level_pa(chip, 0x7F) / (double)PA_PER_MA;
+}
+
+static void explain(const struct chip *chip, uint32_t led, struct led_story *story) {
+    const uint8_t level = chip->registers[REG_LEVEL + led];
+    text_format(story->pins, sizeof story->pins, "OUT%u", led);
+    text_format(story->source, sizeof story->source, "register %02X = %02X (gain %u %%)",
+                REG_LEVEL + led, level, gain_pct(level));
+    story->written_ns = chip->written_ns[REG_LEVEL + led];
+    story->darkness = DARK_BLOCKED;
+    if (!is_running(chip)) {
+        story->why_dark = "the chip is still in shutdown (write 00 to register 00)";
+    } else if (!is_enabled(chip, led)) {
+        story->why_dark = "its outputs are disabled (set its group's bit in register 01)";
+    } else {
+        story->darkness = level == 0 ? DARK_BY_DATA : DARK_NOT;
+        story->why_dark = "its level is 0";
+    }
+}
+
+static void say_enables(struct text *text, uint32_t value, uint32_t place) {
+    (void)place;
+    text_add(text, "%s", value == 0 ? "all outputs off" : "outputs on for RGB");
+    for (uint32_t rest = value; rest != 0; rest &= rest - 1) {
+        text_add(text, " %d", __builtin_ctz(rest));
+    }
+}
+
+static void say_level(struct text *text, uint32_t value, uint32_t place) {
+    (void)place;
+    text_add(text, "level %u (%u %%)", value, gain_pct(value));
+}
+
+static const struct register_row registers[] = {
+    {"RSTCTR",
+     REG_RESET,
+     1,
+     1,
+     0x01,
+     0x01,
+     REGISTER_SETUP,
+     {{"shutdown", 0, 1, "awake|shutdown", NULL}}},
+    {"RGB_OE", REG_ENABLE, 1, 1, 0x3F, 0x3F, REGISTER_SETUP, {{"rgb_oe", 0, 6, NULL, say_enables}}},
+    {"FIXBRIT", REG_LEVEL, LEDS, 1, 0x00, 0x7F, REGISTER_LED, {{"fixbrit", 0, 7, NULL, say_level}}},
+};
+
+const struct chip_model et6037_model = {
+    .type = "et6037",
+    .summary = "18 current sinks, no scan",
+    .bus = BUS_I2C,
+    .addresses = {0x23, 0x27, 0x25, 0x26},
+    .options = OPTION_REXT,
+    .clock_hz = 1000000,
+    .led_count = LEDS,
+    .leds_per_row = 6,
+    .rgb_stride = 1,
+    .look = LOOK_RGB,
+    .color = 0xFFFFFF,
+    .registers = {registers, COUNT_OF(registers)},
+    .pin_groups = {{"OUT", 0, LEDS}},
+    .first_steps =
+        "    {\"write\": \"00 00\", \"note\": \"leave shutdown\"},\n"
+        "    {\"write\": \"02 52 20 00\", \"note\": \"the first pixel: red 100 %, green 32 %\"},\n"
+        "    {\"wait\": \"1s\"},\n"
+        "    {\"expect\": {\"led\": 0, \"ma\": 12.625}, \"note\": \"1.24 V / 1240 ohm x "
+        "12.625\"},\n"
+        "    {\"expect\": {\"lit\": [0, 1], \"no_findings\": true}}\n",
+    .power_on = power_on,
+    .warm_up = warm_up,
+    .write = write_byte,
+    .is_running = is_running,
+    .tick = tick,
+    .advance = advance,
+    .outputs = outputs,
+    .pin_levels = pin_levels,
+    .clocks_to_pin_change = clocks_to_pin_change,
+    .row_clocks = frame_clocks,
+    .frame_clocks = frame_clocks,
+    .own_current_pa = own_current_pa,
+    .full_scale_ma = full_scale_ma,
+    .explain = explain,
+    .judge_write = chip_model_judge_registers,
+};
