@@ -1,0 +1,78 @@
+#include "sim/light.h"
+
+#include <string.h>
+
+// Long enough for everything latched earlier, and its ghost, to be gone.
+enum { SETTLING_FRAMES = 3 };
+
+static double average_ma(uint128 charge, uint128 beats) {
+    if (beats == 0) {
+        return 0;
+    }
+    const uint128 whole_pa = charge / beats;
+    return ((double)whole_pa + (double)(charge % beats) / (double)beats) / (double)PA_PER_MA;
+}
+
+void light_mark(const struct chip *chip, struct light_mark *mark) {
+    mark->beats = chip->oscillator.now_beats;
+    memcpy(mark->charge, chip->charge, sizeof mark->charge);
+}
+
+void light_since(const struct chip *chip, const struct light_mark *mark, struct light *light) {
+    *light = (struct light){0};
+    for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+        if (chip->charge[led] != mark->charge[led]) {
+            light->ma[led] = average_ma(chip->charge[led] - mark->charge[led],
+                                        chip->oscillator.now_beats - mark->beats);
+        }
+    }
+}
+
+void light_of_frame(const struct chip *chip, struct light *light) {
+    const struct chip_model *model = chip_model(chip);
+    const uint128 frame_beats =
+        (uint128)model->frame_clocks(chip) * chip->oscillator.beats_per_clock;
+    struct chip copy = *chip;
+    struct light_mark mark;
+    if (model->freeze != NULL) {
+        model->freeze(&copy);
+    }
+    chip_run(&copy, SETTLING_FRAMES * frame_beats, ENGINE_FAST, NULL);
+    light_mark(&copy, &mark);
+    chip_run(&copy, frame_beats, ENGINE_FAST, NULL);
+    light_since(&copy, &mark, light);
+}
+
+void light_of_board(const struct board *board, struct light *lights) {
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        light_of_frame(&board->chips[i], &lights[i]);
+    }
+}
+
+void light_of_moment(const struct chip *chip, struct light *light) {
+    struct led_output outputs[CHIP_OUTPUTS_MAX];
+    *light = (struct light){0};
+    for (size_t i = chip_model(chip)->outputs(chip, outputs); i-- > 0;) {
+        light->ma[outputs[i].led] = (double)outputs[i].current_pa / (double)PA_PER_MA;
+    }
+}
+
+uint64_t light_frame_ns(const struct chip *chip) {
+    return oscillator_duration_ns(&chip->oscillator, chip_model(chip)->frame_clocks(chip));
+}
+
+struct supply light_supply(const struct chip *chip) {
+    const struct chip_model *model = chip_model(chip);
+    uint128 charge = chip->own_charge;
+    for (uint32_t led = 0; led < model->led_count; led++) {
+        charge += chip->charge[led];
+    }
+    const bool scans = chip_is_running(chip) && model->clocks_to_pin_change(chip) != CLOCKS_NEVER;
+    const double frame_beats =
+        (double)model->frame_clocks(chip) * (double)chip->oscillator.beats_per_clock;
+    return (struct supply){
+        .refresh_hz =
+            scans ? (double)NS_PER_S * (double)chip->oscillator.beats_per_ns / frame_beats : 0,
+        .average_ma = average_ma(charge, chip->oscillator.now_beats),
+        .peak_ma = average_ma(chip->peak_pa, 1)};
+}

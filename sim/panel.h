@@ -1,0 +1,67 @@
+// How the LEDs are mounted. Lengths are in units of about one LED's pitch. It holds no pointer.
+#ifndef ETSIM_SIM_PANEL_H
+#define ETSIM_SIM_PANEL_H
+
+#include "sim/light.h"
+
+enum { LABEL_SIZE = 32, SEGMENTS_PER_DIGIT = 8, SEGMENT_POINT = 7 };
+
+enum layout_kind {
+    LAYOUT_MATRIX,
+    LAYOUT_DIGITS,
+    LAYOUT_RGB,
+    LAYOUT_RING,
+    LAYOUT_STRIP,
+    LAYOUT_FREE
+};
+
+enum lamp_shape { SHAPE_ROUND, SHAPE_SQUARE, SHAPE_SEGMENT };
+
+// One thing that lights: an LED, or the red, green and blue of a pixel.
+struct lamp {
+    float x, y; // of its middle
+    float width, height;
+    enum lamp_shape shape;
+    uint32_t color;
+    uint8_t led_count; // 0 for a gap, 1 or 3
+    uint8_t leds[3];
+    char label[LABEL_SIZE];
+};
+
+// Lamps are in rows of `columns`. A digit is one such row: segments a to g, and the point.
+struct layout {
+    enum layout_kind kind;
+    uint32_t lamp_count;
+    uint32_t columns;
+    bool placed; // `x` and `y` were given
+    float x, y, width, height;
+    char label[LABEL_SIZE];
+    struct lamp lamps[2 * CHIP_LEDS_MAX];
+};
+
+struct panel {
+    uint32_t count;
+    float width, height;
+    struct layout layouts[BOARD_CHIPS_MAX];
+};
+
+// Gives the lamps of any kind but LAYOUT_FREE their places, and every layout its size.
+void layout_arrange(struct layout *layout);
+// Sets the layouts that were given no place side by side, and moves all to start at 0.
+void panel_arrange(struct panel *panel);
+
+// What a layout shows. Each takes the light of its chip.
+
+bool lamp_is_lit(const struct lamp *lamp, const struct light *light);
+// With the brightest of the three at FF.
+uint32_t lamp_color(const struct lamp *lamp, const struct light *light);
+// Bit 0 for segment a.
+uint32_t layout_digit_segments(const struct layout *layout, uint32_t digit,
+                               const struct light *light);
+// Whether a digit that shows `segments`, without its point, can be read as this character.
+bool segments_read_as(uint32_t segments, char character);
+bool segments_can_show(char character);
+// "12.5", with ? for a pattern that is no character.
+void layout_read_digits(const struct layout *layout, const struct light *light, struct text *text);
+
+#endif

@@ -1,0 +1,173 @@
+#include "sim/replay/replay.h"
+
+#include <inttypes.h>
+
+bool replay_open_lines(struct replay *replay, const char *path,
+                       const struct capture_options *options, const struct board_config *board,
+                       struct error *error) {
+    struct capture_options with_addresses = *options;
+    uint32_t needed = 0;
+    for (size_t type = 0; chip_models[type] != NULL; type++) {
+        for (size_t strap = 0; strap < STRAP_COUNT && chip_models[type]->addresses[strap] != 0;
+             strap++) {
+            with_addresses.known_addresses |= (uint128)1 << chip_models[type]->addresses[strap];
+        }
+    }
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        needed |= BIT(chip_models[board->chips[i].type]->bus);
+    }
+    return capture_open(&replay->capture, path, &with_addresses, error) &&
+           lines_find(&replay->capture, needed, &replay->lines, error);
+}
+
+bool replay_open(struct replay *replay, const char *path, const struct capture_options *options,
+                 const struct board_config *board, struct error *error) {
+    if (!replay_open_lines(replay, path, options, board, error) ||
+        !survey_take(&replay->survey, &replay->capture, &replay->lines, error)) {
+        return false;
+    }
+    if (options->channels[LINE_STB] == NULL &&
+        board_config_strobe(board, board->chip_count) - LINE_STB <
+            lines_strobe_count(&replay->lines)) {
+        survey_sort_strobes(&replay->survey, &replay->lines);
+    }
+    return true;
+}
+
+void replay_close(struct replay *replay) {
+    capture_close(&replay->capture);
+}
+
+static bool fail_without_chips(const struct replay *replay, struct error *error) {
+    struct text text = TEXT_IN(error->text);
+    text_add(&text, "%s: none of its traffic is for a chip that etsim knows", replay->capture.path);
+    const char *separator = " (I2C addresses:";
+    for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
+        if (replay->survey.addresses[address].messages > 0) {
+            text_add(&text, "%s 0x%02X", separator, address);
+            separator = ",";
+        }
+    }
+    text_add(&text, "%s. Name one with --chip, or list the messages with etsim decode",
+             separator[0] == ',' ? ")" : "");
+    return false;
+}
+
+bool replay_find_chips(const struct replay *replay, struct setup *setup, struct error *error) {
+    struct short_text chips[BOARD_CHIPS_MAX];
+    const char *words[BOARD_CHIPS_MAX];
+    char all[BOARD_CHIPS_MAX * 48];
+    struct text text = TEXT_IN(all);
+    const size_t count = survey_chips(&replay->survey, lines_strobe_count(&replay->lines), chips);
+    for (size_t i = 0; i < count; i++) {
+        words[i] = chips[i].text;
+        text_add(&text, " --chip %s", words[i]);
+    }
+    if (count == 0) {
+        return fail_without_chips(replay, error);
+    }
+    capture_note(&replay->capture, "from the traffic, taking%s", all);
+    return setup_from_words(setup, words, count, error);
+}
+
+void replay_choose_start(const struct replay *replay, enum start_state start,
+                         struct board_config *board) {
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        struct chip_config *chip = &board->chips[i];
+        chip->power_on_unseen = true;
+        chip->warm |= start == START_WARM;
+        if (start == START_AS_IT_LOOKS && !chip->warm &&
+            survey_looks_running(&replay->survey, board, i)) {
+            chip->warm = true;
+            capture_note(&replay->capture,
+                         "the capture seems to begin after start-up, so %s starts awake and "
+                         "displaying, as with --warm (--cold starts from power-on)",
+                         chip->id);
+        }
+    }
+}
+
+bool replay_read(struct replay *replay, struct sample_sink sink, struct error *error) {
+    struct capture *capture = &replay->capture;
+    uint64_t spikes = 0;
+    capture_read_last(capture);
+    const bool ok = lines_read(capture, &replay->lines, sink, &spikes, error);
+    if (spikes > 0) {
+        capture_note(
+            capture,
+            "%" PRIu64
+            " pulses too short to reach a chip were passed over (--min-pulse 0ns keeps them)",
+            spikes);
+    }
+    if (ok && capture->merged_pulses > 0 && capture->analog == 0 && !capture->is_decoded &&
+        capture->stream != NULL) {
+        return fail(error,
+                    "%s: %" PRIu64 " pulses begin and end at one time, so bits are lost. The times "
+                                   "have too few digits, as after "
+                    "a spreadsheet; use the analyzer's own export",
+                    capture->path, capture->merged_pulses);
+    }
+    return ok;
+}
+
+struct player {
+    struct board *board;
+    const struct replay_pacer *pacer;
+    uint64_t start_ns;
+    uint32_t held_high; // strobes in a frame whose beginning was missed
+    uint32_t samples;
+    bool too_long;
+};
+
+static bool take(void *context, uint64_t t_ns, uint64_t lines, uint64_t unseen) {
+    struct player *player = context;
+    player->held_high &= ~(uint32_t)lines;
+    player->too_long = player->start_ns + t_ns > TIME_LIMIT_NS;
+    if (!player->too_long) {
+        board_apply(player->board, &(struct board_input){
+                                       player->start_ns + t_ns, (uint32_t)lines | player->held_high,
+                                       unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
+    }
+    return !player->too_long && (player->pacer == NULL || ++player->samples % 1024 != 0 ||
+                                 player->pacer->tick(player->pacer->context));
+}
+
+static bool idle(void *context) {
+    const struct player *player = context;
+    return player->pacer == NULL || player->pacer->tick(player->pacer->context);
+}
+
+bool replay_check(const struct replay *replay, const struct board_config *board,
+                  struct error *error) {
+    const struct capture *capture = &replay->capture;
+    if (capture->time_assumed) {
+        return fail(error,
+                    "%s: the file does not give its sample rate, and the chips need real times; "
+                    "give it with --rate, as in --rate 24MHz",
+                    capture->path);
+    }
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        if (lines_have(&replay->lines, chip_models[board->chips[i].type]->bus)) {
+            return true;
+        }
+    }
+    const bool wants_i2c = !lines_have(&replay->lines, BUS_I2C);
+    return fail(error, "%s: it has no %s bus, which the chips are on; name its lines with %s",
+                capture->path, wants_i2c ? "I2C" : "3-wire",
+                wants_i2c ? "--scl and --sda" : "--stb, --clk and --din");
+}
+
+bool replay_play(struct replay *replay, struct board *board, const struct replay_pacer *pacer,
+                 struct error *error) {
+
+    struct player player = {
+        board, pacer, board->now_ns, replay->survey.broken_first_frames << LINE_STB, 0, false};
+    board_apply(board, &(struct board_input){board->now_ns,
+                                             (uint32_t)survey_resolution_ns(&replay->survey),
+                                             INPUT_CAPTURE_BEGIN, 0});
+    const bool ok = replay_read(replay, (struct sample_sink){take, idle, &player}, error);
+    board_apply(board, &(struct board_input){
+                           min_u64(TIME_LIMIT_NS, player.start_ns + replay->capture.end_ns), 0,
+                           INPUT_CAPTURE_END, 0});
+    return ok && (!player.too_long || capture_fail_too_long(error));
+}

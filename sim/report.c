@@ -1,0 +1,83 @@
+#include "sim/report.h"
+
+#include "bus/text/unicode.h"
+
+#include <inttypes.h>
+
+void report_put_string(FILE *file, const char *text) {
+    fputc('"', file);
+    while (*text != '\0') {
+        const uint32_t character = unicode_next(&text);
+        char bytes[4];
+        if (character == '"' || character == '\\') {
+            fprintf(file, "\\%c", (char)character);
+        } else if (character < ' ' || (character <= 0xFFFF && unicode_is_control(character)) ||
+                   character == 0x2028 || character == 0x2029) {
+            fprintf(file, "\\u%04x", character);
+        } else {
+            fwrite(bytes, 1, unicode_put(character, bytes), file);
+        }
+    }
+    fputc('"', file);
+}
+
+static void put_head(FILE *file, const char *name, bool passed, uint64_t t_ns) {
+    fputs("{\"version\":1,\"name\":", file);
+    report_put_string(file, name);
+    fprintf(file, ",\"passed\":%s,\"time_ns\":%" PRIu64, passed ? "true" : "false", t_ns);
+}
+
+static void put_chip(FILE *file, const struct chip *chip) {
+    const struct supply supply = light_supply(chip);
+    struct light light;
+    light_of_frame(chip, &light);
+    fputs("{\"id\":", file);
+    report_put_string(file, chip->config.id);
+    fprintf(file, ",\"type\":\"%s\",\"leds_ma\":[", chip_model(chip)->type);
+    for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+        fprintf(file, "%s%s", led > 0 ? "," : "", number_format_real(light.ma[led], 4).text);
+    }
+    fprintf(file, "],\"refresh_hz\":%s,\"supply_average_ma\":%s,\"supply_peak_ma\":%s}",
+            number_format_real(supply.refresh_hz, 2).text,
+            number_format_real(supply.average_ma, 4).text,
+            number_format_real(supply.peak_ma, 4).text);
+}
+
+void report_write(FILE *file, const struct board *board, const char *name, bool passed) {
+    put_head(file, name, passed, board->now_ns);
+    fputs(",\"chips\":[", file);
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        fputs(i > 0 ? "," : "", file);
+        put_chip(file, &board->chips[i]);
+    }
+    fputs("],\"findings\":[", file);
+    for (uint32_t i = 0; i < board->findings.count; i++) {
+        const struct finding *finding = &board->findings.items[i];
+        fprintf(file, "%s{\"code\":\"%s\",\"severity\":\"%s\",\"chip\":", i > 0 ? "," : "",
+                finding_names[finding->key.code],
+                severity_name(finding_severity(finding->key.code)));
+        report_put_string(file, board->chips[finding->key.chip].config.id);
+        fprintf(file, ",\"t_ns\":%" PRIu64 ",\"count\":%" PRIu64 ",\"message\":", finding->t_ns,
+                finding->count);
+        report_put_string(file, finding->message);
+        fputc('}', file);
+    }
+    fputs("]}\n", file);
+}
+
+void report_write_error(FILE *file, const char *name, const char *message) {
+    put_head(file, name, false, 0);
+    fputs(",\"chips\":[],\"findings\":[],\"error\":", file);
+    report_put_string(file, message);
+    fputs("}\n", file);
+}
+
+void report_say_finding(struct text *text, const struct board *board,
+                        const struct finding *finding) {
+    text_add(text, "%s %s, %s, at %s", severity_name(finding_severity(finding->key.code)),
+             finding_names[finding->key.code], board->chips[finding->key.chip].config.id,
+             time_format(finding->t_ns).text);
+    if (finding->count > 1) {
+        text_add(text, ", %" PRIu64 " times", finding->count);
+    }
+}

@@ -1,0 +1,212 @@
+// Expectations in time: now, over a span, within one, all through one, and blinking.
+#include "sim/scenario/run.h"
+#include "sim/scenario/snapshot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+// Passes time to the next moment at which anything may have changed, or to `end_ns`. Breathing
+// changes at known times; firmware is looked at twice a frame, so that no frame is missed.
+static void pass_to_next_change(struct run *run, const struct step *step, uint64_t end_ns) {
+    struct board *board = run->board;
+    const uint64_t changes = board->changes;
+    const uint32_t codes = board->findings.codes_seen;
+    uint64_t interval_ns = NS_PER_MS;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        interval_ns = min_u64(interval_ns, light_frame_ns(&board->chips[i]) / 2);
+    }
+    end_ns = min_u64(end_ns, board_next_animation_step(board));
+    while (board->now_ns < end_ns && board->changes == changes &&
+           board->findings.codes_seen == codes && !run->broken) {
+        const bool live = run->firmware.run_until != NULL && !run->firmware_over;
+        run_pass_time(run, step, live ? min_u64(end_ns, board->now_ns + interval_ns) : end_ns);
+    }
+    board_advance(board, board->now_ns);
+}
+
+static bool is_included(const struct step *step, uint32_t chip) {
+    return step->chip == NO_CHIP || step->chip == (int32_t)chip;
+}
+
+static void look_now(struct run *run, const struct step *step) {
+    for (uint32_t i = 0;
+         i < run->board->chip_count && (step->expect->checks & (LIGHT_CHECKS | CHECK_BLINK)); i++) {
+        if (is_included(step, i)) {
+            light_of_frame(&run->board->chips[i], &run->comparison.actual[i]);
+        }
+    }
+}
+
+static void look_over(struct run *run, const struct step *step) {
+    struct board *board = run->board;
+    struct light_mark marks[BOARD_CHIPS_MAX];
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        light_mark(&board->chips[i], &marks[i]);
+    }
+    run_pass_time(run, step, board->now_ns + step->expect->span_ns);
+    board_advance(board, board->now_ns);
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        light_since(&board->chips[i], &marks[i], &run->comparison.actual[i]);
+    }
+}
+
+static bool holds_now(struct run *run, const struct step *step, struct text *why) {
+    const struct expectation *expectation = step->expect;
+    if (expectation->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)) {
+        watch_conclude(run->board, FINDINGS_SO_FAR | expectation->findings);
+    }
+    *why = text_over(why->data, FAILURE_SIZE);
+    return check_holds(run->board, &run->scenario->setup.panel, step, &run->comparison, why);
+}
+
+// An up-to-date snapshot is left alone, so that renewing touches only what changed.
+static bool renew_snapshot(struct run *run, const struct step *step, bool readable) {
+    const char *path = step->expect->snapshot;
+    struct expectation only_snapshot = {.checks = CHECK_SNAPSHOT,
+                                        .tolerance_ma = step->expect->tolerance_ma};
+    const struct step comparing = {.chip = step->chip, .expect = &only_snapshot};
+    char lines[FAILURE_SIZE];
+    struct text why = TEXT_IN(lines);
+    if (readable && holds_now(run, &comparing, &why)) {
+        return true;
+    }
+    if (!readable && strstr(run->error.text, "not an etsim snapshot") != NULL) {
+        return false;
+    }
+    memcpy(run->comparison.golden, run->comparison.actual, sizeof run->comparison.golden);
+    text_format(lines, sizeof lines, "wrote %s", path);
+    const bool ok =
+        snapshot_write(path, run->board, step->chip, run->comparison.actual, &run->error);
+    if (ok && run->listener.note != NULL) {
+        run->listener.note(run->listener.context, lines);
+    }
+    return ok;
+}
+
+// Blinking
+
+struct blinks {
+    bool lit;
+    uint32_t rises;
+    uint64_t rise_ns, fall_ns;
+};
+
+static void judge_period(const struct expectation *expectation, const struct blinks *blinks,
+                         uint64_t now_ns, struct text *why) {
+    const double period_ns = (double)(now_ns - blinks->rise_ns);
+    const double duty_pct = 100 * (double)(blinks->fall_ns - blinks->rise_ns) / period_ns;
+    if (100 * fabs(period_ns / (double)expectation->period_ns - 1) >
+        expectation->tolerance_pct + 1e-9) {
+        text_add(why, "blink period: expected %s, actual %s\n",
+                 time_format(expectation->period_ns).text,
+                 time_format_short(now_ns - blinks->rise_ns).text);
+    }
+    if (expectation->duty_pct >= 0 &&
+        fabs(duty_pct - expectation->duty_pct) > expectation->tolerance_pct + 1e-9) {
+        text_add(why, "blink duty: expected %s %%, actual %s %%\n",
+                 number_format_real(expectation->duty_pct, 1).text,
+                 number_format_real(duty_pct, 1).text);
+    }
+}
+
+static void watch_blinking(struct run *run, const struct step *step, struct text *why) {
+    const struct expectation *expectation = step->expect;
+    const double *ma = &run->comparison.actual[step->chip].ma[expectation->first_led];
+    const uint64_t start_ns = run->board->now_ns;
+    look_now(run, step);
+    struct blinks blinks = {.lit = *ma > 0, .rise_ns = start_ns};
+    while (run->board->now_ns < start_ns + expectation->span_ns && !run->broken) {
+        pass_to_next_change(run, step, start_ns + expectation->span_ns);
+        look_now(run, step);
+        const uint64_t now_ns = run->board->now_ns;
+        if (*ma > 0 && !blinks.lit) {
+            if (blinks.rises++ > 0 && why->length == 0) {
+                judge_period(expectation, &blinks, now_ns, why);
+            }
+            blinks.rise_ns = now_ns;
+        }
+        blinks.fall_ns = *ma == 0 && blinks.lit ? now_ns : blinks.fall_ns;
+        blinks.lit = *ma > 0;
+    }
+    const double still_ns = (double)(run->board->now_ns - blinks.rise_ns);
+    if (why->length == 0 &&
+        (blinks.rises < 2 ||
+         still_ns > (double)expectation->period_ns * (1 + expectation->tolerance_pct / 100))) {
+        text_add(why,
+                 "blink period: expected %s, actual: it came on %u times in %s, and is %s now\n",
+                 time_format(expectation->period_ns).text, blinks.rises,
+                 time_format(expectation->span_ns).text, blinks.lit ? "lit" : "dark");
+    }
+}
+
+// `within` stops at the first moment that it holds, and `holds` at the first that it does not.
+static bool watch_span(struct run *run, const struct step *step, struct text *why) {
+    const struct expectation *expectation = step->expect;
+    const uint64_t start_ns = run->board->now_ns;
+    const uint64_t end_ns = start_ns + expectation->span_ns;
+    const bool within = expectation->span == SPAN_WITHIN;
+    bool holds = holds_now(run, step, why);
+    while (holds != within && run->board->now_ns < end_ns && !run->broken) {
+        pass_to_next_change(run, step, end_ns);
+        look_now(run, step);
+        holds = holds_now(run, step, why);
+    }
+    if (!holds) {
+        text_add(why, within ? "still so after %s\n" : "%s into the span\n",
+                 time_format(run->board->now_ns - start_ns).text);
+    }
+    return holds;
+}
+
+// False if there is nothing to compare with.
+static bool load_snapshot(struct run *run, const struct step *step) {
+    const char *path = step->expect->snapshot;
+    const bool readable =
+        snapshot_read(path, run->board, step->chip, run->comparison.golden, &run->error);
+    if (run->update_snapshots && (step->expect->span != SPAN_WITHIN || !readable)) {
+        run->broken = !renew_snapshot(run, step, readable);
+        return !run->broken;
+    }
+    if (!readable) {
+        char why[FAILURE_SIZE];
+        text_format(why, sizeof why, "%s %s; run with --update to write it\n",
+                    access(path, F_OK) != 0 ? "the snapshot is missing:"
+                                            : "the snapshot does not fit:",
+                    run->error.text);
+        run_fail(run, step, why, NULL);
+    }
+    return readable;
+}
+
+void run_expectation(struct run *run, const struct step *step) {
+    const struct expectation *expectation = step->expect;
+    const uint64_t end_ns = run->board->now_ns + expectation->span_ns;
+    char lines[FAILURE_SIZE];
+    struct text why = TEXT_IN(lines);
+    board_advance(run->board, run->board->now_ns);
+    run->excused |= expectation->findings;
+    memset(run->comparison.actual, 0, run->board->chip_count * sizeof(struct light));
+    if (expectation->checks & CHECK_BLINK) {
+        watch_blinking(run, step, &why);
+    } else {
+        (expectation->span == SPAN_OVER ? look_over : look_now)(run, step);
+        if ((expectation->checks & CHECK_SNAPSHOT) && !load_snapshot(run, step)) {
+            return;
+        }
+        (expectation->span >= SPAN_WITHIN ? watch_span : holds_now)(run, step, &why);
+    }
+    // A snapshot that is waited for in vain is renewed from what is there at the deadline.
+    if (why.length > 0 && run->update_snapshots && (expectation->checks & CHECK_SNAPSHOT) &&
+        expectation->span == SPAN_WITHIN) {
+        run->broken |= !renew_snapshot(run, step, true);
+        holds_now(run, step, &why);
+    }
+    if (why.length > 0 && !run->broken) {
+        run_fail(run, step, lines, expectation->checks & LIGHT_CHECKS ? &run->comparison : NULL);
+    }
+    if (expectation->span == SPAN_HOLDS) {
+        run_pass_time(run, step, end_ns);
+    }
+}

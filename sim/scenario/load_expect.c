@@ -1,0 +1,314 @@
+// Reads an `expect`.
+#include "bus/text/unicode.h"
+#include "sim/scenario/layout.h"
+#include "sim/scenario/loader.h"
+
+#include <string.h>
+
+enum { CURRENT_MAX_MA = 100000, BLINK_PERIODS = 4, DEGREE_SIGN = 0xB0 };
+
+struct reading {
+    const struct loader *loader;
+    const struct json *json;
+    const cJSON *item;
+    const struct chip_model *model;
+    const struct layout *layout;
+    struct expectation *expectation;
+};
+
+// A number, or [least, most]; null is anything.
+static bool read_current(const struct reading *reading, const cJSON *item, bool may_be_null,
+                         struct range *range) {
+    *range = (struct range){0, CURRENT_MAX_MA};
+    if (may_be_null && cJSON_IsNull(item)) {
+        return true;
+    }
+    const bool is_range = cJSON_IsArray(item);
+    if (is_range && cJSON_GetArraySize(item) != 2) {
+        return json_fail(reading->json, item, "a range of currents is [least, most]");
+    }
+    return json_real(reading->json, is_range ? item->child : item, 0, CURRENT_MAX_MA,
+                     &range->least) &&
+           json_real(reading->json, is_range ? item->child->next : item, range->least,
+                     CURRENT_MAX_MA, &range->most);
+}
+
+static bool read_ma(const struct reading *reading, const cJSON *item) {
+    struct expectation *expectation = reading->expectation;
+    expectation->led_count = 1;
+    expectation->currents = loader_allocate(reading->loader, item, sizeof(struct range));
+    return expectation->currents != NULL && json_required(reading->json, reading->item, "led") &&
+           layout_read_led(reading->json, json_get(reading->item, "led"), reading->model,
+                           &expectation->first_led) &&
+           read_current(reading, item, false, expectation->currents);
+}
+
+static bool read_leds_ma(const struct reading *reading, const cJSON *item) {
+    struct expectation *expectation = reading->expectation;
+    if (!json_array(reading->json, item)) {
+        return false;
+    }
+    if (cJSON_GetArraySize(item) != reading->model->led_count ||
+        json_get(reading->item, "led") != NULL) {
+        return json_fail(reading->json, item,
+                         "\"leds_ma\" lists all %u LEDs of the %s, without \"led\"; this has %d",
+                         reading->model->led_count, reading->model->type, cJSON_GetArraySize(item));
+    }
+    expectation->currents =
+        loader_allocate(reading->loader, item, reading->model->led_count * sizeof(struct range));
+    bool any = false;
+    for (const cJSON *one = item->child; one != NULL; one = one->next) {
+        if (expectation->currents == NULL ||
+            !read_current(reading, one, true, &expectation->currents[expectation->led_count++])) {
+            return false;
+        }
+        any |= !cJSON_IsNull(one);
+    }
+    return any || json_fail(reading->json, item, "this checks nothing");
+}
+
+static bool read_lit(const struct reading *reading, const cJSON *item) {
+    for (const cJSON *one = cJSON_IsArray(item) ? item->child : NULL; one != NULL;
+         one = one->next) {
+        uint32_t led = 0;
+        if (!layout_read_led(reading->json, one, reading->model, &led)) {
+            return false;
+        }
+        reading->expectation->lit |= (uint128)1 << led;
+    }
+    return json_array(reading->json, item);
+}
+
+static bool read_text(const struct reading *reading, const cJSON *item) {
+    const size_t digits = reading->layout->lamp_count / SEGMENTS_PER_DIGIT;
+    const char *text = NULL;
+    if (reading->layout->kind != LAYOUT_DIGITS) {
+        return json_fail(reading->json, item,
+                         "\"text\" reads 7-segment digits; give the chip \"layout\": \"digits\"");
+    }
+    char *cells = json_string(reading->json, item, &text)
+                      ? loader_allocate(reading->loader, item, 2 * digits + 1)
+                      : NULL;
+    if (cells == NULL || text == NULL) {
+        return false;
+    }
+    reading->expectation->text = cells;
+    size_t count = 0;
+    for (; *text != '\0' && count < digits; count++) {
+        const uint32_t character = *text == '.' ? ' ' : unicode_next(&text);
+        cells[2 * count] = (char)(character == DEGREE_SIGN ? '*' : character);
+        cells[2 * count + 1] = (char)(*text == '.' ? *text++ : ' ');
+        if ((character > 0x7F && character != DEGREE_SIGN) ||
+            (character != '?' && !segments_can_show(cells[2 * count]))) {
+            return json_fail(reading->json, item,
+                             "character %zu of \"text\" cannot be shown on 7 segments", count + 1);
+        }
+    }
+    if (count != digits || *text != '\0') {
+        return json_fail(reading->json, item,
+                         "the display has %zu digits, so \"text\" needs %zu characters: a space "
+                         "for a blank, ? for any",
+                         digits, digits);
+    }
+    return strspn(item->valuestring, "?") < digits ||
+           json_fail(reading->json, item, "this checks nothing");
+}
+
+static bool read_picture(const struct reading *reading, const cJSON *item) {
+    const struct layout *layout = reading->layout;
+    const uint32_t rows = layout->lamp_count / layout->columns;
+    if (layout->kind == LAYOUT_DIGITS || layout->kind == LAYOUT_FREE) {
+        return json_fail(reading->json, item,
+                         "\"picture\" needs a layout in rows, such as \"layout\": \"matrix\"");
+    }
+    char *cells = json_array(reading->json, item)
+                      ? loader_allocate(reading->loader, item, layout->lamp_count + 1)
+                      : NULL;
+    if (cells == NULL) {
+        return false;
+    }
+    if (cJSON_GetArraySize(item) != (int)rows) {
+        return json_fail(reading->json, item,
+                         "the layout has %u rows of %u, but the picture has %d rows", rows,
+                         layout->columns, cJSON_GetArraySize(item));
+    }
+    reading->expectation->picture = cells;
+    for (const cJSON *row = item->child; row != NULL; row = row->next) {
+        const char *text = "";
+        if (!json_string(reading->json, row, &text)) {
+            return false;
+        }
+        if (unicode_length(text) != layout->columns) {
+            return json_fail(reading->json, row, "the layout has %u columns, but this row has %zu",
+                             layout->columns, unicode_length(text));
+        }
+        while (*text != '\0') {
+            const uint32_t character = unicode_next(&text);
+            const bool dark = character == '.' || character == ' ' || character == 0xB7;
+            *cells++ = (char)(character == '?' ? '?' : "#."[dark]);
+        }
+    }
+    return strpbrk(reading->expectation->picture, "#.") != NULL ||
+           json_fail(reading->json, item, "this checks nothing");
+}
+
+static bool read_color(const struct reading *reading, const cJSON *item) {
+    struct expectation *expectation = reading->expectation;
+    const cJSON *pixel = json_get(reading->item, "pixel");
+    expectation->color_tolerance = 8;
+    if (!json_required(reading->json, reading->item, "pixel") ||
+        !json_whole(reading->json, pixel, 0, reading->layout->lamp_count - 1,
+                    &expectation->pixel)) {
+        return false;
+    }
+    if (reading->layout->lamps[expectation->pixel].led_count != 3) {
+        return json_fail(
+            reading->json, pixel,
+            "place %u of the layout is not an RGB pixel; give the chip \"layout\": \"rgb\"",
+            expectation->pixel);
+    }
+    return json_color(reading->json, item, &expectation->color) &&
+           json_whole(reading->json, json_get(reading->item, "tolerance_color"), 0, 254,
+                      &expectation->color_tolerance);
+}
+
+static bool read_snapshot(const struct reading *reading, const cJSON *item) {
+    return loader_path(reading->loader, item, false, &reading->expectation->snapshot);
+}
+
+static bool read_irq(const struct reading *reading, const cJSON *item) {
+    return json_bool(reading->json, item, &reading->expectation->irq) &&
+           (reading->model->irq != NULL ||
+            json_fail(reading->json, item, "the %s has no IRQ pin", reading->model->type));
+}
+
+static bool read_finding(const struct reading *reading, const cJSON *item) {
+    return loader_findings(reading->loader, item, &reading->expectation->findings) &&
+           (reading->expectation->findings != 0 ||
+            json_fail(reading->json, item, "this checks nothing"));
+}
+
+static bool read_no_findings(const struct reading *reading, const cJSON *item) {
+    return cJSON_IsTrue(item) ||
+           json_fail(reading->json, item,
+                     "\"no_findings\" can only be true; to expect one, use \"finding\"");
+}
+
+static bool read_blink(const struct reading *reading, const cJSON *item) {
+    static const char *const keys[] = {"period", "duty_pct", "tolerance_pct", NULL};
+    const struct json *json = reading->json;
+    struct expectation *expectation = reading->expectation;
+    expectation->duty_pct = -1;
+    expectation->tolerance_pct = 2;
+    if (!json_object(json, item, "\"blink\"", keys) || !json_required(json, item, "period") ||
+        !json_required(json, reading->item, "led") ||
+        !layout_read_led(json, json_get(reading->item, "led"), reading->model,
+                         &expectation->first_led) ||
+        !json_duration(json, json_get(item, "period"), &expectation->period_ns) ||
+        !json_real(json, json_get(item, "duty_pct"), 0, 100, &expectation->duty_pct) ||
+        !json_real(json, json_get(item, "tolerance_pct"), 0, 100, &expectation->tolerance_pct)) {
+        return false;
+    }
+    if (expectation->checks != CHECK_BLINK || expectation->span > SPAN_OVER ||
+        expectation->period_ns == 0) {
+        return json_fail(
+            json, item,
+            "\"blink\" needs a period above 0, and goes only with \"led\" and \"over\"");
+    }
+    expectation->span_ns = expectation->span == SPAN_OVER ? expectation->span_ns
+                                                          : BLINK_PERIODS * expectation->period_ns;
+    return true;
+}
+
+// `blink` is last, so that it sees what else was asked for.
+static const struct check_form {
+    const char *key;
+    bool (*read)(const struct reading *reading, const cJSON *item);
+    enum check check;
+    bool needs_chip;
+} forms[] = {
+    {"ma", read_ma, CHECK_CURRENTS, true},
+    {"leds_ma", read_leds_ma, CHECK_CURRENTS, true},
+    {"lit", read_lit, CHECK_LIT, true},
+    {"text", read_text, CHECK_TEXT, true},
+    {"picture", read_picture, CHECK_PICTURE, true},
+    {"color", read_color, CHECK_COLOR, true},
+    {"snapshot", read_snapshot, CHECK_SNAPSHOT, false},
+    {"irq", read_irq, CHECK_IRQ, true},
+    {"finding", read_finding, CHECK_FINDING, false},
+    {"no_findings", read_no_findings, CHECK_NO_FINDINGS, false},
+    {"blink", read_blink, CHECK_BLINK, true},
+};
+
+static bool read_span(const struct json *json, const cJSON *item, struct expectation *expectation) {
+    static const char *const keys[] = {
+        [SPAN_OVER] = "over", [SPAN_WITHIN] = "within", [SPAN_HOLDS] = "holds"};
+    for (enum span_kind span = SPAN_OVER; span <= SPAN_HOLDS; span++) {
+        const cJSON *value = json_get(item, keys[span]);
+        if (value == NULL) {
+            continue;
+        }
+        if (!json_duration(json, value, &expectation->span_ns)) {
+            return false;
+        }
+        if (expectation->span != SPAN_NOW || expectation->span_ns == 0) {
+            return json_fail(json, value,
+                             "an expectation takes one of \"over\", \"within\" and \"holds\", with "
+                             "a duration above 0");
+        }
+        expectation->span = span;
+    }
+    return true;
+}
+
+// Keys that only qualify another.
+static bool check_companions(const struct json *json, const cJSON *item, uint32_t checks) {
+    const struct {
+        const char *key, *needs;
+        bool has;
+    } companions[] = {
+        {"led", "\"ma\" or \"blink\"", json_get(item, "ma") != NULL || (checks & CHECK_BLINK)},
+        {"tolerance_ma", "\"ma\", \"leds_ma\" or \"snapshot\"",
+         checks & (CHECK_CURRENTS | CHECK_SNAPSHOT)},
+        {"pixel", "\"color\"", checks & CHECK_COLOR},
+        {"tolerance_color", "\"color\"", checks & CHECK_COLOR},
+    };
+    for (size_t i = 0; i < COUNT_OF(companions); i++) {
+        if (json_get(item, companions[i].key) != NULL && !companions[i].has) {
+            return json_fail(json, json_get(item, companions[i].key),
+                             "\"%s\" checks nothing without %s", companions[i].key,
+                             companions[i].needs);
+        }
+    }
+    return checks != 0 || json_fail(json, item, "this \"expect\" checks nothing");
+}
+
+bool loader_expectation(const struct loader *loader, const cJSON *item, int32_t chip,
+                        struct expectation *expectation) {
+    static const char *const keys[] = {
+        "led",   "ma",    "leds_ma",         "tolerance_ma", "lit", "text",    "picture",
+        "pixel", "color", "tolerance_color", "snapshot",     "irq", "finding", "no_findings",
+        "blink", "over",  "within",          "holds",        NULL};
+    const struct json *json = loader->json;
+    const int32_t any_chip = chip != NO_CHIP ? chip : 0;
+    const struct reading reading = {loader,
+                                    json,
+                                    item,
+                                    loader_model(loader, any_chip),
+                                    &loader->scenario->setup.panel.layouts[any_chip],
+                                    expectation};
+    expectation->tolerance_ma = 0.001;
+    if (!json_object(json, item, "\"expect\"", keys) || !read_span(json, item, expectation) ||
+        !json_real(json, json_get(item, "tolerance_ma"), 0, 1000, &expectation->tolerance_ma)) {
+        return false;
+    }
+    for (const struct check_form *form = forms; form < forms + COUNT_OF(forms); form++) {
+        const cJSON *value = json_get(item, form->key);
+        expectation->checks |= value != NULL ? form->check : 0;
+        if (value != NULL && ((form->needs_chip && !loader_needs_chip(loader, value, chip)) ||
+                              !form->read(&reading, value))) {
+            return false;
+        }
+    }
+    return check_companions(json, item, expectation->checks);
+}

@@ -1,0 +1,399 @@
+// Reads steps. Included lists and breathing frames become plain steps here.
+#include "chips/breathing.h"
+#include "sim/files.h"
+#include "sim/scenario/loader.h"
+
+#include <string.h>
+
+enum { EXPECTATION_WORK = 10, REPLAY_WORK = 1000, SRAM_FLAG = 0x80, LENGTH_REGISTER = 0x0A };
+
+struct reading {
+    const struct loader *loader;
+    const struct json *json;
+    const cJSON *item;  // the step
+    const cJSON *value; // of the key that names it
+    struct step *step;
+    struct cost *cost;
+};
+
+static bool read_address(const struct reading *reading, int32_t *address) {
+    const cJSON *item = json_get(reading->item, "addr");
+    uint64_t value = 0;
+    uint32_t number = 0;
+    *address = NO_ADDRESS;
+    if (item == NULL) {
+        return loader_needs_chip(reading->loader, reading->item, reading->step->chip);
+    }
+    if (cJSON_IsString(item)
+            ? !number_parse_whole(item->valuestring, 16, &value) || value > UINT8_MAX
+            : !json_whole(reading->json, item, 0, UINT8_MAX, &number)) {
+        return json_fail(reading->json, item, "\"addr\" must be a 7-bit address, such as \"0x33\"");
+    }
+    *address = (int32_t)(value | number);
+    return *address <= 0x7F ||
+           json_fail(reading->json, item,
+                     "\"addr\" has 7 bits; if 0x%02X is the datasheet's 8-bit form, write 0x%02X",
+                     *address, *address >> 1);
+}
+
+static bool read_transfer(const struct reading *reading, const cJSON *bytes) {
+    struct step *step = reading->step;
+    step->transfer.ack = true;
+    if (!read_address(reading, &step->transfer.address) ||
+        !json_bool(reading->json, json_get(reading->item, "ack"), &step->transfer.ack) ||
+        (bytes != NULL &&
+         !loader_bytes(reading->loader, bytes, &step->transfer.bytes, &step->transfer.count))) {
+        return false;
+    }
+    reading->cost->work += step->transfer.count;
+    const bool needs_i2c = step->kind == STEP_READ || json_get(reading->item, "addr") != NULL ||
+                           json_get(reading->item, "ack") != NULL;
+    return !needs_i2c || step->chip == NO_CHIP ||
+           loader_model(reading->loader, step->chip)->bus == BUS_I2C ||
+           json_fail(reading->json, reading->item,
+                     "the 3-wire bus has no reads, addresses or acknowledgements");
+}
+
+static bool read_write(const struct reading *reading) {
+    return read_transfer(reading, reading->value);
+}
+
+static bool read_read(const struct reading *reading) {
+    struct step *step = reading->step;
+    const uint8_t *from = NULL;
+    size_t count = 1;
+    uint32_t number = 0;
+    if (cJSON_IsNumber(reading->value)
+            ? !json_whole(reading->json, reading->value, 0, UINT8_MAX, &number)
+            : !loader_bytes(reading->loader, reading->value, &from, &count)) {
+        return false;
+    }
+    if (count != 1) {
+        return json_fail(reading->json, reading->value,
+                         "\"read\" is one register address; \"data\" says how many bytes are read");
+    }
+    step->transfer.from = from != NULL ? *from : (uint8_t)number;
+    return read_transfer(reading, json_get(reading->item, "data")) &&
+           (step->transfer.count > 0 || !step->transfer.ack ||
+            json_fail(reading->json, reading->item, "a read needs \"data\" to compare with"));
+}
+
+static bool read_wait(const struct reading *reading) {
+    const bool ok = json_duration(reading->json, reading->value, &reading->step->wait_ns);
+    reading->cost->ns = reading->step->wait_ns;
+    return ok;
+}
+
+static bool read_pins(const struct reading *reading) {
+    static const char *const names[] = {"scl", "sda", "stb", "clk", "din", NULL};
+    const struct board_config *board = &reading->loader->scenario->setup.board;
+    struct step *step = reading->step;
+    if (!cJSON_IsObject(reading->value) || reading->value->child == NULL) {
+        return json_fail(reading->json, reading->value,
+                         "\"pins\" must name lines and levels, as in {\"scl\": 0}");
+    }
+    for (const cJSON *pin = reading->value->child; pin != NULL; pin = pin->next) {
+        enum line line = LINE_SCL;
+        uint32_t level = cJSON_IsTrue(pin) != 0;
+        if (!line_from_name(pin->string, &line)) {
+            char choices[128];
+            struct text text = TEXT_IN(choices);
+            text_add_choices(&text, pin->string, names);
+            return json_fail(reading->json, pin, "unknown pin \"%.40s\"; %s", pin->string, choices);
+        }
+        if (text_equal_nocase(pin->string, "stb") &&
+            board_config_strobe(board, board->chip_count) > LINE_STB + 1) {
+            if (!loader_needs_chip(reading->loader, pin, step->chip)) {
+                return false;
+            }
+            line = board_config_strobe(board, (uint32_t)step->chip);
+        }
+        if (!cJSON_IsBool(pin) && !json_whole(reading->json, pin, 0, 1, &level)) {
+            return false;
+        }
+        if (step->pins.mask & BIT(line)) {
+            return json_fail(reading->json, pin, "duplicate key \"%s\"", pin->string);
+        }
+        step->pins.mask |= BIT(line);
+        step->pins.levels |= level << line;
+    }
+    return true;
+}
+
+static bool read_power(const struct reading *reading) {
+    static const char *const names[] = {"off", "on", "cycle", NULL};
+    uint32_t power = 0;
+    const bool ok = json_choice(reading->json, reading->value, names, &power);
+    reading->step->power = power;
+    return ok;
+}
+
+static uint64_t times(uint64_t value, uint32_t count) {
+    return __builtin_mul_overflow(value, count, &value) ? INT64_MAX : min_u64(value, INT64_MAX);
+}
+
+static bool read_repeat(const struct reading *reading) {
+    struct step *step = reading->step;
+    struct cost cost = {0};
+    if (!json_whole(reading->json, reading->value, 0, WORK_MAX, &step->repeat.count) ||
+        !json_required(reading->json, reading->item, "steps") ||
+        !loader_steps(reading->loader, json_get(reading->item, "steps"), step->chip,
+                      &step->repeat.body, &cost)) {
+        return false;
+    }
+    *reading->cost = (struct cost){times(max_u64(cost.work, 1), step->repeat.count),
+                                   times(cost.ns, step->repeat.count)};
+    return true;
+}
+
+static bool check_include(const struct reading *reading, const char *path) {
+    uint32_t depth = 0;
+    for (const struct loader *loader = reading->loader; loader != NULL;
+         loader = loader->includer, depth++) {
+        if (files_are_same(loader->json->path, path)) {
+            return json_fail(reading->json, reading->value,
+                             "\"%s\" includes itself: the includes form a cycle", path);
+        }
+    }
+    const struct totals *totals = reading->loader->totals;
+    return (depth <= INCLUDE_DEPTH_MAX && totals->includes <= INCLUDES_MAX &&
+            totals->text <= (uint64_t)2 * JSON_SIZE_MAX) ||
+           json_fail(reading->json, reading->value,
+                     "includes are limited to %d deep, %d in all, and 32 MB", INCLUDE_DEPTH_MAX,
+                     INCLUDES_MAX);
+}
+
+static bool read_include(const struct reading *reading) {
+    static const char *const keys[] = {"version", "note", "steps", "$schema", NULL};
+    const char *path = NULL;
+    struct json json = {0};
+    struct loader loader = *reading->loader;
+    loader.json = &json;
+    loader.includer = reading->loader;
+    loader.totals->includes++;
+    bool ok = loader_path(reading->loader, reading->value, true, &path) &&
+              check_include(reading, path) && json_load(&json, path, reading->json->error);
+    if (ok && !cJSON_IsArray(json.root)) {
+        ok = json_version(&json) && json_object(&json, json.root, "a step list", keys) &&
+             json_required(&json, json.root, "steps");
+    }
+    loader.totals->text += json.size;
+    reading->step->repeat.count = 1;
+    ok = ok &&
+         loader_steps(&loader, cJSON_IsArray(json.root) ? json.root : json_get(json.root, "steps"),
+                      reading->step->chip, &reading->step->repeat.body, reading->cost);
+    json_close(&json);
+    return ok;
+}
+
+static bool read_frame(const struct json *json, const cJSON *item, uint8_t bytes[2]) {
+    static const char *const keys[] = {"from", "to", "step", "duration", NULL};
+    uint32_t from = 0;
+    uint32_t step = 1;
+    uint64_t duration_ns = 0;
+    uint16_t word = 0;
+    if (!json_object(json, item, "a frame", keys) || !json_required(json, item, "from") ||
+        !json_required(json, item, "duration") ||
+        !json_whole(json, json_get(item, "from"), 0, 124, &from)) {
+        return false;
+    }
+    uint32_t to = from;
+    if (!json_whole(json, json_get(item, "to"), 0, 124, &to) ||
+        !json_whole(json, json_get(item, "step"), 1, 64, &step) ||
+        !json_duration(json, json_get(item, "duration"), &duration_ns)) {
+        return false;
+    }
+    const bool ok = breath_frame_word(from, to, step, duration_ns, &word, json->error) ||
+                    json_fail_here(json, item);
+    bytes[0] = (uint8_t)(word >> 8);
+    bytes[1] = (uint8_t)word;
+    return ok;
+}
+
+// Two writes: the words to the LED's SRAM, then its length and times.
+static bool read_frames(const struct reading *reading) {
+    const struct json *json = reading->json;
+    struct step *step = reading->step;
+    uint32_t led = 0;
+    uint32_t loops = 0;
+    if (!loader_needs_chip(reading->loader, reading->item, step->chip) ||
+        !json_array(json, reading->value) || !json_required(json, reading->item, "led")) {
+        return false;
+    }
+    const struct chip_model *model = loader_model(reading->loader, step->chip);
+    const size_t count = (size_t)cJSON_GetArraySize(reading->value);
+    if (model->clocks_to_animation_step == NULL || count < 1 || count > BREATH_FRAMES_MAX) {
+        return json_fail(json, reading->value,
+                         "\"frames\" is a list of 1 to %d breathing frames for an et6296y",
+                         BREATH_FRAMES_MAX);
+    }
+    struct step *writes =
+        loader_allocate(reading->loader, reading->item, 2 * sizeof *writes + 2 * count + 4);
+    if (writes == NULL ||
+        !json_whole(json, json_get(reading->item, "led"), 0, model->led_count - 1U, &led) ||
+        !json_whole(json, json_get(reading->item, "times"), 0, 7, &loops)) {
+        return false;
+    }
+    uint8_t *bytes = (uint8_t *)(writes + 2);
+    memcpy(bytes,
+           (const uint8_t[]){(uint8_t)(LENGTH_REGISTER + led), (uint8_t)(count << 3 | loops),
+                             (uint8_t)(SRAM_FLAG | led >> 4), (uint8_t)(led << 4)},
+           4);
+    for (size_t i = 0; i < count; i++) {
+        if (!read_frame(json, cJSON_GetArrayItem(reading->value, (int)i), &bytes[4 + 2 * i])) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < 2; i++) {
+        writes[i] = *step;
+        writes[i].kind = STEP_WRITE;
+        writes[i].transfer.bytes = i == 0 ? bytes + 2 : bytes;
+        writes[i].transfer.count = i == 0 ? 2 + 2 * count : 2;
+        writes[i].transfer.address = NO_ADDRESS;
+        writes[i].transfer.ack = true;
+    }
+    step->repeat.count = 1;
+    step->repeat.body = (struct step_list){2, writes};
+    reading->cost->work += 2 * count + 4;
+    return true;
+}
+
+static bool read_replay(const struct reading *reading) {
+    static const char *const keys[] = {
+        [LINE_SCL] = "scl", [LINE_SDA] = "sda", [LINE_CLK] = "clk", [LINE_DIN] = "din"};
+    const struct loader *loader = reading->loader;
+    const cJSON *strobes = json_get(reading->item, "stb");
+    struct capture_options *options = reading->step->replay.options =
+        loader_allocate(loader, reading->item, sizeof *options);
+    bool ok =
+        options != NULL && loader_path(loader, reading->value, true, &reading->step->replay.path);
+    for (size_t line = 0; ok && line < LINE_COUNT; line++) {
+        const cJSON *item = line == LINE_STB ? strobes : NULL;
+        item = line >= LINE_STB && cJSON_IsArray(strobes)
+                   ? cJSON_GetArrayItem(strobes, (int)line - LINE_STB)
+                   : item;
+        options->min_pulse_ns = MIN_PULSE_DEFAULT;
+        ok = loader_string(loader, line < LINE_STB ? json_get(reading->item, keys[line]) : item,
+                           &options->channels[line]);
+    }
+    reading->cost->work += REPLAY_WORK;
+    return ok &&
+           json_hz(reading->json, json_get(reading->item, "rate"), 1000 * NS_PER_S,
+                   &options->rate_hz) &&
+           json_duration(reading->json, json_get(reading->item, "min_pulse"),
+                         &options->min_pulse_ns);
+}
+
+static bool read_expect(const struct reading *reading) {
+    struct expectation *expectation = reading->step->expect =
+        loader_allocate(reading->loader, reading->item, sizeof *expectation);
+    if (expectation == NULL ||
+        !loader_expectation(reading->loader, reading->value, reading->step->chip, expectation)) {
+        return false;
+    }
+    *reading->cost = (struct cost){EXPECTATION_WORK, expectation->span_ns};
+    return true;
+}
+
+#define KEYS(...)                                                                                  \
+    { __VA_ARGS__, "note", "chip", NULL }
+
+static const struct step_form {
+    const char *keys[12]; // the first names it
+    bool (*read)(const struct reading *reading);
+    enum step_kind kind;
+    bool drives_the_bus;
+} forms[] = {
+    {KEYS("write", "addr", "ack"), read_write, STEP_WRITE, true},
+    {KEYS("read", "data", "addr", "ack"), read_read, STEP_READ, true},
+    {KEYS("wait"), read_wait, STEP_WAIT, false},
+    {KEYS("pins"), read_pins, STEP_PINS, true},
+    {KEYS("power"), read_power, STEP_POWER, false},
+    {KEYS("repeat", "steps"), read_repeat, STEP_REPEAT, false},
+    {KEYS("include"), read_include, STEP_REPEAT, false},
+    {KEYS("frames", "led", "times"), read_frames, STEP_REPEAT, true},
+    {KEYS("replay", "scl", "sda", "stb", "clk", "din", "rate", "min_pulse"), read_replay,
+     STEP_REPLAY, true},
+    {KEYS("expect"), read_expect, STEP_EXPECT, false},
+};
+
+static const struct step_form *find_form(const struct json *json, const cJSON *item) {
+    const struct step_form *found = NULL;
+    const char *names[COUNT_OF(forms) + 3] = {[COUNT_OF(forms)] = "note", "chip"};
+    for (size_t i = 0; i < COUNT_OF(forms); i++) {
+        names[i] = forms[i].keys[0];
+        if (cJSON_IsObject(item) && json_get(item, names[i]) != NULL) {
+            if (found != NULL) {
+                json_complain(json, json_get(item, names[i]),
+                              "a step does one thing; put \"%s\" and \"%s\" in steps of their own",
+                              found->keys[0], names[i]);
+                return NULL;
+            }
+            found = &forms[i];
+        }
+    }
+    if (!json_object(json, item, "a step", found != NULL ? found->keys : names)) {
+        return NULL;
+    }
+    if (found == NULL) {
+        json_complain(
+            json, item,
+            "this step does nothing; it needs write, read, wait, expect or another action");
+    }
+    return found;
+}
+
+static bool read_step(const struct loader *loader, const cJSON *item, struct step *step,
+                      struct cost *total) {
+    const struct json *json = loader->json;
+    const struct step_form *form = find_form(json, item);
+    struct cost cost = {.work = 1};
+    if (form == NULL || !loader_string(loader, json_get(item, "note"), &step->note) ||
+        !setup_read_chip_id(&loader->scenario->setup, json, json_get(item, "chip"), &step->chip)) {
+        return false;
+    }
+    if (form->drives_the_bus && loader->scenario->firmware.kind != FIRMWARE_NONE) {
+        return json_fail(json, item, "the firmware drives the bus, so the scenario cannot \"%s\"",
+                         form->keys[0]);
+    }
+    step->kind = form->kind;
+    if (!form->read(
+            &(struct reading){loader, json, item, json_get(item, form->keys[0]), step, &cost})) {
+        return false;
+    }
+    total->work += cost.work;
+    total->ns += cost.ns;
+    if (total->ns > TIME_LIMIT_NS) {
+        return json_fail(
+            json, item,
+            "by this step the scenario is too long: the limit on simulated time is 100 years");
+    }
+    return total->work <= WORK_MAX || json_fail(json, item,
+                                                "with its repeats, the scenario has more than the "
+                                                "limit of 100 million steps and bytes");
+}
+
+bool loader_steps(const struct loader *loader, const cJSON *list, int32_t chip,
+                  struct step_list *steps, struct cost *cost) {
+    if (!json_array(loader->json, list)) {
+        return false;
+    }
+    const size_t count = (size_t)cJSON_GetArraySize(list);
+    if ((loader->totals->steps += count) > STEPS_MAX) {
+        return json_fail(loader->json, list,
+                         "the scenario has more than the limit of a million steps; use \"repeat\"");
+    }
+    *steps = (struct step_list){count, loader_allocate(loader, list, count * sizeof(struct step))};
+    uint32_t number = 0;
+    for (const cJSON *item = list->child; item != NULL && steps->steps != NULL;
+         item = item->next, number++) {
+        steps->steps[number] = (struct step){.chip = chip,
+                                             .path = loader->json->path,
+                                             .line = json_place(loader->json, item).line,
+                                             .number = number + 1};
+        if (!read_step(loader, item, &steps->steps[number], cost)) {
+            return false;
+        }
+    }
+    return steps->steps != NULL;
+}

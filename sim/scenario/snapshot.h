@@ -1,0 +1,13 @@
+// Golden files of LED currents, one LED a line.
+#ifndef ETSIM_SIM_SCENARIO_SNAPSHOT_H
+#define ETSIM_SIM_SCENARIO_SNAPSHOT_H
+
+#include "sim/light.h"
+
+// `chip` is one chip, or NO_CHIP for all; `lights` has an entry for every chip of the board.
+bool snapshot_write(const char *path, const struct board *board, int32_t chip,
+                    const struct light *lights, struct error *error);
+bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *lights,
+                   struct error *error);
+
+#endif
