@@ -1,0 +1,112 @@
+# make            build into build/; installs nothing
+# make demo       show a demo          make test      run every test
+# make install    PREFIX, DESTDIR      make deb       a Debian package
+# make lint, make bench, make fuzz, make pictures: see docs/developing.md
+VERSION := 1.0.0
+BUILD ?= build
+PREFIX ?= /usr/local
+CFLAGS ?= -O3 -g
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+JOBS := $(shell nproc 2>/dev/null || echo 2)
+MAKEFLAGS += --no-print-directory
+
+has = $(shell pkg-config --exists $(1) 2>/dev/null && echo yes)
+INFLATE := $(if $(and $(call has,libisal),$(if $(NO_ISAL),,yes)),libisal,zlib)
+LIBRARIES := libcjson libzip libpng cgif freetype2 $(INFLATE)
+WITH_WINDOW := $(if $(HEADLESS),,$(call has,sdl2))
+WITH_AVR := $(if $(NO_AVR),,$(call has,simavr))
+
+headers_of = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(1) 2>/dev/null))
+links_of = $(shell pkg-config --libs $(1) 2>/dev/null)
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+# A chip's private state is a byte array that its model sees as a struct, hence no strict aliasing.
+# Fused multiplication would let pictures differ between machines.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing \
+	-ffp-contract=off $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) \
+	$(call headers_of,$(LIBRARIES) $(if $(WITH_WINDOW),sdl2) $(if $(WITH_AVR),simavr))
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(if $(STRICT),-Werror) -fPIC -fvisibility=hidden -MMD -MP $(CPPFLAGS)
+LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -Wl,--as-needed
+LINKS := $(call links_of,$(LIBRARIES)) -lm -ldl
+
+objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(addsuffix /*.c,$(1)))))
+CORE := $(call objects_in,bus bus/* chips sim sim/* frontend/draw frontend/pictures frontend/session)
+COMMANDS := $(call objects_in,frontend/cli frontend/exec)
+AVR_ABSENT := $(BUILD)/obj/frontend/avr/avr_absent.o
+AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,frontend/avr))
+LIBRARY := $(call objects_in,frontend/library)
+WINDOW := $(call objects_in,frontend/window)
+SHIM := $(sort $(wildcard frontend/exec/shim/*.c)) frontend/exec/hookable.c
+
+PROGRAMS := $(BUILD)/etsim $(if $(WITH_WINDOW),$(BUILD)/etsim-view) $(if $(WITH_AVR),$(BUILD)/etsim-avr)
+STM32_FAMILIES := c0 f0 f1 f2 f3 f4 f7 g0 g4 h5 h7 l0 l1 l4 l5 u5 wb wl
+
+.PHONY: all clean demo test check-libraries
+all: $(PROGRAMS) $(BUILD)/libetsim-exec.so $(BUILD)/libetsim.a $(BUILD)/libetsim.so $(BUILD)/include/etsim.h
+
+check-libraries:
+	@pkg-config --exists $(LIBRARIES) || { echo "Libraries are missing. 'make packages' installs them:"; \
+		NO_INSTALL=1 frontend/install/packages build; exit 1; }
+
+$(BUILD)/obj/%.o: %.c Makefile | check-libraries
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(COMPILE) $(CFLAGS) $(SANITIZE) -c $< -o $@
+
+$(BUILD)/core.a: $(CORE)
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/etsim: $(COMMANDS) $(AVR_ABSENT) $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) -o $@
+
+$(BUILD)/etsim-avr: $(COMMANDS) $(AVR) $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) $(call links_of,simavr) -o $@
+
+$(BUILD)/etsim-view: $(WINDOW) $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) $(call links_of,sdl2) -o $@
+
+# Never sanitized: it is loaded into other people's programs.
+$(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard frontend/exec/*.h frontend/exec/shim/*.h)
+	@mkdir -p $(@D)
+	@$(filter-out -MMD -MP,$(COMPILE)) $(filter-out -flto%,$(CFLAGS)) $(LDFLAGS) -shared $(SHIM) -ldl -pthread -o $@
+
+# One object, in which all but the etsim_ symbols are local.
+$(BUILD)/libetsim.a: $(LIBRARY) $(BUILD)/core.a
+	@$(LD) -r $^ -o $(BUILD)/obj/libetsim.o
+	@objcopy --wildcard --keep-global-symbol='etsim_*' $(BUILD)/obj/libetsim.o
+	@rm -f $@ && $(AR) rcs $@ $(BUILD)/obj/libetsim.o
+
+$(BUILD)/libetsim.so: $(LIBRARY) $(BUILD)/core.a
+	@$(LINK) -shared -Wl,-soname,libetsim.so.1 $^ $(LINKS) -o $@.1
+	@ln -sf libetsim.so.1 $@
+
+# The headers as they are installed, and pkg-config files for using the build folder as it is.
+$(BUILD)/include/etsim.h: sim/etsim.h $(wildcard frontend/library/*/*.h) frontend/install/write-pc
+	@mkdir -p $(@D)/etsim
+	@cp -r frontend/library/arduino frontend/library/stm32 $(@D)/etsim/
+	@for family in $(STM32_FAMILIES); do echo '#include "stm32_hal.h"' >$(@D)/etsim/stm32/stm32$${family}xx_hal.h; done
+	@frontend/install/write-pc "$(BUILD)" $(VERSION) "$(abspath $(BUILD))/include" "$(abspath $(BUILD))" $(LIBRARIES)
+	@cp $< $@
+
+clean:
+	rm -rf $(BUILD)
+
+# These find the libraries afresh, after installing them.
+demo:
+	@frontend/install/packages build $(if $(HEADLESS),,window)
+	@$(MAKE) -j$(JOBS) all
+	@if [ -x $(BUILD)/etsim-view ] && [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then \
+		$(BUILD)/etsim view scenarios/demos/$(DEMO).json --loop; \
+	else $(BUILD)/etsim run scenarios/demos/$(DEMO).json --animate; fi
+DEMO ?= showcase
+
+test:
+	@frontend/install/packages build window avr test
+	@$(MAKE) -j$(JOBS) test-programs
+	@$(PYTHON) tests/run.py $(BUILD) $(ONLY)
+
+.PHONY: packages
+packages:
+	@frontend/install/packages build $(if $(HEADLESS),,window) avr
+
+include frontend/install/install.mk tests/tests.mk
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,118 @@
+// `etsim chips` and `etsim init`, both read from the chips' own tables.
+#include "frontend/cli/commands.h"
+#include "frontend/pictures/terminal.h"
+#include "sim/files.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const struct chip_model *find_model(const char *type, struct error *error) {
+    const int32_t index = chip_model_find(type);
+    if (index >= 0) {
+        return chip_models[index];
+    }
+    struct text text = TEXT_IN(error->text);
+    text_add(&text, "unknown chip \"%s\"; use one of:", type);
+    for (size_t i = 0; chip_models[i] != NULL; i++) {
+        text_add(&text, " %s", chip_models[i]->type);
+    }
+    return NULL;
+}
+
+static void print_summary(const struct chip_model *model) {
+    printf("%-9s%-40s%s", model->type, model->summary, model->bus == BUS_I2C ? "I2C" : "3-wire");
+    for (size_t strap = 0; strap < STRAP_COUNT && model->addresses[strap] != 0; strap++) {
+        printf("%s 0x%02X (%s)", strap > 0 ? "," : "", model->addresses[strap], strap_names[strap]);
+    }
+    putchar('\n');
+}
+
+static void print_register(const struct register_row *row) {
+    char addresses[16];
+    text_format(addresses, sizeof addresses, row->count > 1 ? "%02X..%02X" : "%02X", row->address,
+                register_address(row, row->count - 1U));
+    printf("  %-8s%-18sreset %02X\n", addresses, row->name, row->reset);
+    for (const struct field *field = row->fields;
+         field < row->fields + REGISTER_FIELDS_MAX && field->name != NULL; field++) {
+        char bits[8];
+        char values[400];
+        struct text text = TEXT_IN(values);
+        const uint32_t last = BIT(field->width) - 1;
+        text_format(bits, sizeof bits, field->width > 1 ? "%d:%d" : "%d",
+                    field->shift + field->width - 1, field->shift);
+        for (uint32_t value = 0; value <= last; value++) {
+            char words[100];
+            struct text said = TEXT_IN(words);
+            field_say(&said, field, (uint8_t)(value << field->shift), 0);
+            // Of a wide field only the ends are listed, and the values that stand alone.
+            char next[100];
+            struct text next_said = TEXT_IN(next);
+            field_say(&next_said, field, (uint8_t)((value - 1) << field->shift), 0);
+            const bool rare = strpbrk(words, "0123456789") == NULL && strcmp(words, next) != 0;
+            if (said.length > 0 && (field->width <= 3 || value == 0 || value == last || rare ||
+                                    next_said.length == 0)) {
+                text_separate(&text, "; ");
+                text_add(&text, "%u = %s", value, words);
+            }
+        }
+        printf("            %-5s%-15s%s\n", bits, field->name, values);
+    }
+}
+
+enum exit_status command_chips(const struct options *options, struct error *error) {
+    if (options->operand_count == 0) {
+        for (size_t i = 0; chip_models[i] != NULL; i++) {
+            print_summary(chip_models[i]);
+        }
+        puts("\netsim chips TYPE lists a chip's options and registers.");
+        return EXIT_PASSED;
+    }
+    const struct chip_model *model = find_model(options->operands[0], error);
+    if (model == NULL) {
+        return EXIT_REFUSED;
+    }
+    print_summary(model);
+    printf("LEDs %u to %u%s\n\nOptions, with their defaults:\n", model->first_led,
+           model->first_led + model->led_count - 1U, model->read == NULL ? "; write-only" : "");
+    for (const struct chip_key *key = chip_keys; key->name != NULL; key++) {
+        if (!(key->option & ~model->options) &&
+            (model->bus == BUS_I2C || strcmp(key->name, "addr_pin") != 0)) {
+            printf("  %-21s%s\n", key->name, key->meaning);
+        }
+    }
+    puts("\nRegisters, with their fields:");
+    for (size_t i = 0; i < model->registers.count; i++) {
+        print_register(&model->registers.rows[i]);
+    }
+    return EXIT_PASSED;
+}
+
+enum exit_status command_init(const struct options *options, struct error *error) {
+    const struct chip_model *model = find_model(options->operands[0], error);
+    char path[PATH_MAX];
+    struct output output;
+    if (model == NULL) {
+        return EXIT_REFUSED;
+    }
+    text_format(path, sizeof path, options->operand_count > 1 ? "%s" : "%s.json",
+                options->operand_count > 1 ? options->operands[1] : model->type);
+    if (access(path, F_OK) == 0) {
+        error_set(error, "%s is already there, and is not written over; give another name", path);
+        return EXIT_REFUSED;
+    }
+    if (!output_open(&output, path, error)) {
+        return EXIT_REFUSED;
+    }
+    fprintf(output.file,
+            "{\n  \"version\": 1,\n  \"name\": \"first light on the %s\",\n  \"chips\": "
+            "[{\"type\": \"%s\"}],\n  \"steps\": [\n%s  ]\n}\n",
+            model->type, model->type, model->first_steps);
+    if (!output_commit(&output, error)) {
+        return EXIT_REFUSED;
+    }
+    if (strcmp(path, "-") != 0) {
+        terminal_print(stdout, "Wrote %s. Try: etsim run %s --show\n", path, path);
+    }
+    return EXIT_PASSED;
+}

@@ -1,0 +1,23 @@
+// Finds the scenarios that `etsim run` is to run, in a stable order.
+#ifndef ETSIM_FRONTEND_CLI_GATHER_H
+#define ETSIM_FRONTEND_CLI_GATHER_H
+
+#include "frontend/cli/job.h"
+
+struct gathering {
+    size_t count, room;
+    char **paths;
+    size_t found; // before sharding
+    size_t parts; // board files and step lists, which are not run
+    bool needs_avr;
+};
+
+// `scenario` is room to load each file in. Free the gathering whether or not this succeeds.
+bool gather_scenarios(struct gathering *gathering, const struct options *options,
+                      struct scenario *scenario, struct error *error);
+// Refuses outputs that would overwrite anything the scenario reads.
+bool gather_spare_inputs(const struct options *options, const struct scenario *scenario,
+                         struct error *error);
+void gather_free(struct gathering *gathering);
+
+#endif

@@ -1,0 +1,199 @@
+#include "frontend/cli/job.h"
+
+#include "frontend/cli/hosts.h"
+#include "frontend/pictures/png_file.h"
+#include "frontend/pictures/terminal.h"
+#include "sim/report.h"
+#include "sim/scenario/run.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum { DIFF_WIDTH = 420, FIRMWARE_OUTPUT_SHOWN = 2000 };
+
+static const char *const corner_names[] = {"", " (slowest clock)", " (fastest clock)"};
+
+struct running {
+    const struct job *job;
+    const struct options *options;
+    struct session *session;
+    FILE *details;
+    struct run run;
+};
+
+static bool write_diff(const struct running *running, const struct failure *failure,
+                       char path[PATH_MAX], struct error *error) {
+    const struct comparison *comparison = failure->comparison;
+    const struct board *board = &running->session->board;
+    struct light differs[BOARD_CHIPS_MAX];
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        for (size_t led = 0; led < CHIP_LEDS_MAX; led++) {
+            differs[i].ma[led] = comparison->actual[i].ma[led] != comparison->expected[i].ma[led]
+                                     ? chip_model(&board->chips[i])->full_scale_ma(&board->chips[i])
+                                     : 0;
+        }
+    }
+    char name[200];
+    text_format(name, sizeof name, "%s",
+                running->job->path + strlen(running->job->path) -
+                    min_u64(strlen(running->job->path), sizeof name - 1));
+    for (char *at = name; (at = strpbrk(at, "/.")) != NULL;) {
+        *at = '_';
+    }
+    static const char *const corners[] = {"", "-slow", "-fast"};
+    text_format(path, PATH_MAX, "%s/%s%s-%" PRIu64 ".png", running->options->diff,
+                name + strspn(name, "_"), corners[running->job->corner], running->run.failures);
+    mkdir(running->options->diff, 0777);
+    struct output output;
+    const bool ok = output_open(&output, path, error) &&
+                    png_file_write_panels(
+                        output.file, &running->session->setup->panel, board,
+                        (const struct light *[]){comparison->expected, comparison->actual, differs},
+                        (const char *[]){"expected", "actual", "differs"}, 3, DIFF_WIDTH, error) &&
+                    output_commit(&output, error);
+    output_abandon(&output);
+    return ok;
+}
+
+static void on_failure(void *context, const struct failure *failure) {
+    struct running *running = context;
+    const struct step *step = failure->step;
+    char lines[FAILURE_SIZE + PATH_MAX];
+    struct text text = TEXT_IN(lines);
+    text_add(&text, "%s:%u: step %u", step->path, step->line, step->number);
+    if (step->note != NULL) {
+        text_add(&text, " (%.*s)", (int)min_u64(200, strcspn(step->note, "\n")), step->note);
+    }
+    text_add(&text, ", at %s:\n", time_format(failure->t_ns).text);
+    terminal_print_indented(running->details, "  ", lines);
+    terminal_print_indented(running->details, "    ", failure->why);
+    text_add(&text, "%s", failure->why);
+    tape_note(&running->session->tape, TAPE_FAILURE, failure->t_ns, lines, text.length + 1);
+    if (running->options->diff != NULL && failure->comparison != NULL) {
+        running->run.broken = !write_diff(running, failure, lines, &running->run.error);
+        terminal_print(running->details, "    picture: %s\n", lines);
+    }
+}
+
+static void on_note(void *context, const char *text) {
+    terminal_print_indented(((struct running *)context)->details, "  ", text);
+}
+
+static void print_firmware_output(FILE *details, FILE *output) {
+    char tail[FIRMWARE_OUTPUT_SHOWN + 1] = "";
+    fseek(output, 0, SEEK_END);
+    fseek(output,
+          (long)max_u64((uint64_t)ftell(output), FIRMWARE_OUTPUT_SHOWN) - FIRMWARE_OUTPUT_SHOWN,
+          SEEK_SET);
+    if (fread(tail, 1, FIRMWARE_OUTPUT_SHOWN, output) > 0) {
+        fputs("  The firmware's last output:\n", details);
+        terminal_print_indented(details, "    ", tail);
+    }
+}
+
+static bool run_with_firmware(struct running *running, const struct scenario *scenario) {
+    struct run *run = &running->run;
+    if (scenario->firmware.kind == FIRMWARE_NONE) {
+        return run_scenario(run);
+    }
+    if (scenario->firmware.kind == FIRMWARE_PROGRAM && !running->options->allow_exec) {
+        return fail(&run->error,
+                    "%s: this scenario starts the program \"%s\"; if you trust it, run it with "
+                    "--allow-exec",
+                    scenario->path, scenario->firmware.command[0]);
+    }
+    FILE *output = files_temporary(&run->error);
+    bool ok = output != NULL && hosts_start(&run->firmware, &scenario->firmware, running->session,
+                                            scenario->i2c_hz, output, false, &run->error);
+    if (ok) {
+        ok = run_scenario(run);
+        run->firmware.close(run->firmware.context);
+        if (run->failures > 0) {
+            print_firmware_output(running->details, output);
+        }
+    } else {
+        error_prefix(&run->error, "%s", scenario->path);
+    }
+    if (output != NULL) {
+        fclose(output);
+    }
+    return ok;
+}
+
+enum exit_status job_refuse(const char *name, const char *why, FILE *result) {
+    fprintf(result, "%s%c", name, '\0');
+    terminal_print_indented(result, "  ", why);
+    fputc('\0', result);
+    report_write_error(result, name, why);
+    fputc('\0', result);
+    return EXIT_REFUSED;
+}
+
+static enum exit_status run_loaded(struct running *running, const struct scenario *scenario,
+                                   const char *name) {
+    struct session *session = running->session;
+    struct run *run = &running->run;
+    FILE *result = running->details;
+    run->scenario = scenario;
+    run->board = &session->board;
+    run->update_snapshots = running->options->update && running->job->corner == CORNER_TYPICAL;
+    run->on_failure = on_failure;
+    run->context = running;
+    run->listener = (struct capture_listener){.note = on_note, .context = running};
+    session_note_source(session, scenario->path);
+    for (const struct input_file *input = scenario->inputs; input != NULL; input = input->next) {
+        session_note_source(session, input->path);
+    }
+    fprintf(result, "%s%c", name, '\0');
+    if (!run_with_firmware(running, scenario) || !session_finish(session, &run->error)) {
+        terminal_print_indented(result, "  ", run->error.text);
+        fputc('\0', result);
+        report_write_error(result, name, run->error.text);
+        fputc('\0', result);
+        return EXIT_REFUSED;
+    }
+    const bool passed = run->failures == 0 && session_passed(session, run->excused);
+    if (run->failures > FAILURES_SHOWN) {
+        fprintf(result, "  and %" PRIu64 " more failures\n", run->failures - FAILURES_SHOWN);
+    }
+    terminal_print_findings(result, &session->board,
+                            passed ? run->excused | running->options->allowed : 0);
+    fputc('\0', result);
+    if (running->options->outputs[OUTPUT_REPORT] != NULL) {
+        report_write(result, &session->board, name, passed);
+    }
+    fputc('\0', result);
+    return passed ? EXIT_PASSED : EXIT_FAILED;
+}
+
+static void move_to_corner(struct board_config *board, enum corner corner) {
+    for (struct chip_config *chip = board->chips;
+         corner != CORNER_TYPICAL && chip < board->chips + board->chip_count; chip++) {
+        chip->osc_error_ppm =
+            chip_models[chip->type]->tolerance_pct * (corner == CORNER_SLOW ? -10000 : 10000);
+    }
+}
+
+enum exit_status job_run(const struct job *job, struct scenario *scenario,
+                         const struct options *options, FILE *result, struct session **session) {
+    char name[JOB_NAME_SIZE];
+    struct running *running = calloc(1, sizeof *running);
+    if (running == NULL) {
+        return job_refuse(job->path, "out of memory", result);
+    }
+    text_format(name, sizeof name, "%.900s%s", scenario->name, corner_names[job->corner]);
+    move_to_corner(&scenario->setup.board, job->corner);
+    running->job = job;
+    running->options = options;
+    running->details = result;
+    *session = running->session =
+        session_open(options, &scenario->setup, scenario->name, false, &running->run.error);
+    const enum exit_status status = *session != NULL
+                                        ? run_loaded(running, scenario, name)
+                                        : job_refuse(name, running->run.error.text, result);
+    free(running);
+    return status;
+}

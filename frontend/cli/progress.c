@@ -1,0 +1,35 @@
+#include "frontend/cli/progress.h"
+
+#include "frontend/pictures/terminal.h"
+
+#include <unistd.h>
+
+enum { FIRST_AFTER_MS = 500, EVERY_MS = 100 };
+
+void progress_clear(struct progress *progress) {
+    if (progress->shown) {
+        fputs("\r             \r", stderr);
+    }
+    progress->shown = false;
+}
+
+static void note(void *context, const char *text) {
+    progress_clear(context);
+    terminal_complain(text);
+}
+
+static void show(void *context, uint64_t done, uint64_t total) {
+    struct progress *progress = context;
+    const uint64_t now_ms = time_of_wall_clock() / NS_PER_MS;
+    progress->due_ms = progress->due_ms == 0 ? now_ms + FIRST_AFTER_MS : progress->due_ms;
+    if (now_ms >= progress->due_ms && total > 0) {
+        fprintf(stderr, "\rreading %3u %%", (uint32_t)min_u64(100, done / (total / 100 + 1)));
+        progress->due_ms = now_ms + EVERY_MS;
+        progress->shown = true;
+    }
+}
+
+struct capture_listener progress_listener(struct progress *progress) {
+    *progress = (struct progress){0};
+    return (struct capture_listener){note, isatty(STDERR_FILENO) ? show : NULL, progress};
+}

@@ -1,0 +1,121 @@
+// `etsim replay`, and `etsim view`, which is that or `etsim run` with the window.
+#include "frontend/cli/commands.h"
+#include "frontend/cli/progress.h"
+#include "frontend/pictures/terminal.h"
+#include "frontend/session/results.h"
+#include "sim/replay/save_scenario.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+struct replaying {
+    const struct options *options;
+    struct progress progress;
+    struct setup setup;
+    struct replay replay;
+    struct results results;
+    struct output scenario;
+    struct session *session;
+};
+
+static bool tick(void *session) {
+    return session_show(session, false);
+}
+
+static bool prepare(struct replaying *replaying, struct error *error) {
+    const struct options *options = replaying->options;
+    const char *path = options->operands[0];
+    const char *scenario_path =
+        getenv(VIEWER_RELOAD_VARIABLE) == NULL ? options->outputs[OUTPUT_SCENARIO] : NULL;
+    struct replay *replay = &replaying->replay;
+    struct setup *setup = &replaying->setup;
+    struct capture_options capture = options->capture;
+    capture.listener = progress_listener(&replaying->progress);
+    if (!options_spare_input(options, strcmp(path, "-") == 0 ? "/dev/stdin" : path, error) ||
+        !options_read_board(options, setup, error) ||
+        !results_open(&replaying->results, options, error) ||
+        (scenario_path != NULL && !output_open(&replaying->scenario, scenario_path, error)) ||
+        !replay_open(replay, path, &capture, &setup->board, error) ||
+        (setup->board.chip_count == 0 && !replay_find_chips(replay, setup, error)) ||
+        !replay_check(replay, &setup->board, error)) {
+        return false;
+    }
+    const enum start_state unless_warm = options->cold ? START_COLD : START_AS_IT_LOOKS;
+    replay_choose_start(replay, options->warm ? START_WARM : unless_warm, &setup->board);
+    if (scenario_path != NULL && (!save_scenario(replay, setup, replaying->scenario.file, error) ||
+                                  !output_commit(&replaying->scenario, error))) {
+        return false;
+    }
+    replaying->session = session_open(options, setup, replay->capture.path,
+                                      capture_is_live(&replay->capture), error);
+    return replaying->session != NULL;
+}
+
+static enum exit_status play(struct replaying *replaying, struct error *error) {
+    struct session *session = replaying->session;
+    FILE *console = options_console(replaying->options);
+    struct error damage;
+    session_note_source(session, replaying->options->operands[0]);
+    const bool whole = replay_play(&replaying->replay, &session->board,
+                                   &(struct replay_pacer){tick, session}, &damage);
+    progress_clear(&replaying->progress);
+    board_advance(&session->board, session->board.now_ns);
+    session_draw(session, console);
+    const enum exit_status status =
+        results_conclude(&replaying->results, session, whole ? NULL : damage.text, console, error);
+    if (session->board.findings.count == 0 && whole) {
+        fputs("No findings.\n", console);
+    }
+    if (!whole) {
+        *error = damage;
+    }
+    return whole ? status : EXIT_REFUSED;
+}
+
+enum exit_status command_replay(const struct options *options, struct error *error) {
+    struct replaying *replaying = calloc(1, sizeof *replaying);
+    if (replaying == NULL) {
+        error_set(error, "out of memory");
+        return EXIT_REFUSED;
+    }
+    replaying->options = options;
+    const enum exit_status status =
+        prepare(replaying, error) ? play(replaying, error) : EXIT_REFUSED;
+    progress_clear(&replaying->progress);
+    session_close(replaying->session, true);
+    results_close(&replaying->results);
+    output_abandon(&replaying->scenario);
+    replay_close(&replaying->replay);
+    free(replaying);
+    return status;
+}
+
+// JSON begins with a brace or a comment, and no capture format does.
+static bool is_scenario(const char *path) {
+    struct stat status;
+    uint8_t start[256];
+    const char *suffix = strrchr(path, '.');
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    const size_t count = file != NULL ? fread(start, 1, sizeof start, file) : 0;
+    size_t at = 0;
+    while (at < count && (start[at] <= ' ' || start[at] >= 0x80)) {
+        at++;
+    }
+    if (file != NULL) {
+        fclose(file);
+    }
+    return (at < count && (start[at] == '{' || start[at] == '/')) ||
+           (suffix != NULL && text_equal_nocase(suffix, ".json"));
+}
+
+enum exit_status command_view(const struct options *options, struct error *error) {
+    if (!is_scenario(options->operands[0])) {
+        return command_replay(options, error);
+    }
+    if (options->board != NULL || options->chips.count > 0) {
+        error_set(error, "a scenario names its own chips, so it takes no --chip or --board");
+        return EXIT_REFUSED;
+    }
+    return command_run(options, error);
+}

@@ -1,0 +1,187 @@
+// `etsim run`
+#include "frontend/avr/avr_host.h"
+#include "frontend/cli/commands.h"
+#include "frontend/cli/gather.h"
+#include "frontend/cli/pool.h"
+#include "frontend/pictures/terminal.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+struct batch {
+    const struct options *options;
+    struct gathering gathering;
+    size_t corners;
+    struct results results;
+    struct session *session;
+    struct scenario scenario;
+};
+
+static struct job job_at(const struct batch *batch, size_t index) {
+    return (struct job){batch->gathering.paths[index / batch->corners],
+                        (enum corner)(index % batch->corners)};
+}
+
+static void print_result(const struct batch *batch, const struct result *result) {
+    static const char *const verdicts[] = {"PASS ", "FAIL ", "ERROR"};
+    static const char *const colors[] = {"\033[32m", "\033[31m", "\033[31m"};
+    FILE *console = result->status == EXIT_REFUSED ? stderr : options_console(batch->options);
+    const bool color = terminal_has_color(console);
+    if (result->status == EXIT_PASSED && batch->options->quiet) {
+        return;
+    }
+    // A name of several lines could pass for the verdicts of other scenarios.
+    char title[JOB_NAME_SIZE + PATH_MAX];
+    text_format(title, sizeof title, strcmp(result->name, result->path) != 0 ? "%s: %s" : "%s",
+                result->path, result->name);
+    for (char *at = title; (at = strchr(at, '\n')) != NULL;) {
+        *at = ' ';
+    }
+    fflush(stdout);
+    fprintf(console, "%s%s%s ", color ? colors[result->status] : "", verdicts[result->status],
+            color ? "\033[0m" : "");
+    terminal_print(console, "%s\n%s", title, result->details);
+}
+
+static void take_result(struct batch *batch, const char *path, enum exit_status status,
+                        FILE *file) {
+    char *parts[3] = {NULL};
+    size_t sizes[3] = {0};
+    bool whole = fseek(file, 0, SEEK_SET) == 0;
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        whole = whole && getdelim(&parts[i], &sizes[i], '\0', file) > 0;
+    }
+    const struct result lost = {
+        EXIT_REFUSED, path, path,
+        "  its result could not be written to the temporary folder (TMPDIR)\n", ""};
+    const struct result result =
+        whole ? (struct result){status, parts[0], path, parts[1], parts[2]} : lost;
+    print_result(batch, &result);
+    results_add(&batch->results, &result);
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        free(parts[i]);
+    }
+}
+
+static int run_task(void *context, size_t index, FILE *result) {
+    struct batch *batch = context;
+    const struct job job = job_at(batch, index);
+    struct error error;
+    if (!scenario_load(&batch->scenario, job.path, &error)) {
+        return job_refuse(job.path, error.text, result);
+    }
+    return job_run(&job, &batch->scenario, batch->options, result, &batch->session);
+}
+
+static void collect_task(void *context, size_t index, int wait_status, FILE *result) {
+    struct batch *batch = context;
+    const char *path = job_at(batch, index).path;
+    enum exit_status status = WEXITSTATUS(wait_status);
+    if (!WIFEXITED(wait_status) || status > EXIT_REFUSED) {
+        char why[128];
+        text_format(why, sizeof why, "the process that ran it ended: %s",
+                    WIFEXITED(wait_status) ? "it failed" : strsignal(WTERMSIG(wait_status)));
+        rewind(result);
+        status = job_refuse(path, why, result);
+    }
+    take_result(batch, path, status, result);
+}
+
+// One file is read only once, so that it may be a pipe, and is run in this process.
+static bool run_one(struct batch *batch, const char *path, struct error *error) {
+    const struct options *options = batch->options;
+    struct error unread;
+    const bool loaded = scenario_load(&batch->scenario, path, &unread);
+    if (!gather_spare_inputs(options, &batch->scenario, error) ||
+        !results_open(&batch->results, options, error)) {
+        return false;
+    }
+    if (loaded && batch->scenario.firmware.kind == FIRMWARE_AVR) {
+        avr_host_become(options->arguments, &unread);
+    }
+    FILE *result = files_temporary(error);
+    if (result == NULL) {
+        return false;
+    }
+    const struct job job = {path, CORNER_TYPICAL};
+    const enum exit_status status =
+        loaded ? job_run(&job, &batch->scenario, options, result, &batch->session)
+               : job_refuse(path, unread.text, result);
+    if (options->show && status != EXIT_REFUSED) {
+        session_draw(batch->session, options_console(options));
+    }
+    take_result(batch, path, status, result);
+    fclose(result);
+    return true;
+}
+
+static bool run_all(struct batch *batch, struct error *error) {
+    const struct options *options = batch->options;
+    struct stat status;
+    const bool one_file = options->operand_count == 1 &&
+                          (stat(options->operands[0], &status) != 0 || !S_ISDIR(status.st_mode));
+    if (one_file && !options->corners && options->filter == NULL && options->shard == NULL) {
+        return run_one(batch, options->operands[0], error);
+    }
+    if (!gather_scenarios(&batch->gathering, options, &batch->scenario, error)) {
+        return false;
+    }
+    const struct pool_tasks tasks = {batch->gathering.count * batch->corners, run_task,
+                                     collect_task, batch};
+    if (tasks.count == 1) {
+        return run_one(batch, batch->gathering.paths[0], error);
+    }
+    bool wants_pictures = options->view || options->show || options->animate;
+    for (size_t i = 0; i < OUTPUT_REPORT; i++) {
+        wants_pictures |= options->outputs[i] != NULL;
+    }
+    if (wants_pictures) {
+        return fail(
+            error,
+            "pictures, traces and the window are for one run, but there are %zu; name one scenario",
+            tasks.count);
+    }
+    if (batch->gathering.needs_avr) {
+        avr_host_become(options->arguments, error);
+    }
+    // The corners of one scenario share its snapshots, so those are renewed one at a time.
+    const size_t at_once =
+        options->jobs != 0 ? options->jobs : (size_t)sysconf(_SC_NPROCESSORS_ONLN);
+    signal(SIGCHLD, SIG_DFL);
+    return results_open(&batch->results, options, error) &&
+           pool_run(&tasks, options->update && options->corners ? 1 : at_once, error);
+}
+
+enum exit_status command_run(const struct options *options, struct error *error) {
+    struct batch *batch = calloc(1, sizeof *batch);
+    if (batch == NULL) {
+        error_set(error, "out of memory");
+        return EXIT_REFUSED;
+    }
+    batch->options = options;
+    batch->corners = options->corners ? CORNER_COUNT : 1;
+    const uint64_t *counts = batch->results.counts;
+    enum exit_status status = EXIT_REFUSED;
+    if (run_all(batch, error) && results_commit(&batch->results, error)) {
+        const enum exit_status if_all_ran = counts[EXIT_FAILED] > 0 ? EXIT_FAILED : EXIT_PASSED;
+        if (batch->gathering.parts > 0 && !options->quiet) {
+            fprintf(options_console(options), "Passed over, as board files or step lists: %zu\n",
+                    batch->gathering.parts);
+        }
+        fprintf(options_console(options), "%" PRIu64 " passed, %" PRIu64 " failed\n",
+                counts[EXIT_PASSED], counts[EXIT_FAILED] + counts[EXIT_REFUSED]);
+        status = counts[EXIT_REFUSED] > 0 ? EXIT_REFUSED : if_all_ran;
+        error->text[0] = '\0';
+    }
+    session_close(batch->session, status != EXIT_REFUSED);
+    results_close(&batch->results);
+    scenario_close(&batch->scenario);
+    gather_free(&batch->gathering);
+    free(batch);
+    return status;
+}

@@ -1,0 +1,171 @@
+#include "frontend/draw/plot.h"
+
+#include "frontend/draw/xml.h"
+#include "sim/exposure.h"
+
+#include <math.h>
+#include <string.h>
+
+void plot_collect(struct plot *plot, struct tape_cursor *cursor, struct board *board,
+                  struct board *scratch) {
+    const uint64_t span_ns = plot->to_ns - plot->from_ns;
+    for (uint32_t point = 0; point < PLOT_POINTS; point++) {
+        struct light lights[BOARD_CHIPS_MAX];
+        uint64_t exposure_ns = 0;
+        tape_play(cursor, board,
+                  plot->from_ns + (uint64_t)((uint128)span_ns * point / (PLOT_POINTS - 1)));
+        for (size_t i = 0; i < plot->count; i++) {
+            exposure_ns = max_u64(exposure_ns, light_frame_ns(&board->chips[plot->series[i].chip]));
+        }
+        exposure_take(cursor, board, exposure_ns, scratch, lights);
+        for (struct series *series = plot->series; series < plot->series + plot->count; series++) {
+            const struct chip *chip = &board->chips[series->chip];
+            struct led_story story;
+            chip_explain(chip, series->led, &story);
+            series->ma[point] = (float)lights[series->chip].ma[series->led];
+            series->frames[point] = (int8_t)story.frame;
+            text_format(series->name, sizeof series->name, "%s LED %u", chip->config.id,
+                        series->led + chip_model(chip)->first_led);
+        }
+    }
+}
+
+// 1, 2 or 5 times a power of ten.
+static double round_step(double least) {
+    const double power = pow(10, floor(log10(least)));
+    const double factor = least / power <= 2 ? 2 : 5;
+    return least / power <= 5 ? factor * power : 10 * power;
+}
+
+static void rule(const struct pen *pen, float x0, float y0, float x1, float y1, uint32_t color) {
+    pen->line(pen, (const float[]){x0, y0, x1, y1}, 2, 1, color);
+}
+
+struct axes {
+    float left, top, width, height;
+    double top_ma;
+};
+
+static void draw_axes(const struct plot *plot, const struct pen *pen, struct axes *axes) {
+    double most = 0.001;
+    for (size_t i = 0; i < plot->count * PLOT_POINTS; i++) {
+        most = fmax(most, plot->series[i / PLOT_POINTS].ma[i % PLOT_POINTS]);
+    }
+    const double step_ma = round_step(most / fmax(1, axes->height / pen->line_height / 2));
+    const uint32_t steps = (uint32_t)ceil(most / step_ma * 1.02);
+    axes->top_ma = steps * step_ma;
+    for (uint32_t i = 0; i <= steps; i++) {
+        char label[48];
+        const float y = roundf(axes->top + axes->height * (1 - (float)i / (float)steps));
+        text_format(label, sizeof label, "%s mA", number_format_real(i * step_ma, 5).text);
+        rule(pen, axes->left, y, axes->left + axes->width, y, i == 0 ? COLOR_FAINT : COLOR_RAISED);
+        pen->text(pen, axes->left - pen->advance * (float)(strlen(label) + 1),
+                  y - pen->line_height / 2, COLOR_FAINT, label);
+    }
+    const double span_ns = (double)max_u64(1, plot->to_ns - plot->from_ns);
+    const uint64_t step_ns =
+        max_u64(1, (uint64_t)round_step(span_ns / fmax(1, axes->width / pen->advance / 13)));
+    for (uint64_t t_ns = (plot->from_ns + step_ns - 1) / step_ns * step_ns; t_ns <= plot->to_ns;
+         t_ns += step_ns) {
+        const struct short_text label = time_format(t_ns);
+        const float x =
+            roundf(axes->left + axes->width * (float)((double)(t_ns - plot->from_ns) / span_ns));
+        rule(pen, x, axes->top + axes->height, x, axes->top + axes->height + 4, COLOR_FAINT);
+        pen->text(pen, x - pen->advance * (float)strlen(label.text) / 2,
+                  axes->top + axes->height + 5, COLOR_FAINT, t_ns > 0 ? label.text : "   0");
+    }
+}
+
+// Marks that would crowd each other are left out.
+static void mark_frames(const struct series *series, const struct pen *pen,
+                        const struct axes *axes) {
+    float last_x = -1000;
+    for (uint32_t point = 0; point < PLOT_POINTS; point++) {
+        const float x = roundf(axes->left + axes->width * (float)point / (PLOT_POINTS - 1));
+        if (series->frames[point] >= 0 &&
+            (point == 0 || series->frames[point] != series->frames[point - 1]) &&
+            x - last_x > 3.5F * pen->advance) {
+            char label[16];
+            text_format(label, sizeof label, "f%d", series->frames[point]);
+            rule(pen, x, axes->top - pen->line_height, x, axes->top + axes->height, COLOR_RULE);
+            pen->text(pen, x + 3, axes->top - pen->line_height, COLOR_FAINT, label);
+            last_x = x;
+        }
+    }
+}
+
+struct rect plot_draw(const struct plot *plot, const struct pen *pen, struct rect area) {
+    static const uint32_t colors[PLOT_SERIES_MAX] = {COLOR_ERROR,   COLOR_GOOD, COLOR_ACCENT,
+                                                     COLOR_WARNING, 0xC792EA,   0x5FE0D8,
+                                                     0xFF9CC8,      COLOR_TEXT};
+    struct axes axes = {(float)area.x + 11 * pen->advance, (float)area.y + 2.6F * pen->line_height,
+                        fmaxf(1, (float)area.width - 16 * pen->advance),
+                        fmaxf(1, (float)area.height - 4.2F * pen->line_height), 0};
+    float legend_x = axes.left;
+    draw_axes(plot, pen, &axes);
+    mark_frames(&plot->series[0], pen, &axes);
+    for (size_t i = 0; i < plot->count; i++) {
+        float points[2 * PLOT_POINTS];
+        for (size_t point = 0; point < PLOT_POINTS; point++) {
+            points[2 * point] = axes.left + axes.width * (float)point / (PLOT_POINTS - 1);
+            points[2 * point + 1] =
+                axes.top + axes.height * (float)(1 - plot->series[i].ma[point] / axes.top_ma);
+        }
+        const uint32_t color = plot->count == 1 ? COLOR_ACCENT : colors[i];
+        pen->line(pen, points, PLOT_POINTS, pen->advance / 5, color);
+        pen->text(pen, legend_x, (float)area.y + pen->line_height / 3, color, plot->series[i].name);
+        legend_x += pen->advance * (float)(strlen(plot->series[i].name) + 3);
+    }
+    return (struct rect){(int32_t)axes.left, (int32_t)axes.top, (int32_t)axes.width,
+                         (int32_t)axes.height};
+}
+
+static void line_on_canvas(const struct pen *pen, const float *points, size_t count,
+                           float thickness, uint32_t color) {
+    for (; count > 1; count--, points += 2) {
+        canvas_line(pen->canvas, points[0], points[1], points[2], points[3], thickness, color);
+    }
+}
+
+static void text_on_canvas(const struct pen *pen, float x, float y, uint32_t color,
+                           const char *text) {
+    font_draw(pen->font, pen->canvas, (int32_t)x, (int32_t)y, color, text);
+}
+
+struct pen plot_canvas_pen(struct canvas *canvas, struct font *font) {
+    return (struct pen){line_on_canvas,
+                        text_on_canvas,
+                        (float)font_advance(font),
+                        (float)font_line_height(font),
+                        canvas,
+                        font,
+                        NULL};
+}
+
+static void line_in_svg(const struct pen *pen, const float *points, size_t count, float thickness,
+                        uint32_t color) {
+    fprintf(pen->file, "<polyline fill=\"none\" stroke=\"#%06X\" stroke-width=\"%s\" points=\"",
+            color, number_format_real(thickness, 1).text);
+    for (size_t i = 0; i < 2 * count; i++) {
+        fprintf(pen->file, "%s%c", number_format_real(points[i], 1).text, i % 2 == 0 ? ',' : ' ');
+    }
+    fputs("\"/>\n", pen->file);
+}
+
+static void text_in_svg(const struct pen *pen, float x, float y, uint32_t color, const char *text) {
+    fprintf(pen->file, "<text x=\"%ld\" y=\"%ld\" fill=\"#%06X\">", lroundf(x), lroundf(y) + 13,
+            color);
+    xml_put(pen->file, text);
+    fputs("</text>\n", pen->file);
+}
+
+void plot_write_svg(const struct plot *plot, FILE *file, int32_t width, int32_t height) {
+    fprintf(file,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
+            "font-family=\"monospace\" font-size=\"13\" xml:space=\"preserve\">\n"
+            "<rect width=\"%d\" height=\"%d\" fill=\"#%06X\"/>\n",
+            width, height, width, height, COLOR_SURFACE);
+    plot_draw(plot, &(struct pen){line_in_svg, text_in_svg, 8, 18, NULL, NULL, file},
+              (struct rect){0, 0, width, height});
+    fputs("</svg>\n", file);
+}

@@ -1,0 +1,155 @@
+// The part of the Arduino core that an LED driver uses, on etsim_current(), for C++17. Pins reach
+// lines by --wire or etsim_wire(). Calls take about as long as on an Uno.
+#ifndef ETSIM_ARDUINO_H
+#define ETSIM_ARDUINO_H
+
+#include <algorithm>
+#include <etsim.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <type_traits>
+
+using byte = uint8_t;
+using boolean = bool;
+using std::max;
+using std::min;
+
+enum : uint8_t { LOW, HIGH };
+enum : uint8_t { INPUT, OUTPUT, INPUT_PULLUP };
+enum : uint8_t { LSBFIRST, MSBFIRST };
+enum : uint8_t { BIN = 2, OCT = 8, DEC = 10, HEX = 16 };
+enum : uint8_t { LED_BUILTIN = 13, A0, A1, A2, A3, A4, A5, SDA = A4, SCL = A5 };
+
+#define PROGMEM
+#define F(text) (text)
+#define pgm_read_byte(address) (*(const uint8_t *)(address))
+#define pgm_read_word(address) (*(const uint16_t *)(address))
+#define bit(n) (1UL << (n))
+#define bitRead(value, n) (((value) >> (n)) & 1)
+#define bitSet(value, n) ((value) |= bit(n))
+#define bitClear(value, n) ((value) &= ~bit(n))
+#define bitWrite(value, n, on) ((on) ? bitSet(value, n) : bitClear(value, n))
+#define lowByte(word) ((uint8_t)(word))
+#define highByte(word) ((uint8_t)((word) >> 8))
+#define constrain(value, least, most)                                                              \
+    ((value) < (least) ? (least) : (value) > (most) ? (most) : (value))
+
+namespace etsim_arduino {
+
+constexpr uint64_t pin_call_ns = 3500;
+
+// An input lets its line go, which is how open-drain pins are bit-banged.
+struct Pin {
+    bool is_input, level;
+};
+
+inline thread_local Pin pins[256];
+
+inline void update(uint8_t pin) {
+    etsim_set_pin(etsim_current(), pin, pins[pin].is_input || pins[pin].level);
+    etsim_wait(etsim_current(), pin_call_ns);
+}
+
+struct SerialPort {
+    void begin(unsigned long) {}
+    void flush() {
+        fflush(stdout);
+    }
+    int available() {
+        return 0;
+    }
+    explicit operator bool() const {
+        return true;
+    }
+    void write(uint8_t value) {
+        putchar(value);
+    }
+    void print(const char *text) {
+        fputs(text, stdout);
+    }
+    void print(char character) {
+        putchar(character);
+    }
+    void print(double value, int places = 2) {
+        printf("%.*f", places, value);
+    }
+    template <class Whole,
+              std::enable_if_t<std::is_integral_v<Whole> || std::is_enum_v<Whole>, bool> = true>
+    void print(Whole value, int base = DEC) {
+        if (base == DEC) {
+            printf("%lld", static_cast<long long>(value));
+            return;
+        }
+        const uint32_t bits = static_cast<uint32_t>(value);
+        if (bits / base != 0) {
+            print(bits / base, base);
+        }
+        putchar("0123456789ABCDEF"[bits % base % 16]);
+    }
+    void println() {
+        putchar('\n');
+    }
+    template <class... Arguments> void println(Arguments... arguments) {
+        print(arguments...);
+        println();
+    }
+};
+
+} // namespace etsim_arduino
+
+inline etsim_arduino::SerialPort Serial;
+
+inline void pinMode(uint8_t pin, uint8_t mode) {
+    etsim_arduino::pins[pin] = {mode != OUTPUT, mode == OUTPUT ? etsim_arduino::pins[pin].level
+                                                               : mode == INPUT_PULLUP};
+    etsim_arduino::update(pin);
+}
+
+inline void digitalWrite(uint8_t pin, uint8_t level) {
+    etsim_arduino::pins[pin].level = level != LOW;
+    etsim_arduino::update(pin);
+}
+
+inline int digitalRead(uint8_t pin) {
+    etsim_wait(etsim_current(), etsim_arduino::pin_call_ns);
+    return etsim_get_pin(etsim_current(), pin);
+}
+
+inline void shiftOut(uint8_t data, uint8_t clock, uint8_t order, uint8_t value) {
+    for (int i = 0; i < 8; i++) {
+        digitalWrite(data, bitRead(value, order == LSBFIRST ? i : 7 - i));
+        digitalWrite(clock, HIGH);
+        digitalWrite(clock, LOW);
+    }
+}
+
+inline void delay(unsigned long ms) {
+    etsim_wait(etsim_current(), ms * ETSIM_MS);
+}
+
+inline void delayMicroseconds(unsigned int us) {
+    etsim_wait(etsim_current(), us * ETSIM_US);
+}
+
+inline unsigned long micros() {
+    etsim_wait(etsim_current(), etsim_arduino::pin_call_ns);
+    return etsim_now_ns(etsim_current()) / ETSIM_US;
+}
+
+inline unsigned long millis() {
+    return micros() / 1000;
+}
+
+inline long map(long value, long from_low, long from_high, long to_low, long to_high) {
+    return (value - from_low) * (to_high - to_low) / (from_high - from_low) + to_low;
+}
+
+inline void yield() {}
+inline void interrupts() {}
+inline void noInterrupts() {}
+
+void setup();
+void loop();
+
+#endif

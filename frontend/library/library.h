@@ -1,0 +1,30 @@
+// What stands behind an etsim_board.
+#ifndef ETSIM_FRONTEND_LIBRARY_LIBRARY_H
+#define ETSIM_FRONTEND_LIBRARY_LIBRARY_H
+
+#include "frontend/session/results.h"
+#include "frontend/session/wiring.h"
+#include "sim/etsim.h"
+
+enum { LIBRARY_WORDS_MAX = 128, LIBRARY_TEXT_SIZE = 8192 };
+
+struct etsim_board {
+    char text[LIBRARY_TEXT_SIZE]; // the words, which the options point into
+    char *words[LIBRARY_WORDS_MAX + 1];
+    struct options options;
+    struct setup setup;
+    struct results results;
+    struct session *session;
+    struct wiring wiring;
+    bool window_closed;
+    bool exits_when_over;
+    char digits[2 * CHIP_LEDS_MAX];
+    struct board concluded; // a copy, for asking what the findings would be
+};
+
+// After simulated time has passed.
+void library_keep_pace(etsim_board *board);
+// Hands a message to the caller. Always false.
+bool library_fail(const struct error *cause, etsim_error *error);
+
+#endif

@@ -1,0 +1,178 @@
+// Opening and closing a board, and its time.
+#include "frontend/library/library.h"
+#include "frontend/pictures/terminal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { DEFAULT_RUN_S = 10, VIEW_SLICE_MS = 10, LOOP_COST_NS = 1000 };
+
+static _Thread_local etsim_board *current;
+
+const char *etsim_version(void) {
+    return ETSIM_VERSION;
+}
+
+etsim_board *etsim_current(void) {
+    return current;
+}
+
+void etsim_use(etsim_board *board) {
+    current = board;
+}
+
+bool library_fail(const struct error *cause, etsim_error *error) {
+    if (error != NULL) {
+        text_format(error->text, sizeof error->text, "%s", cause->text);
+    } else {
+        terminal_complain(cause->text);
+    }
+    return false;
+}
+
+// At spaces, except between double quotes.
+static bool split_words(etsim_board *board, const char *words, char **more, struct error *error) {
+    const char *added = getenv("ETSIM_OPTIONS");
+    size_t count = 0;
+    text_format(board->text, sizeof board->text, "%s %s", words != NULL ? words : "",
+                added != NULL ? added : "");
+    for (char *at = board->text;
+         *(at += strspn(at, " \t\n")) != '\0' && count < LIBRARY_WORDS_MAX;) {
+        const bool quoted = *at == '"';
+        at += quoted;
+        board->words[count++] = at;
+        at += strcspn(at, quoted ? "\"" : " \t\n");
+        if (*at != '\0') {
+            *at++ = '\0';
+        }
+    }
+    for (; more != NULL && *more != NULL && count < LIBRARY_WORDS_MAX; more++) {
+        board->words[count++] = *more;
+    }
+    return count < LIBRARY_WORDS_MAX ||
+           fail(error, "there are more than %d words", LIBRARY_WORDS_MAX - 1);
+}
+
+static bool build(etsim_board *board, const char *words, char **more, struct error *error) {
+    struct options *options = &board->options;
+    board->wiring = wiring_none();
+    if (!split_words(board, words, more, error) ||
+        !options_parse(options, COMMAND_LIBRARY, board->words, error)) {
+        return false;
+    }
+    if (options->help) {
+        options_print(stdout, COMMAND_LIBRARY);
+        return fail(error, "those are the options");
+    }
+    if (options->chips.count + options->operand_count > BOARD_CHIPS_MAX ||
+        (options->board != NULL && options->operand_count > 0)) {
+        return fail(error, "name up to %d chips, or a --board", BOARD_CHIPS_MAX);
+    }
+    for (size_t i = 0; i < options->operand_count; i++) {
+        options->chips.items[options->chips.count++] = options->operands[i];
+    }
+    if (!options_read_board(options, &board->setup, error) ||
+        !wiring_parse(&board->wiring, options->wires, error) ||
+        !results_open(&board->results, options, error)) {
+        return false;
+    }
+    if (board->setup.board.chip_count == 0) {
+        return fail(error, "name a chip, such as \"et6142\"");
+    }
+    board->session = session_open(options, &board->setup, "firmware", true, error);
+    return board->session != NULL;
+}
+
+static etsim_board *open_board(const char *words, char **more, etsim_error *error) {
+    struct error cause = {"out of memory"};
+    etsim_board *board = calloc(1, sizeof *board);
+    if (board != NULL && build(board, words, more, &cause)) {
+        return current = board;
+    }
+    if (board != NULL) {
+        results_close(&board->results);
+    }
+    free(board);
+    library_fail(&cause, error);
+    return NULL;
+}
+
+etsim_board *etsim_open(const char *words, etsim_error *error) {
+    return open_board(words, NULL, error);
+}
+
+int etsim_close(etsim_board *board) {
+    if (board == NULL) {
+        return EXIT_REFUSED;
+    }
+    struct error error;
+    const enum exit_status status =
+        results_conclude(&board->results, board->session, NULL, NULL, &error);
+    if (board->options.show) {
+        session_draw(board->session, options_console(&board->options));
+    }
+    if (status == EXIT_FAILED || board->exits_when_over) {
+        terminal_print_findings(stderr, &board->session->board, 0);
+    }
+    if (status == EXIT_REFUSED) {
+        terminal_complain(error.text);
+    }
+    session_close(board->session, board->options.for_ns == TIME_NEVER);
+    results_close(&board->results);
+    current = current == board ? NULL : current;
+    free(board);
+    return (int)status;
+}
+
+bool etsim_view(etsim_board *board, etsim_error *error) {
+    struct error cause;
+    return session_open_window(board->session, &cause) || library_fail(&cause, error);
+}
+
+uint64_t etsim_now_ns(const etsim_board *board) {
+    return board->session->board.now_ns;
+}
+
+bool etsim_is_over(const etsim_board *board) {
+    return board->window_closed ||
+           etsim_now_ns(board) >= min_u64(board->options.for_ns, TIME_LIMIT_NS);
+}
+
+void library_keep_pace(etsim_board *board) {
+    board->window_closed = board->window_closed || !session_show(board->session, true);
+    if (board->exits_when_over && etsim_is_over(board)) {
+        exit(etsim_close(board));
+    }
+}
+
+void etsim_wait(etsim_board *board, uint64_t ns) {
+    const uint64_t limit_ns =
+        board->exits_when_over ? min_u64(board->options.for_ns, TIME_LIMIT_NS) : TIME_LIMIT_NS;
+    const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
+    do {
+        const bool watched = board->session->viewer.process != 0 && !board->window_closed;
+        board_drive(&board->session->board,
+                    watched ? min_u64(end_ns, etsim_now_ns(board) + VIEW_SLICE_MS * NS_PER_MS)
+                            : end_ns,
+                    0, 0);
+        library_keep_pace(board);
+    } while (etsim_now_ns(board) < end_ns);
+}
+
+int etsim_main(int argc, char **argv, const char *words, void (*setup)(void), void (*loop)(void)) {
+    etsim_board *board = open_board(words, argc > 0 ? argv + 1 : NULL, NULL);
+    if (board == NULL) {
+        return EXIT_REFUSED;
+    }
+    if (board->options.for_ns == TIME_NEVER && !board->options.view) {
+        board->options.for_ns = DEFAULT_RUN_S * NS_PER_S;
+    }
+    board->exits_when_over = true;
+    setup();
+    for (;;) {
+        if (loop != NULL) {
+            loop();
+        }
+        etsim_wait(board, loop != NULL ? LOOP_COST_NS : NS_PER_S);
+    }
+}

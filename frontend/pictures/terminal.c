@@ -1,0 +1,162 @@
+#include "frontend/pictures/terminal.h"
+
+#include "bus/text/unicode.h"
+#include "frontend/draw/leds.h"
+#include "sim/report.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+bool terminal_has_color(FILE *file) {
+    const char *no_color = getenv("NO_COLOR");
+    const char *kind = getenv("TERM");
+    return isatty(fileno(file)) && (no_color == NULL || no_color[0] == '\0') &&
+           (kind == NULL || strcmp(kind, "dumb") != 0);
+}
+
+void terminal_print(FILE *file, const char *format, ...) {
+    char *text = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0) {
+        return;
+    }
+    const char *plain = text;
+    for (const char *at = text; *at != '\0';) {
+        const char *start = at;
+        const uint32_t character = unicode_next(&at);
+        if ((unicode_is_control(character) && character != '\n') ||
+            character == UNICODE_REPLACEMENT) {
+            fprintf(file, "%.*s\\x%02X", (int)(start - plain), plain,
+                    character == UNICODE_REPLACEMENT ? (uint8_t)*start : character);
+            plain = at;
+        }
+    }
+    fputs(plain, file);
+    free(text);
+}
+
+void terminal_print_indented(FILE *file, const char *indent, const char *text) {
+    while (*text != '\0') {
+        const size_t length = strcspn(text, "\n");
+        terminal_print(file, "%s%.*s\n", indent, (int)length, text);
+        text += length + (text[length] != '\0');
+    }
+}
+
+void terminal_complain(const char *text) {
+    fflush(stdout);
+    terminal_print(stderr, "etsim: %s\n", text);
+}
+
+void terminal_print_findings(FILE *file, const struct board *board, uint32_t hidden_codes) {
+    for (const struct finding *finding = board->findings.items;
+         finding < board->findings.items + board->findings.count; finding++) {
+        char head[160];
+        struct text text = TEXT_IN(head);
+        report_say_finding(&text, board, finding);
+        if (!(hidden_codes & BIT(finding->key.code))) {
+            terminal_print(file, "  %s\n    %s\n", head, finding->message);
+        }
+    }
+}
+
+struct sketch {
+    FILE *file;
+    bool color;
+    const struct layout *layout;
+    const struct chip *chip;
+    const struct light *light;
+};
+
+static void put_colored(const struct sketch *sketch, const struct lamp *lamp, const char *text) {
+    const uint32_t color =
+        0x262626 + color_scale(leds_color(lamp, sketch->chip, sketch->light), 217);
+    fprintf(sketch->file, "\033[38;2;%u;%u;%um%s\033[0m", color >> 16, color >> 8 & 0xFF,
+            color & 0xFF, text);
+}
+
+// Without colour, a pixel is its colour in hex, and an LED one of . - + # by its current.
+static void put_lamp(const struct sketch *sketch, const struct lamp *lamp) {
+    const double share =
+        sketch->light->ma[lamp->leds[0]] / chip_model(sketch->chip)->full_scale_ma(sketch->chip);
+    if (lamp->led_count == 0) {
+        fputs("  ", sketch->file);
+    } else if (sketch->color) {
+        put_colored(sketch, lamp, lamp->led_count == 3 ? "\u2588\u2588 " : "\u25CF ");
+    } else if (lamp->led_count == 1) {
+        fprintf(sketch->file, "%c ", ".-+#"[(share > 0) + (share > 0.05) + (share > 0.2)]);
+    } else if (lamp_is_lit(lamp, sketch->light)) {
+        fprintf(sketch->file, "%06X ", leds_color(lamp, sketch->chip, sketch->light));
+    } else {
+        fputs("...... ", sketch->file);
+    }
+}
+
+static uint32_t draw_digits(const struct sketch *sketch) {
+    static const char *const segments[] = {" a  ", "fgb ", "edch"};
+    static const char *const strokes[] = {" _  ", "|_| ", "|_|."};
+    for (size_t line = 0; line < COUNT_OF(segments); line++) {
+        fputs("  ", sketch->file);
+        for (size_t i = 0; i < sketch->layout->lamp_count / 2; i++) {
+            const char segment = segments[line][i % 4];
+            const struct lamp *lamp =
+                segment != ' '
+                    ? &sketch->layout->lamps[i / 4 * SEGMENTS_PER_DIGIT + (size_t)(segment - 'a')]
+                    : NULL;
+            const char stroke[] = {strokes[line][i % 4], '\0'};
+            if (lamp == NULL || !lamp_is_lit(lamp, sketch->light)) {
+                fputc(' ', sketch->file);
+            } else if (sketch->color) {
+                put_colored(sketch, lamp, stroke);
+            } else {
+                fputs(stroke, sketch->file);
+            }
+        }
+        fputc('\n', sketch->file);
+    }
+    return COUNT_OF(segments);
+}
+
+static uint32_t draw_rows(const struct sketch *sketch) {
+    const struct layout *layout = sketch->layout;
+    for (uint32_t i = 0; i < layout->lamp_count; i++) {
+        fputs(i % layout->columns == 0 ? "  " : "", sketch->file);
+        put_lamp(sketch, &layout->lamps[i]);
+        terminal_print(sketch->file, "%s%s", layout->lamps[i].label,
+                       (i + 1) % layout->columns == 0 ? "\n" : "");
+    }
+    return layout->lamp_count / layout->columns;
+}
+
+uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const struct board *board,
+                       const struct light *lights) {
+    uint32_t lines = 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        const struct sketch sketch = {file, color, &panel->layouts[i], &board->chips[i],
+                                      &lights[i]};
+        terminal_print(file, "%s at %-12s\n", sketch.chip->config.id,
+                       time_format_short(board->now_ns).text);
+        lines += 1 + (sketch.layout->kind == LAYOUT_DIGITS ? draw_digits : draw_rows)(&sketch);
+    }
+    return lines;
+}
+
+void terminal_animate(FILE *file, struct film *film) {
+    const uint64_t frames = film_frame_count(film);
+    const bool moves = isatty(fileno(file));
+    for (uint64_t frame = moves ? 0 : frames / 2; frame < frames; frame++) {
+        film_expose(film, frame);
+        const uint32_t lines =
+            terminal_draw(file, terminal_has_color(file), film->panel, &film->board, film->lights);
+        if (!moves || frame + 1 == frames) {
+            return;
+        }
+        fflush(file);
+        usleep(1000000 / film->fps);
+        fprintf(file, "\033[%uA", lines);
+    }
+}

@@ -1,0 +1,123 @@
+#include "frontend/session/session.h"
+
+#include "frontend/pictures/terminal.h"
+#include "frontend/session/session_outputs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SHOW_EVERY_MS = 5, LATE_LIMIT_MS = 500 };
+
+void session_restart(struct session *session) {
+    session->wall_origin_ns = time_of_wall_clock() - session->board.now_ns;
+    if (session->tape.file != NULL) {
+        tape_begin(&session->tape, &session->board, &session->setup->panel, session->name,
+                   session->paced);
+    }
+}
+
+static bool start_tape(struct session *session, struct error *error) {
+    if (session->tape.file == NULL) {
+        session->tape.file = getenv(VIEWER_RELOAD_VARIABLE) != NULL
+                                 ? fdopen(VIEWER_TAPE_DESCRIPTOR, "w")
+                                 : files_temporary(error);
+        session_restart(session);
+    }
+    return session->tape.file != NULL && tape_flush(&session->tape, error);
+}
+
+bool session_open_window(struct session *session, struct error *error) {
+    const bool needed = session->viewer.process == 0 && getenv(VIEWER_RELOAD_VARIABLE) == NULL;
+    const bool ok = start_tape(session, error) &&
+                    (!needed || viewer_start(&session->viewer, fileno(session->tape.file),
+                                             session->options, error));
+    session->wall_origin_ns = time_of_wall_clock() - session->board.now_ns;
+    return ok;
+}
+
+struct session *session_open(const struct options *options, const struct setup *setup,
+                             const char *name, bool is_live, struct error *error) {
+    struct session *session = malloc(sizeof *session);
+    if (session == NULL) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    memset(session, 0, offsetof(struct session, board));
+    session->options = options;
+    session->setup = setup;
+    session->name = name;
+    session->paced = is_live;
+    board_init(&session->board, &setup->board);
+    session->board.engine = options->engine == 2 ? ENGINE_TICK : ENGINE_FAST;
+    if (!session_outputs_open(session, error) ||
+        (session_outputs_need_tape(options) && !start_tape(session, error)) ||
+        (options->view && !session_open_window(session, error))) {
+        session_close(session, false);
+        return NULL;
+    }
+    return session;
+}
+
+void session_note_source(struct session *session, const char *path) {
+    tape_note(&session->tape, TAPE_SOURCE, session->board.now_ns, path, strlen(path) + 1);
+}
+
+uint64_t session_wall_ns(const struct session *session) {
+    return time_of_wall_clock() - session->wall_origin_ns;
+}
+
+bool session_show(struct session *session, bool wait) {
+    if (session->viewer.process == 0) {
+        return true;
+    }
+    const uint64_t now_ns = session->board.now_ns;
+    const uint64_t wall_ns = session_wall_ns(session);
+    const uint64_t early_ms = wait && now_ns > wall_ns ? (now_ns - wall_ns) / NS_PER_MS : 0;
+    // After a stop in a debugger it does not rush to make up the time.
+    if (wait && wall_ns > now_ns + LATE_LIMIT_MS * NS_PER_MS) {
+        session->wall_origin_ns += wall_ns - now_ns;
+    }
+    if (early_ms == 0 && wall_ns - session->shown_wall_ns < SHOW_EVERY_MS * NS_PER_MS) {
+        return true;
+    }
+    session->shown_wall_ns = wall_ns;
+    tape_note(&session->tape, TAPE_REACHED, now_ns, NULL, 0);
+    fflush(session->tape.file);
+    return !viewer_was_closed(&session->viewer, (int)min_u64(early_ms, INT_MAX));
+}
+
+bool session_finish(struct session *session, struct error *error) {
+    struct board *board = &session->board;
+    watch_conclude(board, ALL_FINDINGS);
+    tape_note(&session->tape, TAPE_END, board->now_ns, &board->findings, sizeof board->findings);
+    return tape_flush(&session->tape, error) && session_outputs_write(session, error);
+}
+
+bool session_passed(const struct session *session, uint32_t excused) {
+    const uint32_t failing =
+        finding_codes_from(session->options->strict ? SEVERITY_WARNING : SEVERITY_ERROR);
+    return (session->board.findings.codes_seen & failing & ~excused & ~session->options->allowed) ==
+           0;
+}
+
+void session_draw(const struct session *session, FILE *file) {
+    struct light lights[BOARD_CHIPS_MAX];
+    light_of_board(&session->board, lights);
+    terminal_draw(file, terminal_has_color(file), &session->setup->panel, &session->board, lights);
+}
+
+void session_close(struct session *session, bool linger) {
+    if (session == NULL) {
+        return;
+    }
+    if (linger && session->viewer.process != 0) {
+        fflush(NULL);
+        viewer_was_closed(&session->viewer, -1);
+    }
+    viewer_stop(&session->viewer);
+    tape_close(&session->tape);
+    for (size_t i = 0; i < COUNT_OF(session->outputs); i++) {
+        output_abandon(&session->outputs[i]);
+    }
+    free(session);
+}

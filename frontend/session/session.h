@@ -1,0 +1,45 @@
+// One run of a board, whatever drives it, with the window and the pictures and traces asked for.
+#ifndef ETSIM_FRONTEND_SESSION_SESSION_H
+#define ETSIM_FRONTEND_SESSION_SESSION_H
+
+#include "frontend/session/viewer.h"
+#include "sim/files.h"
+#include "sim/tape.h"
+
+struct session {
+    const struct options *options;
+    const struct setup *setup;
+    const char *name;
+    struct tape tape; // has no file unless something will play it
+    struct viewer viewer;
+    struct output outputs[OUTPUT_REPORT];
+    bool paced;
+    uint64_t wall_origin_ns; // the wall clock at simulated time 0
+    uint64_t shown_wall_ns;
+    struct board board;
+};
+
+// `is_live`: the run is made as it is watched. NULL on failure.
+struct session *session_open(const struct options *options, const struct setup *setup,
+                             const char *name, bool is_live, struct error *error);
+bool session_open_window(struct session *session, struct error *error);
+// After the board was set to another state.
+void session_restart(struct session *session);
+// Tells the window of a file to watch for changes.
+void session_note_source(struct session *session, const char *path);
+
+// Lets the window see the run so far, and `wait`s for the wall clock to catch up with it. False
+// once the window has been closed.
+bool session_show(struct session *session, bool wait);
+// What the simulated time would be by the wall clock.
+uint64_t session_wall_ns(const struct session *session);
+
+// Concludes the findings, and writes the pictures and traces.
+bool session_finish(struct session *session, struct error *error);
+// Whether the findings, but for the codes in `excused`, let it pass.
+bool session_passed(const struct session *session, uint32_t excused);
+void session_draw(const struct session *session, FILE *file);
+// With `linger`, waits for the window to be closed.
+void session_close(struct session *session, bool linger);
+
+#endif

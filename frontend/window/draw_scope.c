@@ -1,0 +1,113 @@
+// The scope: the bus lines and one chip's pins around the present moment.
+#include "frontend/window/app.h"
+#include "sim/trace.h"
+
+#include <math.h>
+
+enum { TRACES_MAX = 64, MOMENTS_MAX = 100000 };
+
+struct scope {
+    struct app *app;
+    struct rect axes;
+    int32_t pitch;
+    uint32_t line_count, count; // traces: bus lines, then pins
+    enum line lines[3];
+    uint32_t moments;
+    int32_t last_x;
+    uint64_t last_levels;
+    const char *blanking; // what the chip is doing between rows, as of `last_x`
+    const char *blanking_seen;
+};
+
+static void draw_until(struct scope *scope, int32_t x, uint64_t levels) {
+    struct app *app = scope->app;
+    const int32_t thickness = points(app, 1);
+    const int32_t swing = max_i32(2, scope->pitch * 3 / 5);
+    if (scope->blanking != NULL) {
+        canvas_tint(&app->canvas,
+                    (struct rect){scope->last_x, scope->axes.y, max_i32(1, x - scope->last_x),
+                                  scope->axes.height},
+                    COLOR_WARNING, 60);
+    }
+    for (uint32_t i = 0; i < scope->count; i++) {
+        const uint32_t color = i < scope->line_count ? COLOR_ACCENT : COLOR_GOOD;
+        const int32_t top = scope->axes.y + (int32_t)i * scope->pitch + scope->pitch / 5;
+        const bool high = scope->last_levels >> i & 1;
+        canvas_tint(&app->canvas,
+                    (struct rect){scope->last_x, top, high ? x - scope->last_x : 0, swing}, color,
+                    30);
+        canvas_fill(
+            &app->canvas,
+            (struct rect){scope->last_x, top + (high ? 0 : swing), x - scope->last_x, thickness},
+            color);
+        if ((scope->last_levels ^ levels) >> i & 1) {
+            canvas_fill(&app->canvas, (struct rect){x, top, thickness, swing + thickness}, color);
+        }
+    }
+    scope->last_x = x;
+    scope->last_levels = levels;
+}
+
+static bool take(void *context, const struct board *board, const struct trace_levels *levels) {
+    struct scope *scope = context;
+    const struct app *app = scope->app;
+    const struct chip *chip = &board->chips[app->chip];
+    const int32_t x = time_to_x(scope->axes, app->drawer_from_ns, app->drawer_to_ns, board->now_ns);
+    uint64_t traces = levels->pins[app->chip] << scope->line_count;
+    for (uint32_t i = 0; i < scope->line_count; i++) {
+        traces |= (levels->lines >> scope->lines[i] & 1) << i;
+    }
+    if (scope->moments++ == 0) {
+        scope->last_levels = traces;
+    }
+    draw_until(scope, x, traces);
+    scope->blanking = chip_model(chip)->blanking != NULL ? chip_model(chip)->blanking(chip) : NULL;
+    scope->blanking_seen = scope->blanking != NULL ? scope->blanking : scope->blanking_seen;
+    return scope->moments < MOMENTS_MAX;
+}
+
+void draw_scope(struct app *app) {
+    const struct chip *chip = &app->head.board.chips[app->chip];
+    const struct chip_model *model = chip_model(chip);
+    const struct rect area = app->drawer_area;
+    const int32_t head = font_line_height(app->font) + points(app, 10);
+    const uint64_t span_ns =
+        max_u64(200, (uint64_t)ldexp(1.25 * (double)light_frame_ns(chip), -app->zoom));
+    struct scope scope = {.app = app, .line_count = 2, .lines = {LINE_SCL, LINE_SDA}};
+    if (model->bus == BUS_THREE_WIRE) {
+        scope = (struct scope){
+            .app = app, .line_count = 3, .lines = {chip->three_wire.strobe, LINE_CLK, LINE_DIN}};
+    }
+    scope.count = (uint32_t)min_u64(TRACES_MAX, scope.line_count + chip_model_pin_count(model));
+    scope.pitch = max_i32(3, (area.height - head - points(app, 6)) / (int32_t)scope.count);
+    scope.axes = app->drawer_axes =
+        (struct rect){area.x + points(app, 64), area.y + head, area.width - points(app, 78),
+                      scope.pitch * (int32_t)scope.count};
+    scope.last_x = scope.axes.x;
+    app->drawer_from_ns =
+        max_u64(app->reel->begin_ns + span_ns / 4, app->head.board.now_ns) - span_ns / 4;
+    app->drawer_to_ns = app->drawer_from_ns + span_ns;
+    canvas_fill(&app->canvas, scope.axes, COLOR_BOARD);
+    reel_seek(app->reel, &app->spare, app->drawer_from_ns, true);
+    if (trace_pins(&app->spare.cursor, &app->spare.board, app->drawer_to_ns, take, &scope)) {
+        draw_until(&scope, scope.axes.x + scope.axes.width, scope.last_levels);
+    }
+    int32_t x = draw_button(app, area.x + points(app, 10), area.y + points(app, 2), "\u2212", false,
+                            ACTION_ZOOM, -1);
+    x = draw_button(app, x, area.y + points(app, 2), "+", false, ACTION_ZOOM, 1);
+    x = draw_text(app, x + points(app, 6), area.y + points(app, 5), COLOR_FAINT, "%s, %s across   ",
+                  chip->config.id, time_format_short(span_ns).text);
+    if (scope.blanking_seen != NULL) {
+        draw_text(app, x, area.y + points(app, 5), COLOR_WARNING, "line feed; blanking: %s",
+                  scope.blanking_seen);
+    }
+    font_set_size(app->font, min_i32(points(app, 11), scope.pitch));
+    for (uint32_t i = 0; i < scope.count; i++) {
+        const struct short_text name = i < scope.line_count
+                                           ? line_name(scope.lines[i])
+                                           : chip_model_pin_name(model, i - scope.line_count);
+        draw_text(app, area.x + points(app, 12),
+                  scope.axes.y + (int32_t)i * scope.pitch - points(app, 1), COLOR_FAINT, "%s",
+                  name.text);
+    }
+}

@@ -1,0 +1,212 @@
+// The inspector: registers by field name, the bus log in words, and the findings.
+#include "frontend/window/app.h"
+#include "sim/message_words.h"
+#include "sim/report.h"
+
+#include <string.h>
+
+enum { FRESH_MS = 300, MESSAGES_BEFORE = 4 };
+
+// Lines are written down a column that scrolls.
+struct column {
+    struct app *app;
+    int32_t x, y, width, line;
+};
+
+static void write_wrapped(struct column *column, int32_t indent, uint32_t color, const char *text) {
+    column->y += font_draw_wrapped(column->app->font, &column->app->canvas, column->x + indent,
+                                   column->y, column->width - indent, color, text);
+}
+
+// What the latest message changed stays marked; while playing, so does what changed a moment ago.
+static uint64_t fresh_since_ns(const struct app *app) {
+    struct reel_message last;
+    const uint64_t moment_ns =
+        app->paused ? 0
+                    : FRESH_MS * NS_PER_MS * app_speeds[app->speed] / app_speeds[SPEED_REAL_TIME];
+    const uint64_t since_ns = app->t_ns - min_u64(app->t_ns, moment_ns);
+    return reel_message(app->reel, reel_messages_by(app->reel, app->t_ns) - 1, &last)
+               ? min_u64(since_ns, last.message.t_ns)
+               : 0;
+}
+
+static uint32_t value_color(const struct chip *chip, uint32_t address, uint64_t since_ns,
+                            uint32_t usual) {
+    return chip->changed_ns[address] != TIME_NEVER && chip->changed_ns[address] >= since_ns
+               ? COLOR_WARNING
+               : usual;
+}
+
+static void draw_fields(struct column *column, const struct chip *chip,
+                        const struct register_row *row, uint32_t place, uint64_t since_ns) {
+    struct app *app = column->app;
+    const uint32_t address = register_address(row, place);
+    const int32_t advance = font_advance(app->font);
+    draw_text(app, column->x, column->y, COLOR_ACCENT, "%02X %s", address, row->name);
+    draw_text(app, column->x + 19 * advance, column->y,
+              value_color(chip, address, since_ns, COLOR_FAINT), "%02X", chip->registers[address]);
+    column->y += column->line;
+    for (const struct field *field = row->fields;
+         field < row->fields + REGISTER_FIELDS_MAX && field->name != NULL; field++) {
+        char words[128];
+        struct text text = TEXT_IN(words);
+        field_say(&text, field, chip->registers[address], place);
+        if (text.length > 0 && row->mask != 0) {
+            draw_text(app, column->x + 3 * advance, column->y, COLOR_FAINT, "%s", field->name);
+            write_wrapped(column, 19 * advance, value_color(chip, address, since_ns, COLOR_TEXT),
+                          words);
+        }
+    }
+}
+
+static void draw_run(struct column *column, const struct chip *chip, const struct register_row *row,
+                     uint64_t since_ns) {
+    struct app *app = column->app;
+    const uint32_t per_line = 12;
+    draw_text(app, column->x, column->y, COLOR_ACCENT, "%02X %s", row->address, row->name);
+    for (uint32_t place = 0; place < row->count; place++) {
+        const uint32_t address = register_address(row, place);
+        if (place % per_line == 0) {
+            column->y += column->line;
+            draw_text(app, column->x, column->y, COLOR_FAINT, "   %02X:", address);
+        }
+        draw_text(
+            app, column->x + font_advance(app->font) * (int32_t)(7 + 3 * (place % per_line)),
+            column->y,
+            value_color(chip, address, since_ns,
+                        chip->registers[address] != 0 ? COLOR_TEXT : color_scale(COLOR_FAINT, 170)),
+            "%02X", chip->registers[address]);
+    }
+    column->y += column->line;
+}
+
+static void draw_registers(struct column *column) {
+    struct app *app = column->app;
+    const struct chip *chip = &app->head.board.chips[app->chip];
+    const struct register_map *map = &chip_model(chip)->registers;
+    const struct supply supply = light_supply(chip);
+    const uint64_t since_ns = fresh_since_ns(app);
+    char line[160];
+    text_format(line, sizeof line, "%s%s", chip->config.id,
+                app->head.board.chip_count > 1 ? "  \u25B8" : "");
+    const int32_t x = draw_button(app, column->x, column->y, line, false, ACTION_CHIP, 1);
+    draw_text(app, x + points(app, 4), column->y + points(app, 3),
+              chip->powered ? COLOR_WARNING : COLOR_ERROR, "%s%s", chip->powered ? "" : "no power",
+              chip_irq(chip) ? "IRQ low" : "");
+    column->y += column->line + points(app, 10);
+    text_format(line, sizeof line, "%s Hz, %s mA average, %s mA peak",
+                number_format_real(supply.refresh_hz, 0).text,
+                number_format_real(supply.average_ma, 1).text,
+                number_format_real(supply.peak_ma, 1).text);
+    write_wrapped(column, 0, COLOR_FAINT, line);
+    for (const struct register_row *row = map->rows; row < map->rows + map->count; row++) {
+        column->y += points(app, 5);
+        for (uint32_t place = 0; place < row->count && row->count <= 4; place++) {
+            draw_fields(column, chip, row, place, since_ns);
+        }
+        if (row->count > 4) {
+            draw_run(column, chip, row, since_ns);
+        }
+    }
+}
+
+static void draw_bus(struct column *column) {
+    struct app *app = column->app;
+    const int64_t done = (int64_t)reel_messages_by(app->reel, app->t_ns);
+    const int64_t centre = done > MESSAGES_BEFORE ? done - MESSAGES_BEFORE : 0;
+    struct reel_message kept;
+    app->scroll =
+        (int32_t)(centre + app->scroll < 0
+                      ? -centre
+                      : min_i32(app->scroll, (int32_t)min_u64(INT32_MAX, app->reel->message_count -
+                                                                             (uint64_t)done)));
+    for (int64_t index = centre + app->scroll; column->y < app->side.y + app->side.height &&
+                                               reel_message(app->reel, (uint64_t)index, &kept);
+         index++) {
+        char bytes[128];
+        char meaning[200];
+        struct text text = TEXT_IN(bytes);
+        message_say_bytes(&text, &kept.message, 8);
+        text = TEXT_IN(meaning);
+        message_say_meaning(&text, &app->head.board, &kept.message, kept.pointer);
+        const int32_t indent = 2 * font_advance(app->font);
+        const int32_t height =
+            column->line +
+            font_draw_wrapped(app->font, NULL, 0, 0, column->width - indent, 0, meaning) +
+            points(app, 6);
+        const struct rect rect = {app->side.x, column->y - points(app, 3), app->side.width, height};
+        canvas_fill(&app->canvas, rect, index + 1 == done ? COLOR_RAISED : COLOR_SURFACE);
+        draw_target(app, rect, ACTION_GO_TO, (int64_t)kept.message.end_ns);
+        const int32_t x = draw_text(app, column->x, column->y, COLOR_FAINT, "%-9s ",
+                                    time_format_short(kept.message.t_ns).text);
+        draw_text(app, x, column->y, index < done ? COLOR_ACCENT : COLOR_FAINT, "%s", bytes);
+        column->y += column->line;
+        write_wrapped(column, indent, index < done ? COLOR_TEXT : COLOR_FAINT, meaning);
+        column->y += points(app, 6);
+    }
+    write_wrapped(column, 0, COLOR_FAINT, app->reel->message_count == 0 ? "No messages." : "");
+}
+
+static void draw_entry(struct column *column, uint64_t t_ns, uint32_t color, const char *head,
+                       const char *text) {
+    struct app *app = column->app;
+    const int32_t top = column->y;
+    write_wrapped(column, 0, color, head);
+    write_wrapped(column, 0, COLOR_TEXT, text);
+    canvas_fill(&app->canvas,
+                (struct rect){app->side.x + points(app, 2), top, points(app, 3), column->y - top},
+                t_ns == app->t_ns ? color : COLOR_SURFACE);
+    draw_target(app, (struct rect){app->side.x, top, app->side.width, column->y - top},
+                ACTION_GO_TO, (int64_t)t_ns);
+    column->y += column->line / 2;
+}
+
+static void draw_findings(struct column *column) {
+    const struct reel *reel = column->app->reel;
+    for (size_t i = 0; i < reel->failure_count; i++) {
+        draw_entry(column, reel->failures[i].t_ns, COLOR_ERROR, "failed", reel->failures[i].text);
+    }
+    for (const struct finding *finding = reel->findings.items;
+         finding < reel->findings.items + reel->findings.count; finding++) {
+        char head[160];
+        struct text text = TEXT_IN(head);
+        report_say_finding(&text, &column->app->head.board, finding);
+        draw_entry(column, finding->t_ns, severity_color(finding_severity(finding->key.code)), head,
+                   finding->message);
+    }
+    write_wrapped(column, 0, COLOR_GOOD,
+                  reel->failure_count + reel->findings.count == 0 ? "No findings." : "");
+}
+
+void draw_side(struct app *app) {
+    static void (*const pages[])(struct column *) = {draw_registers, draw_bus, draw_findings};
+    const struct rect side = app->side;
+    const int32_t margin = points(app, 12);
+    const int32_t top = side.y + points(app, 42);
+    char findings[32];
+    text_format(findings, sizeof findings, "Findings %zu",
+                app->reel->findings.count + app->reel->failure_count);
+    const char *const labels[] = {"Registers", "Bus", findings};
+    canvas_fill(&app->canvas, side, COLOR_SURFACE);
+    canvas_frame(&app->canvas, side, 1, COLOR_RAISED);
+    int32_t x = side.x + margin;
+    for (enum tab tab = 0; tab < TAB_NONE; tab++) {
+        x = draw_button(app, x, side.y + points(app, 8), labels[tab], app->tab == tab, ACTION_TAB,
+                        tab);
+    }
+    app->canvas.clip = rect_within(
+        (struct rect){side.x + 1, top - points(app, 3), side.width - 2, side.y + side.height - top},
+        canvas_bounds(&app->canvas));
+    struct column column = {app, side.x + margin, top, side.width - 2 * margin,
+                            font_line_height(app->font)};
+    // The bus log scrolls by messages, about the present one.
+    if (app->tab != TAB_BUS) {
+        app->scroll = max_i32(0, app->scroll);
+        column.y -= app->scroll * column.line;
+    }
+    pages[app->tab](&column);
+    if (app->tab != TAB_BUS) {
+        app->scroll -= max_i32(0, (side.y + side.height - column.y) / column.line);
+    }
+    app->canvas.clip = canvas_bounds(&app->canvas);
+}

@@ -1,0 +1,263 @@
+// etsim-view: the only file that knows SDL. It shows the canvas and passes keys and clicks on.
+#include "frontend/session/viewer.h"
+#include "frontend/window/reload.h"
+
+#include <SDL.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+enum {
+    WIDTH = 1180,
+    HEIGHT = 720,
+    FRAME_US = 16667,
+    IDLE_MS = 250,
+    READ_BUDGET_MS = 5,
+    LONGEST_STEP_MS = 100
+};
+
+struct window {
+    SDL_Window *window;
+    float density; // pixels to one of SDL's units
+    float scale;   // SDL's units to a point
+    bool quits, stale;
+    char title[512];
+    struct reload reload;
+    struct app app;
+};
+
+static const struct key {
+    SDL_Keycode code;
+    enum action action;
+    int64_t argument; // Shift turns a step round
+} keys[] = {
+    {SDLK_SPACE, ACTION_PAUSE, 0},       {SDLK_UP, ACTION_SPEED, 1},
+    {SDLK_EQUALS, ACTION_SPEED, 1},      {SDLK_PLUS, ACTION_SPEED, 1},
+    {SDLK_DOWN, ACTION_SPEED, -1},       {SDLK_MINUS, ACTION_SPEED, -1},
+    {SDLK_0, ACTION_SPEED, 0},           {SDLK_c, ACTION_STEP_CLOCK, 1},
+    {SDLK_r, ACTION_STEP_ROW, 1},        {SDLK_f, ACTION_STEP_FRAME, 1},
+    {SDLK_m, ACTION_STEP_MESSAGE, 1},    {SDLK_n, ACTION_STEP_FINDING, 1},
+    {SDLK_RIGHT, ACTION_SKIP, 1},        {SDLK_LEFT, ACTION_SKIP, -1},
+    {SDLK_HOME, ACTION_GO_TO, 0},        {SDLK_END, ACTION_GO_TO, INT64_MAX},
+    {SDLK_RIGHTBRACKET, ACTION_ZOOM, 1}, {SDLK_LEFTBRACKET, ACTION_ZOOM, -1},
+    {SDLK_TAB, ACTION_CHIP, 1},          {SDLK_1, ACTION_TAB, TAB_REGISTERS},
+    {SDLK_2, ACTION_TAB, TAB_BUS},       {SDLK_3, ACTION_TAB, TAB_FINDINGS},
+    {SDLK_s, ACTION_SCOPE, 0},           {SDLK_l, ACTION_LOOP, 0},
+    {SDLK_F1, ACTION_HELP, 0},           {SDLK_ESCAPE, ACTION_DISMISS, 0},
+    {SDLK_p, ACTION_SCREENSHOT, 0},
+};
+
+static void on_key(struct window *window, const SDL_Keysym *pressed) {
+    window->quits |= pressed->sym == SDLK_q;
+    if (pressed->sym == SDLK_F5) {
+        reload_start(&window->reload, &window->app);
+    }
+    for (const struct key *key = keys; key < keys + COUNT_OF(keys); key++) {
+        const bool turned =
+            (pressed->mod & KMOD_SHIFT) &&
+            ((key->action >= ACTION_STEP_CLOCK && key->action <= ACTION_STEP_FINDING) ||
+             key->action == ACTION_CHIP);
+        if (key->code == pressed->sym) {
+            app_do(&window->app, key->action, turned ? -key->argument : key->argument);
+        }
+    }
+}
+
+static void move_mouse(struct window *window, int32_t x, int32_t y) {
+    window->app.mouse_x = (int32_t)((float)x * window->density);
+    window->app.mouse_y = (int32_t)((float)y * window->density);
+}
+
+static void on_event(struct window *window, const SDL_Event *event) {
+    struct app *app = &window->app;
+    window->stale = true;
+    window->quits |= event->type == SDL_QUIT;
+    if (event->type == SDL_KEYDOWN) {
+        on_key(window, &event->key.keysym);
+    } else if (event->type == SDL_TEXTINPUT && event->text.text[0] == '?') {
+        app_do(app, ACTION_HELP, 0);
+    } else if (event->type == SDL_MOUSEMOTION) {
+        move_mouse(window, event->motion.x, event->motion.y);
+        app_drag(app);
+    } else if (event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT) {
+        move_mouse(window, event->button.x, event->button.y);
+        app_press(app, SDL_GetModState() & KMOD_SHIFT);
+    } else if (event->type == SDL_MOUSEBUTTONUP) {
+        app->drags = false;
+    } else if (event->type == SDL_MOUSEWHEEL) {
+        app_wheel(app, event->wheel.y);
+    } else if (event->type == SDL_WINDOWEVENT && event->window.event == SDL_WINDOWEVENT_LEAVE &&
+               !app->drags) {
+        move_mouse(window, -1, -1);
+    } else if (event->type == SDL_DROPFILE) {
+        reload_drop(&window->reload, app, event->drop.file);
+        SDL_free(event->drop.file);
+    }
+}
+
+// Paused, the title says exactly where.
+static void set_title(struct window *window) {
+    const struct app *app = &window->app;
+    char title[sizeof window->title];
+    text_format(title, sizeof title, "etsim: %s (%s%s%s)", app->reel->info.title,
+                app->paused ? "paused at " : "playing at ",
+                app->paused ? time_format(app->t_ns).text
+                            : number_format(app_speeds[app->speed], 4).text,
+                app->paused ? "" : "x");
+    if (strcmp(title, window->title) != 0) {
+        SDL_SetWindowTitle(window->window, memcpy(window->title, title, sizeof title));
+    }
+}
+
+static void present(struct window *window) {
+    struct app *app = &window->app;
+    SDL_Surface *surface = SDL_GetWindowSurface(window->window);
+    struct error error;
+    int width = 1;
+    if (surface != NULL && (surface->w != app->canvas.width || surface->h != app->canvas.height)) {
+        canvas_close(&app->canvas);
+        window->quits |= !canvas_open(&app->canvas, surface->w, surface->h, &error);
+    }
+    if (surface == NULL || window->quits) {
+        return;
+    }
+    SDL_GetWindowSize(window->window, &width, NULL);
+    window->density = (float)surface->w / (float)width;
+    app->scale = window->density * window->scale;
+    app_draw(app);
+    SDL_ConvertPixels(surface->w, surface->h, SDL_PIXELFORMAT_RGB888, app->canvas.pixels,
+                      surface->w * 4, surface->format->format, surface->pixels, surface->pitch);
+    SDL_UpdateWindowSurface(window->window);
+    set_title(window);
+    window->stale = false;
+}
+
+static void do_chores(struct window *window) {
+    struct app *app = &window->app;
+    window->quits |= poll(&(struct pollfd){VIEWER_LIFELINE_DESCRIPTOR, POLLIN, 0}, 1, 0) > 0;
+    window->stale |= reload_poll(&window->reload, app);
+    if (app->toast[0] != '\0' && time_of_wall_clock() > app->toast_until_ns) {
+        app->toast[0] = '\0';
+        window->stale = true;
+    }
+}
+
+// With ETSIM_BENCH_FRAMES set, it draws that many frames as fast as it can, and prints the rate.
+static void run(struct window *window) {
+    struct app *app = &window->app;
+    const char *bench = getenv("ETSIM_BENCH_FRAMES");
+    const uint64_t first_ns = time_of_wall_clock();
+    uint64_t last_ns = first_ns;
+    uint64_t chores_ns = 0;
+    for (uint64_t frames = 1; !window->quits; frames++) {
+        const bool rests = app->paused && app->reel->ended && !window->stale;
+        const uint64_t spent_us = (time_of_wall_clock() - last_ns) / NS_PER_US;
+        SDL_Event event;
+        usleep(bench == NULL && !rests ? (useconds_t)(FRAME_US - min_u64(FRAME_US, spent_us)) : 0);
+        for (int waits = rests;
+             waits ? SDL_WaitEventTimeout(&event, IDLE_MS) : SDL_PollEvent(&event); waits = 0) {
+            on_event(window, &event);
+        }
+        const uint64_t now_ns = time_of_wall_clock();
+        const bool grew = reel_read(app->reel, READ_BUDGET_MS * NS_PER_MS);
+        if (app_pass(app, rests ? 0 : min_u64(now_ns - last_ns, LONGEST_STEP_MS * NS_PER_MS)) ||
+            grew) {
+            app_look(app);
+            window->stale = true;
+        }
+        last_ns = now_ns;
+        if (now_ns - chores_ns > IDLE_MS * NS_PER_MS / 2) {
+            chores_ns = now_ns;
+            do_chores(window);
+        }
+        if (window->stale || bench != NULL) {
+            present(window);
+        }
+        if (bench != NULL && frames >= strtoull(bench, NULL, 10)) {
+            printf("%.1f frames a second\n",
+                   (double)frames * 1e9 / (double)(time_of_wall_clock() - first_ns));
+            return;
+        }
+    }
+}
+
+// X11 does not scale windows by itself.
+static float desktop_scale(void) {
+    const char *asked = getenv("ETSIM_SCALE") != NULL ? getenv("ETSIM_SCALE") : getenv("GDK_SCALE");
+    const bool is_x11 = strcmp(SDL_GetCurrentVideoDriver(), "x11") == 0;
+    int128 percent = 0;
+    float dpi = 0;
+    if (asked != NULL && (is_x11 || getenv("ETSIM_SCALE") != NULL) &&
+        number_parse(asked, 2, &percent) && percent >= 50 && percent <= 400) {
+        return (float)percent / 100;
+    }
+    return is_x11 && SDL_GetDisplayDPI(0, &dpi, NULL, NULL) == 0 && dpi >= 140 && dpi < 400
+               ? SDL_roundf(dpi / 48) / 2
+               : 1;
+}
+
+static bool open_window(struct window *window, struct error *error) {
+    const bool has_display = getenv("DISPLAY") != NULL || getenv("WAYLAND_DISPLAY") != NULL ||
+                             getenv("SDL_VIDEODRIVER") != NULL;
+    SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
+    SDL_SetHint(SDL_HINT_MOUSE_FOCUS_CLICKTHROUGH, "1");
+    if (!has_display || SDL_Init(SDL_INIT_VIDEO) != 0 ||
+        (getenv("SDL_VIDEODRIVER") == NULL &&
+         text_index(SDL_GetCurrentVideoDriver(),
+                    (const char *const[]){"offscreen", "dummy", NULL}) >= 0)) {
+        return fail(error, "there is no display");
+    }
+    if (strcmp(SDL_GetCurrentVideoDriver(), "x11") == 0) {
+        SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
+    }
+    struct app *app = &window->app;
+    struct reel *reel = NULL;
+    if ((app->font = font_open(error)) == NULL ||
+        (reel = reel_open(VIEWER_TAPE_DESCRIPTOR, error)) == NULL) {
+        return false;
+    }
+    reel_read(reel, READ_BUDGET_MS * NS_PER_MS);
+    if (!reel->begun) {
+        reel_close(reel);
+        return fail(error, "it was handed no run");
+    }
+    app_set_reel(app, reel);
+    window->scale = desktop_scale();
+    window->window = SDL_CreateWindow("etsim", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                                      (int)(WIDTH * window->scale), (int)(HEIGHT * window->scale),
+                                      SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
+    if (window->window == NULL) {
+        return fail(error, "%s", SDL_GetError());
+    }
+    SDL_SetWindowMinimumSize(window->window, 320, 240);
+    return true;
+}
+
+int main(int count, char **arguments) {
+    static struct window window = {.stale = true,
+                                   .density = 1,
+                                   .app = {.speed = SPEED_REAL_TIME, .mouse_x = -1, .mouse_y = -1}};
+    struct error error = {""};
+    if (count < 3 || fcntl(VIEWER_TAPE_DESCRIPTOR, F_SETFD, FD_CLOEXEC) != 0 ||
+        fcntl(VIEWER_LIFELINE_DESCRIPTOR, F_SETFD, FD_CLOEXEC) != 0) {
+        fputs("etsim-view is started by etsim; try: etsim view FILE\n", stderr);
+        return EXIT_REFUSED;
+    }
+    window.app.t_ns = strtoull(arguments[1], NULL, 10);
+    window.app.loops = strchr(arguments[2], 'l') != NULL;
+    window.app.paused = strchr(arguments[2], 'p') != NULL;
+    window.reload.command = arguments + 3;
+    const bool opened = open_window(&window, &error);
+    if (write(VIEWER_LIFELINE_DESCRIPTOR, opened ? "" : error.text,
+              opened ? 1 : strlen(error.text)) > 0 &&
+        opened) {
+        run(&window);
+    }
+    reload_stop(&window.reload);
+    reel_close(window.app.reel);
+    leds_close(&window.app.painter);
+    font_close(window.app.font);
+    canvas_close(&window.app.canvas);
+    SDL_Quit();
+    return opened ? EXIT_PASSED : EXIT_REFUSED;
+}
