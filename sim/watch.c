@@ -58,11 +58,13 @@ void watch_i2c_timing(struct board *board) {
 }
 
 static void report_stray_bits(struct board *board, const struct chip *chip, uint32_t bits) {
+    const bool is_i2c = chip_model(chip)->bus == BUS_I2C;
     report(board, chip, FINDING_INCOMPLETE_BYTE, 0,
-           "%s after %u of a byte's 8 bits, so that byte was dropped. Check the bit loop, and "
-           "whether an interrupt or "
+           "%s after %u of a byte's 8 bits, so %s. Check the bit loop, and whether an interrupt or "
            "a reset cuts the transfer short.",
-           chip_model(chip)->bus == BUS_I2C ? "A START or STOP came" : "STB rose", bits);
+           is_i2c ? "A START or STOP came" : "STB rose", bits,
+           is_i2c && bits == 7 ? "its own rising SCL was taken for the eighth"
+                               : "that byte was dropped");
 }
 
 void watch_i2c_boundary(struct board *board, enum i2c_edge edge) {

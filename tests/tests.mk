@@ -1,0 +1,64 @@
+# Tests, lint, benchmarks, fuzzing and the manual's pictures.
+.PHONY: test-programs examples lint format bench fuzz fuzz-programs pictures
+UNIT := $(call objects_in,tests/unit) $(BUILD)/obj/frontend/exec/requests.o $(BUILD)/obj/frontend/avr/image.o
+SKETCHES := $(patsubst tests/firmware/%.ino,%.elf,$(wildcard tests/firmware/*.ino))
+EXAMPLES := $(abspath $(BUILD))/examples
+CODE = $(shell find bus chips sim frontend scenarios tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
+
+# The strict warnings are for the source alone.
+$(BUILD)/obj/tests/%.o: WARNINGS := -Wall -Wextra
+
+$(BUILD)/unit-tests: $(UNIT) $(LIBRARY) $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) $(call links_of,check) -pthread -o $@
+
+examples: all
+	@PKG_CONFIG_PATH="$(abspath $(BUILD))" $(MAKE) -s -C scenarios/firmware OUT="$(EXAMPLES)" \
+		CFLAGS="-g $(SANITIZE)" SKETCHES="$(CURDIR)/tests/firmware" all $(addprefix $(EXAMPLES)/,$(SKETCHES))
+
+test-programs: examples $(BUILD)/unit-tests
+
+format:
+	clang-format -i $(CODE)
+
+ADAPTERS := -Isim -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
+lint: all
+	@frontend/install/packages lint
+	clang-format --dry-run --Werror $(CODE)
+	@printf '%s\n' $(filter %.c,$(CODE)) | xargs -P $(JOBS) -n 4 sh -c \
+		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(ADAPTERS) 2>/dev/null' tidy
+	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
+	@clang-tidy --quiet $(filter tests/firmware/avr_%,$(CODE)) -- -x c++ --target=avr -mmcu=atmega328p -DF_CPU=16000000L \
+		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
+	$(PYTHON) tests/layers.py
+
+$(BUILD)/bench-%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) -o $@
+
+$(BUILD)/bench-bare_avr: $(BUILD)/obj/tests/bench/bare_avr.o
+	@$(LINK) $^ $(call links_of,simavr) -o $@
+
+bench:
+	@frontend/install/packages build window avr test bench
+	@$(MAKE) -j$(JOBS) examples $(BUILD)/bench-work $(BUILD)/bench-bare_avr
+	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
+
+$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/frontend/exec/requests.o $(BUILD)/obj/frontend/avr/image.o $(BUILD)/core.a
+	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
+
+fuzz-programs: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
+
+# FUZZ_SECONDS for each target; or FUZZ_RUNS, for a quick pass that is the same every time.
+FUZZ_SECONDS ?= 300
+fuzz:
+	@frontend/install/packages build fuzz
+	@$(MAKE) -j$(JOBS) fuzz-programs BUILD=$(BUILD)/fuzz CC=clang CFLAGS="-O1 -g" \
+		SANITIZE="-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all"
+	@$(PYTHON) tests/fuzz/fuzz.py $(BUILD)/fuzz $(if $(FUZZ_RUNS),-runs=$(FUZZ_RUNS),-max_total_time=$(FUZZ_SECONDS)) $(ONLY)
+
+pictures:
+	@frontend/install/packages build window test
+	@$(MAKE) -j$(JOBS) all
+	$(PYTHON) scenarios/demos/generate.py
+	ETSIM_BUILD=$(BUILD) $(PYTHON) tests/pictures.py docs/pictures
+
+.SECONDARY:

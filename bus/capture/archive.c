@@ -22,7 +22,7 @@ zip_t *archive_open(const char *path, struct error *error) {
         stat(path, &status);
         error_set(error,
                   "offset %" PRId64 ": the ZIP file's index, at its end, is missing or damaged; it "
-                                    "was probably cut short (%s)",
+                  "was probably cut short (%s)",
                   (int64_t)status.st_size, zip_error_strerror(&cause));
         zip_error_fini(&cause);
     }

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 // After this many changes, it is asked whether every channel is accounted for.
-enum { CHANGES_BETWEEN_LOOKS = 1 << 14 };
+enum { CHANGES_BETWEEN_LOOKS = 1 << 14, CLOCKS_BEYOND_CHANCE = 200 };
 
 // What one channel did while another framed it: between START and STOP, or while it was low.
 struct pair {
@@ -134,6 +134,11 @@ static bool is_named(const struct evidence *evidence, uint64_t channel, enum lin
     return (evidence->suggested[channel] & BIT(line)) || eligible(evidence, line) == BIT64(channel);
 }
 
+// A few whole bytes can be chance, unless they are most of what the clock did.
+static bool accounts_for(uint64_t whole_clocks, uint64_t clocks) {
+    return whole_clocks * (whole_clocks < CLOCKS_BEYOND_CHANCE ? 3 : 16) >= clocks;
+}
+
 static uint64_t choose_i2c(const struct evidence *evidence, uint64_t free, struct line_map *map) {
     uint64_t best = 0;
     EACH_CHANNEL(data, eligible(evidence, LINE_SDA) & free) {
@@ -142,7 +147,9 @@ static uint64_t choose_i2c(const struct evidence *evidence, uint64_t free, struc
             const bool named =
                 is_named(evidence, data, LINE_SDA) && is_named(evidence, clock, LINE_SCL);
             const uint64_t score = pair->whole_clocks * (named ? 2 : 1);
-            if (score > best && (2 * pair->whole >= pair->broken || named)) {
+            const bool plausible = 2 * pair->whole >= pair->broken &&
+                                   accounts_for(pair->whole_clocks, evidence->i2c.rises[clock]);
+            if (score > best && (plausible || named)) {
                 best = score;
                 map->channels[LINE_SCL] = (int32_t)clock;
                 map->channels[LINE_SDA] = (int32_t)data;
@@ -199,9 +206,9 @@ static uint64_t choose_three_wire(const struct evidence *evidence, uint64_t free
         uint64_t strobes = strobes_for(evidence, clock, free, &clocks);
         const int32_t data = choose_data(evidence, strobes, clock, free);
         strobes &= data != NO_CHANNEL ? ~BIT64(data) : 0;
-        // A clock that mostly runs outside the frames belongs to something else.
-        const bool plausible =
-            8 * clocks >= evidence->three_wire.rises[clock] || is_named(evidence, clock, LINE_CLK);
+        const bool named = is_named(evidence, clock, LINE_CLK) && strobes != 0 &&
+                           is_named(evidence, (uint64_t)__builtin_ctzll(strobes), LINE_STB);
+        const bool plausible = named || accounts_for(clocks, evidence->three_wire.rises[clock]);
         if (strobes == 0 || clocks <= best || !plausible) {
             continue;
         }
@@ -260,6 +267,28 @@ static bool idle(void *context) {
     return wants_more(evidence);
 }
 
+// Signals cannot tell which of two data lines is the controller's, nor which of two buses is meant.
+static void say_doubts(const struct evidence *evidence, uint64_t free, const struct line_map *map) {
+    const struct channel *channels = evidence->capture->channels;
+    const int32_t *chosen = map->channels;
+    struct line_map other = *map;
+    if (chosen[LINE_DIN] != NO_CHANNEL && chosen[LINE_CLK] != NO_CHANNEL &&
+        chosen[LINE_STB] != NO_CHANNEL &&
+        !is_named(evidence, (uint64_t)chosen[LINE_DIN], LINE_DIN)) {
+        const int32_t rival =
+            choose_data(evidence, BIT64(chosen[LINE_STB]), (uint64_t)chosen[LINE_CLK], free);
+        if (rival != NO_CHANNEL) {
+            capture_note(evidence->capture, "DIN could also be \"%s\" (--din settles it)",
+                         channels[rival].name);
+        }
+    }
+    if (choose_i2c(evidence, free, &other) > 0) {
+        capture_note(
+            evidence->capture, "there is another I2C bus, which --scl \"%s\" --sda \"%s\" reads",
+            channels[other.channels[LINE_SCL]].name, channels[other.channels[LINE_SDA]].name);
+    }
+}
+
 bool evidence_find_lines(struct capture *capture, uint64_t channels, struct line_map *map,
                          struct error *error) {
     struct evidence *evidence = calloc(1, sizeof *evidence);
@@ -295,8 +324,8 @@ bool evidence_find_lines(struct capture *capture, uint64_t channels, struct line
                 end_frame(&evidence->three_wire, framing, clock);
             }
         }
-        choose(evidence, map);
     }
+    say_doubts(evidence, choose(evidence, map), map);
     free(evidence);
     return ok;
 }

@@ -208,7 +208,7 @@ bool table_open(struct capture *capture, struct error *error) {
     return stream_finish(stream, error) &&
            fail(error,
                 "line %" PRIu64 ": no table of samples has begun. etsim reads sigrok, DSView and "
-                                "Saleae files, VCD, and CSV with a "
+                "Saleae files, VCD, and CSV with a "
                 "column for each channel",
                 stream->line);
 }

@@ -52,6 +52,15 @@ void text_separate(struct text *text, const char *separator) {
     }
 }
 
+void text_mark_cut(struct text *text) {
+    char *space = text->length > 4 && text->length + 1 == text->size
+                      ? memrchr(text->data, ' ', text->length - 3)
+                      : NULL;
+    if (space != NULL) {
+        text->length = (size_t)(stpcpy(space, " ...") - text->data);
+    }
+}
+
 // Not tolower(): in a Turkish locale that does not map I to i.
 static int32_t lower(char c) {
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;

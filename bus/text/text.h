@@ -21,6 +21,8 @@ void text_add_va(struct text *text, const char *format, va_list arguments) PRINT
 void text_add_hex(struct text *text, const uint8_t *bytes, size_t count);
 // Adds `separator` unless the text is still empty.
 void text_separate(struct text *text, const char *separator);
+// If it is full, ends it with "..." in place of its last word.
+void text_mark_cut(struct text *text);
 // Like snprintf, but never leaves half a UTF-8 character.
 void text_format(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 

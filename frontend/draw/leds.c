@@ -35,14 +35,14 @@ uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const stru
 }
 
 // From a point to the lamp's edge; below 0 inside it.
-static float distance(const struct sprite *sprite, float x, float y) {
+static float distance(const struct sprite *sprite, float x, float y, bool softly) {
     const float thin = fminf(sprite->width, sprite->height) / 2;
     const float beyond_x = fabsf(x) - sprite->width / 2;
     const float beyond_y = fabsf(y) - sprite->height / 2;
-    const float corner = sprite->shape == SHAPE_ROUND ? thin : thin / 4;
+    const float corner = sprite->shape == SHAPE_ROUND || softly ? thin : thin / 4;
     const float box = hypotf(fmaxf(0, beyond_x + corner), fmaxf(0, beyond_y + corner)) +
                       fminf(0, fmaxf(beyond_x, beyond_y) + corner) - corner;
-    return sprite->shape == SHAPE_SEGMENT
+    return sprite->shape == SHAPE_SEGMENT && !softly
                ? fmaxf(box, (beyond_x + beyond_y + thin) * (float)M_SQRT1_2)
                : box;
 }
@@ -71,11 +71,11 @@ static void make_masks(struct sprite *sprite) {
         const struct rect rect = layer == 2 ? sprite->glow : sprite->body;
         for (int32_t y = rect.y; y < rect.y + rect.height; y++) {
             for (int32_t x = rect.x; x < rect.x + rect.width; x++) {
-                const float beyond = distance(sprite, (float)x, (float)y);
+                const float beyond = distance(sprite, (float)x, (float)y, layer > 0);
                 const float depth = fminf(1, fmaxf(0, -beyond / thin));
                 const float near = fminf(1, fmaxf(0, 1 - beyond / reach));
                 const float shares[] = {0.5F - beyond, depth * depth * (3 - 2 * depth),
-                                        0.42F * near * near * near};
+                                        0.42F * near * near * near * (1 - depth / 2)};
                 *mask++ = to_byte(shares[layer]);
             }
         }
@@ -145,7 +145,7 @@ static void draw_lamp(struct led_painter *painter, struct canvas *canvas,
     }
     if (lens) {
         canvas_stencil(canvas, moved(sprite->body, middle), sprite->masks,
-                       COLOR_LENS + color_scale(color, 200));
+                       color_scale(COLOR_LENS, 256 - value) + color_scale(color, 200));
         draw_label(painter, canvas, layout->x + lamp->x,
                    layout->y + lamp->y + lamp->height / 2 + 0.15F, lamp->label);
     } else if (color != 0) {

@@ -18,14 +18,20 @@ static void write_wrapped(struct column *column, int32_t indent, uint32_t color,
                                    column->y, column->width - indent, color, text);
 }
 
-// What the latest message changed stays marked; while playing, so does what changed a moment ago.
-static uint64_t fresh_since_ns(const struct app *app) {
+// What the chip's latest message changed stays marked; while playing, so does what changed a moment
+// ago.
+static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
     struct reel_message last;
+    uint64_t written_ns = 1;
+    for (size_t address = 0; address < REGISTER_SPACE; address++) {
+        written_ns = max_u64(
+            written_ns, chip->written_ns[address] != TIME_NEVER ? chip->written_ns[address] : 0);
+    }
     const uint64_t moment_ns =
         app->paused ? 0
                     : FRESH_MS * NS_PER_MS * app_speeds[app->speed] / app_speeds[SPEED_REAL_TIME];
     const uint64_t since_ns = app->t_ns - min_u64(app->t_ns, moment_ns);
-    return reel_message(app->reel, reel_messages_by(app->reel, app->t_ns) - 1, &last)
+    return reel_message(app->reel, reel_messages_by(app->reel, written_ns - 1), &last)
                ? min_u64(since_ns, last.message.t_ns)
                : 0;
 }
@@ -85,7 +91,7 @@ static void draw_registers(struct column *column) {
     const struct chip *chip = &app->head.board.chips[app->chip];
     const struct register_map *map = &chip_model(chip)->registers;
     const struct supply supply = light_supply(chip);
-    const uint64_t since_ns = fresh_since_ns(app);
+    const uint64_t since_ns = fresh_since_ns(app, chip);
     char line[160];
     text_format(line, sizeof line, "%s%s", chip->config.id,
                 app->head.board.chip_count > 1 ? "  \u25B8" : "");
@@ -124,11 +130,12 @@ static void draw_bus(struct column *column) {
                                                reel_message(app->reel, (uint64_t)index, &kept);
          index++) {
         char bytes[128];
-        char meaning[200];
+        char meaning[130];
         struct text text = TEXT_IN(bytes);
-        message_say_bytes(&text, &kept.message, 8);
+        message_say_bytes(&text, &kept.message, 7);
         text = TEXT_IN(meaning);
         message_say_meaning(&text, &app->head.board, &kept.message, kept.pointer);
+        text_mark_cut(&text);
         const int32_t indent = 2 * font_advance(app->font);
         const int32_t height =
             column->line +

@@ -103,7 +103,7 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
         capture->stream != NULL) {
         return fail(error,
                     "%s: %" PRIu64 " pulses begin and end at one time, so bits are lost. The times "
-                                   "have too few digits, as after "
+                    "have too few digits, as after "
                     "a spreadsheet; use the analyzer's own export",
                     capture->path, capture->merged_pulses);
     }

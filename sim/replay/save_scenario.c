@@ -123,12 +123,10 @@ static void save_write(struct saver *saver, int32_t index, const uint8_t *bytes,
     const enum bus_kind bus = chip_model(chip)->bus;
     struct controller controller = controller_make(
         board_port(board), bus, bus == BUS_I2C ? I2C_HZ : THREE_WIRE_HZ, board->now_ns);
-    char note[NOTE_SIZE + 4];
-    struct text text = text_over(note, NOTE_SIZE);
+    char note[NOTE_SIZE];
+    struct text text = TEXT_IN(note);
     chip_say_write(chip, &text, bytes, count);
-    if (text.length + 1 == text.size) {
-        memcpy(note + text.length, "...", 4);
-    }
+    text_mark_cut(&text);
     begin_step(saver, "write");
     put_bytes(saver->file, bytes, count);
     end_step(saver, index, note);

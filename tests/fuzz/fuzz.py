@@ -1,0 +1,60 @@
+"""Usage: fuzz.py BUILD LIMIT [TARGET...]. Seeds each target and runs it; LIMIT is an option of libFuzzer."""
+import concurrent.futures
+import os
+import pathlib
+import re
+import shutil
+import struct
+import subprocess
+import sys
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "tests/e2e"))
+import formats  # noqa: E402
+import signals  # noqa: E402
+
+
+def flat(members):
+    return b"".join(b"@@" + name.encode() + b"\n" + data for name, data in members.items())
+
+
+def targets():
+    """For each target, its program and seeds."""
+    traffic = signals.Traffic(["SCL", "SDA", "STB", "CLK", "DIN"]).i2c(0x32, [0, 1], hz=250_000).frame([0x8F])
+    i2c = signals.Traffic(["SCL", "SDA"]).i2c(0x32, [0, 1], hz=250_000).i2c(0x32, [0x64], read=True, hz=250_000)
+    return {
+        "vcd": ("capture", [write(traffic).encode() for write in formats.VCD.values()]),
+        "csv": ("capture", [write(i2c).encode() for write in formats.CSV.values()]),
+        "decoded": ("capture", [write(i2c).encode() for write in formats.DECODED.values()] + [formats.spi_table(traffic).encode()]),
+        "sigrok": ("capture", [flat(formats.sigrok(traffic)), flat(formats.sigrok_1(i2c)), flat(formats.sigrok_analog(i2c)), formats.zipped(formats.sigrok(i2c))]),
+        "dsview": ("capture", [flat(formats.dsview(traffic)), flat(formats.dsview_1(i2c))]),
+        "saleae": ("capture", [flat(formats.sal(i2c, 1)), flat(formats.sal(traffic, 2))] + [formats.saleae_export(i2c, version)["digital_0.bin"] for version in (0, 1)]),
+        "scenario": ("scenario", [path.read_bytes() for path in sorted(ROOT.glob("scenarios/**/*.json")) if path.stat().st_size < 3000]),
+        "channel": ("channel", [struct.pack("<IiQBBHBBH", 1, 1, 2, 0x32, 0, 2, 0x32, 1, 4) + b"\0\1"]),
+        "pins": ("pins", [bytes([2, 0, 3, 1, 3, 4, 3, 4, 3, 31, 2, 16, 3, 99, 10, 0, 3, 0x24, 10, 0x7F, 3, 0x80, 18, 0, 3, 0x24, 18, 0x7F, 3, 0x80, 254, 200, 8, 15, 5, 0x8F, 254, 99])]),
+        "image": ("image", [b":020004000C945A\n:020000021000EC\n:00000001FF\n", b"\x7fELF" + bytes(12) + struct.pack("<HHIIIIIHHHHHH8I", 2, 83, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0, 1, 84, 0, 0, 4, 4, 5, 2) + b"\1\0\0\0AVR\0\0atmega8\0"]),
+    }
+
+
+def fuzz(build, limit, name, program, seeds):
+    folder = build / "targets" / name
+    if limit.startswith("-runs"):
+        shutil.rmtree(folder, ignore_errors=True)
+    (folder / "corpus").mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / "corpus" / f"seed-{number}").write_bytes(seed)
+    seeding = ["-seed=1"] if limit.startswith("-runs") else []
+    done = subprocess.run([build / f"fuzz-{program}", limit, *seeding, "-timeout=60", "-max_len=8192", "corpus"], cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    summary = re.search(r"Done \d+ runs.*", done.stderr)
+    print(f"{name}: {summary.group() if summary and done.returncode == 0 else f'FAILED, in {folder}' + done.stderr[-4000:]}", flush=True)
+    return done.returncode == 0
+
+
+def main():
+    build, limit, only = pathlib.Path(sys.argv[1]).resolve(), sys.argv[2], sys.argv[3:]
+    with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
+        runs = [pool.submit(fuzz, build, limit, name, *target) for name, target in targets().items() if name in only or not only]
+    sys.exit(not runs or not all(run.result() for run in runs))
+
+
+main()

@@ -1,0 +1,164 @@
+// Seeded property tests: however time is cut up, and by whichever engine, the board comes out the
+// same.
+#include "tests/unit/suites.h"
+
+#include <string.h>
+
+enum { SEEDS_EACH = 6, EVENTS = 120 };
+
+static const char *const kinds[][2] = {
+    {"et6142", NULL},
+    {"et6143,line_capacitance_pf=200", NULL},
+    {"et6037,rext_ohm=777", NULL},
+    {"et1616", NULL},
+    {"et6296y", NULL},
+    {"et6296y,ram=zero", NULL},
+    {"et6296y,id=a", "et6296y,addr_pin=vdd,sync_from=a"},
+};
+
+static struct board boards[2];
+
+static uint8_t below(uint64_t *seed, uint32_t limit) {
+    return (uint8_t)(random_next(seed) % limit);
+}
+
+static void send_to_both(uint32_t chip, const uint8_t *bytes, size_t count) {
+    send_bytes(&boards[0], chip, bytes, count);
+    send_bytes(&boards[1], chip, bytes, count);
+}
+
+#define BOTH(chip, ...)                                                                            \
+    send_to_both(chip, (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__}))
+
+static void assert_equal(void) {
+    board_advance(&boards[0], 0);
+    board_advance(&boards[1], 0);
+    for (uint32_t i = 0; i < boards[0].chip_count; i++) {
+        const struct chip *a = &boards[0].chips[i];
+        const struct chip *b = &boards[1].chips[i];
+        for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
+            ck_assert_msg(a->charge[led] == b->charge[led], "the charge of LED %u differs at %s",
+                          led, time_format(a->now_ns).text);
+        }
+        ck_assert_mem_eq(a->state, b->state, sizeof a->state);
+        ck_assert_mem_eq(a->registers, b->registers, sizeof a->registers);
+        ck_assert(a->oscillator.clocks == b->oscillator.clocks &&
+                  a->oscillator.phase_beats == b->oscillator.phase_beats);
+        ck_assert(a->peak_pa == b->peak_pa && a->own_charge == b->own_charge);
+    }
+    ck_assert_mem_eq(&boards[0].findings, &boards[1].findings, sizeof boards[0].findings);
+}
+
+// Short programs that end, so that IRQ and wake-up are reached.
+static void load_breathing(uint32_t chip, uint64_t *seed, uint8_t most_times) {
+    BOTH(chip, 0x00, (uint8_t)(below(seed, 4) << 4 | below(seed, 5)),
+         (uint8_t)(0x8F | below(seed, 2) << 5));
+    for (uint8_t led = 0; led < 54; led++) {
+        BOTH(chip, 0x80 | led >> 4, (uint8_t)(led << 4), 0xA0 | below(seed, 96), below(seed, 64),
+             0xC0 | below(seed, 64), below(seed, 64));
+        BOTH(chip, 0x0A + led,
+             (uint8_t)(below(seed, 3) << 3 | (most_times > 0 ? 1 + below(seed, most_times) : 0)));
+    }
+    BOTH(chip, 0x7F, 0x80);
+}
+
+static void wake(uint32_t chip, uint64_t *seed) {
+    const struct chip_model *model = chip_model(&boards[0].chips[chip]);
+    if (model->irq != NULL) {
+        load_breathing(chip, seed, 3);
+    } else if (model->bus == BUS_THREE_WIRE) {
+        BOTH(chip, 0x88 | below(seed, 8));
+    } else if (model->read != NULL) {
+        BOTH(chip, 0x00, (uint8_t)(1 | below(seed, 4) << 1), (uint8_t)(4 + below(seed, 24)),
+             below(seed, 16), 1 | below(seed, 64));
+        BOTH(chip, 0x10 + below(seed, 12), below(seed, 256));
+    } else {
+        BOTH(chip, 0x00, 0x00, below(seed, 64));
+    }
+}
+
+static void write_at_random(uint32_t chip, uint64_t *seed) {
+    const struct chip_model *model = chip_model(&boards[0].chips[chip]);
+    const struct register_row *row = &model->registers.rows[below(seed, model->registers.count)];
+    uint8_t bytes[24];
+    for (size_t i = 0; i < sizeof bytes; i++) {
+        bytes[i] = below(seed, 256);
+    }
+    if (model->bus == BUS_I2C && below(seed, 8) > 0) {
+        bytes[0] = (uint8_t)register_address(row, below(seed, row->count));
+    }
+    send_to_both(chip, bytes, row->role == REGISTER_SETUP ? 2 : 1 + below(seed, sizeof bytes));
+}
+
+START_TEST(tick_and_fast_agree) {
+    uint64_t seed = (uint64_t)_i;
+    const char *const *kind = kinds[_i / SEEDS_EACH];
+    char first[80];
+    text_format(first, sizeof first, "%s,osc_error_pct=%d.%03d", kind[0],
+                _i % 3 == 0 ? 0 : below(&seed, 60) - 30, _i % 3 == 0 ? 0 : below(&seed, 256));
+    make_board(&boards[0], first, kind[1]);
+    make_board(&boards[1], first, kind[1]);
+    boards[1].engine = ENGINE_TICK;
+    for (uint32_t event = 0; event < EVENTS; event++) {
+        const uint32_t chip = below(&seed, boards[0].chip_count);
+        const uint64_t longest_ns =
+            event % 40 == 3 ? 2500 * NS_PER_MS : BIT64(8 + below(&seed, 18));
+        if (event % 20 <= 1) {
+            wake(event % 2 % boards[0].chip_count, &seed);
+        } else if (below(&seed, 50) == 0) {
+            for (size_t i = 0; i < 4; i++) {
+                board_set_power(&boards[i / 2], chip, i % 2);
+            }
+        } else if (event % 40 > 4) {
+            write_at_random(chip, &seed);
+        }
+        const uint64_t t_ns = boards[0].now_ns + longest_ns - random_next(&seed) % (longest_ns / 4);
+        board_advance(&boards[0], t_ns);
+        board_advance(&boards[1], t_ns);
+        assert_equal();
+    }
+    uint128 charge = 0;
+    for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
+        charge += boards[0].chips[0].charge[led];
+    }
+    ck_assert_msg(charge > 0, "something must have lit");
+}
+END_TEST
+
+// Long jumps skip whole rounds, which short ones never do.
+START_TEST(one_long_jump_equals_many_short_ones) {
+    uint64_t seed = (uint64_t)_i;
+    make_board(&boards[0], "et6296y,osc_error_pct=3.7", NULL);
+    make_board(&boards[1], "et6296y,osc_error_pct=3.7", NULL);
+    load_breathing(0, &seed, _i % 2 == 0 ? 0 : 2);
+    BOTH(0, 0x01, 0x8F, 0x00, 0x01);
+    BOTH(0, 0x49, 0x33);
+    BOTH(0, 0x40, 0x21, 0xC5);
+    const uint64_t end_ns = 3000 * NS_PER_S + random_next(&seed) % NS_PER_S;
+    board_advance(&boards[0], end_ns);
+    while (boards[1].now_ns < end_ns) {
+        board_advance(&boards[1],
+                      min_u64(end_ns, boards[1].now_ns + random_next(&seed) % (2 * NS_PER_S)));
+    }
+    assert_equal();
+}
+END_TEST
+
+START_TEST(a_year_of_a_still_picture_has_the_datasheet_average) {
+    struct light_mark mark;
+    struct light light;
+    make_board(&boards[0], "et6142", NULL);
+    SEND(&boards[0], 0, 0x00, 0x01, 0x18, 0x04, 0x1F);
+    SEND(&boards[0], 0, 0x10, 0xFF);
+    light_mark(&boards[0].chips[0], &mark);
+    board_advance(&boards[0], NS_PER_S * 3600 * 24 * 365);
+    light_since(&boards[0].chips[0], &mark, &light);
+    ck_assert_double_eq_tol(light.ma[0], 30.0 * 255 / (6 * 259), 1e-8);
+}
+END_TEST
+
+void add_engine_tests(TCase *tests) {
+    tcase_add_loop_test(tests, tick_and_fast_agree, 0, COUNT_OF(kinds) * SEEDS_EACH);
+    tcase_add_loop_test(tests, one_long_jump_equals_many_short_ones, 0, 6);
+    tcase_add_test(tests, a_year_of_a_still_picture_has_the_datasheet_average);
+}
