@@ -129,7 +129,7 @@ static bool take_a_glance(const struct capture *capture, struct table *table, st
     // Live input is not waited for.
     while (glance->rows < ROWS_LOOKED_AT &&
            !(capture_is_live(capture) && glance->rows > 0 &&
-             table->stream->at == table->stream->end) &&
+             strchr(table->stream->at, table->stream->newline) == NULL) &&
            table_next(table, &row)) {
         // The last row may be cut short.
         if (glance->rows++ == 0 || table->stream->at < table->stream->end) {

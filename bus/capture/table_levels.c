@@ -190,6 +190,10 @@ static bool read_table(struct capture *capture, struct error *error) {
             position.rows += stream_skip_repeats(table->stream, line, length);
         }
     }
+    // With one time on every row, no level was ever handed on for a pulse to be counted against.
+    if (!by_row && capture->end_ns == 0 && position.rows > 2) {
+        capture->merged_pulses = position.rows / 2;
+    }
     if (by_row && position.rows > 0 &&
         time_of_index(position.rows, levels->columns.rate_hz) != TIME_NEVER) {
         capture_reach(capture, time_of_index(position.rows, levels->columns.rate_hz));

@@ -49,7 +49,7 @@ def sigrok(traffic, hz=HZ, size=2, rate=True):
 
 def sigrok_1(traffic):
     probes = "".join(f"probe{bit + 1} = {name}\n" for bit, name in enumerate(traffic.names))
-    return {"version": b"1", "metadata": f"[device 1]\ncapturefile = logic-1\nunitsize = 1\nsamplerate = 2 mHz\n{probes}".encode(), "logic-1": packed(traffic, 1)}
+    return {"version": b"1", "metadata": f"[device 1]\ncapturefile = logic-1\nunitsize = 1\ntotal probes = 8\nsamplerate = 2 mHz\n{probes}".encode(), "logic-1": packed(traffic, 1)}
 
 
 def sigrok_analog(traffic):

@@ -32,7 +32,7 @@ class Screen:
         return subprocess.run(["xdotool", *map(str, arguments)], env=self.env, capture_output=True, text=True, check=False).stdout.strip()
 
     def open(self, *arguments, program=ETSIM, env=None, **options):
-        self.process = subprocess.Popen([program, *map(str, arguments)], env={**self.env, **(env or {})}, stdout=subprocess.DEVNULL, **options)
+        self.process = subprocess.Popen([program, *map(str, arguments)], env={**self.env, **(env or {})}, **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options})
         self.id = int(wait_for(lambda: self.tool("search", "--onlyvisible", "--name", "^etsim: "), "the window"))
         self.window = self.display.create_resource_object("window", self.id)
         self.tool("windowfocus", "--sync", self.id)

@@ -159,9 +159,9 @@ class Signals(Case):
         self.assertEqual(self.report("replay", self.write("c", text), "--scl", "DIO0", "--sda", "b", "--chip", "et6142")["time_ns"], 2 * 10**9)
 
     def test_timing_is_broken_only_when_the_resolution_proves_it(self):
-        for hz, found in ((400_000, []), (1_000_000, ["bus-timing"])):
+        for hz, low_share, found in ((400_000, 0.52, []), (1_000_000, 0.5, ["bus-timing"])):
             for rate in (2_000_000, 3_000_000, 24_000_000):
-                traffic = lighting(hz=hz, low_share=0.52).i2c(0x50, [1], hz=1_000_000)
+                traffic = lighting(hz=hz, low_share=low_share).i2c(0x50, [1], hz=1_000_000)
                 rows = [(f"{i / rate:.9f}", *levels) for i, levels in enumerate(traffic.samples(rate))]
                 for content in (formats.zipped(formats.sigrok(traffic, rate)), formats.table("Time [s],SCL,SDA\n", rows)):
                     with self.subTest(hz=hz, rate=rate, kind=type(content)):

@@ -19,9 +19,9 @@ class Exec(Case):
 
     def test_i2c_tools_one_after_another(self):
         done = self.shell("""i2cset -y 1 0x32 0 1; i2cset -y 1 0x32 0x10 0x11 0x22 0x33 i; i2cget -y 1 0x32 2; i2cget -y 1 0x32 0x10 w
-            i2ctransfer -y 1 w2@0x32 3 0x1f w1 0x11 r2; env -i $(command -v i2cget) -y 1 0x32 3; test -c /dev/i2c-1
+            i2ctransfer -y 1 w2@0x32 3 0x1f w1 0x11 r2; env -i $(command -v i2cget) -y 1 0x32 0; test -c /dev/i2c-1
             i2cdetect -l; i2cdetect -y 1; i2cdump -y -r 0-3 1 0x32 b; ! i2cget -y 2 0x32 0; ! i2cget -y 1 0x50 0""", "--strict")
-        self.assertTrue(done.stdout.startswith("0x64\n0x2211\n0x22 0x33\n0x1f\ni2c-1\t"), done.stdout)
+        self.assertTrue(done.stdout.startswith("0x64\n0x2211\n0x22 0x33\n0x01\ni2c-1\t"), done.stdout)
         self.assertIn("30: -- -- 32 -- ", done.stdout)
         self.assertIn("00: 01 18 64 1f", done.stdout)
 

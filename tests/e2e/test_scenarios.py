@@ -34,7 +34,7 @@ class Reading(Case):
             ({"expect": {"no_findings": False}}, "can only be true"), ({"expect": {"led": 73, "ma": 0}}, "no LED 73"),
             ({"expect": {"lit": [0]}}, "no LED 0"), ({"expect": {"irq": True}}, "no IRQ"), ({"expect": {"leds_ma": [0]}}, "all 72"),
             ({"expect": {"finding": "bus-timng"}}, "bus-timing"), ({"write": "100"}, "not a byte"), ({"write": [256]}, "0 to 255"),
-            ({"write": "00", "addr": "0x64"}, "write 0x32"), ({"write": "00", "wait": "1s"}, "one thing"), ({"read": "02"}, "data"),
+            ({"write": "00", "addr": "0xC6"}, "write 0x63"), ({"write": "00", "wait": "1s"}, "one thing"), ({"read": "02"}, "data"),
             ({"wait": 10}, "unit"), ({"wait": "99999999999h"}, "100 years"), ({"note": "x"}, "does nothing"),
             ({"write": "00", "chip": "other"}, "unknown chip"), ({"write": "00*999999999999"}, "limit"), ({"replay": "absent.sr"}, "cannot read"),
             ({"repeat": 100000, "steps": [{"repeat": 100000, "steps": []}]}, "limit"), ({"repeat": 1000000, "steps": [{"wait": "1h"}]}, "100 years"),

@@ -86,15 +86,15 @@ class Window(Case):
 
     def test_a_live_capture_is_mirrored(self):
         traffic = Traffic(["SCL", "SDA"]).i2c(0x32, [0, 1, 0x18, 4, 0x1F]).i2c(0x32, [0x10, 0xFF]).set(10**7).i2c(0x50, [])
-        first = formats.vcd(traffic) + "\n"
+        first = formats.vcd(traffic).rpartition("#")[0]
         rest = formats.vcd(traffic.set(1000).i2c(0x32, [0x10, 0]).set(10**7).i2c(0x50, []))[len(first):] + "\n"
         read, write = os.pipe()
         with open(write, "wb", 0) as pipe:
             pipe.write(first.encode())
-            self.screen.open("replay", "-", "--view", stdin=read, stderr=subprocess.DEVNULL)
+            self.screen.open("replay", "-", "--view", stdin=read)
             os.close(read)
             self.await_led(True)
-            pipe.write(rest[rest.index("#"):].encode())
+            pipe.write(rest.encode())
             self.await_led(False)
             self.screen.keys("q")
             self.assertEqual(self.screen.process.wait(60), 0)
@@ -102,7 +102,7 @@ class Window(Case):
     def test_firmware_runs_in_the_window_until_it_is_closed(self):
         for program, *arguments in ([ETSIM, "exec", "--chip", "et6143", "--view", "--", EXAMPLES / "scroll"], [EXAMPLES / "clock", "--view"],
                                     [ETSIM, "avr", EXAMPLES / "clock.elf", "--chip", "et1616", "--wire", "stb=10,clk=9,din=8", "--view"]):
-            self.screen.open(*arguments, program=program, stderr=subprocess.DEVNULL)
+            self.screen.open(*arguments, program=program)
             wait_for(lambda: max(high for _, high in self.screen.picture().crop(STAGE).getextrema()) > 200, "light")
             self.assertEqual(self.screen.quit(), 0)
 

@@ -8,8 +8,6 @@
 #include <unistd.h>
 #include <zip.h>
 
-enum { SAMPLES_MAX = 200000 };
-
 static void write_zip(const char *path, const uint8_t *at, const uint8_t *end) {
     zip_t *archive = zip_open(path, ZIP_CREATE | ZIP_TRUNCATE, NULL);
     for (const uint8_t *body = NULL;
