@@ -14,10 +14,10 @@ bool decoder_open(struct decoder *decoder, uint32_t strobe_count,
     }
     decoder->i2c =
         (struct message){.bus = BUS_I2C, .data = data, .acks = (bool *)data + MESSAGE_BYTES_MAX};
-    for (uint8_t i = 0; i < strobe_count; i++) {
-        decoder->targets[i].strobe = LINE_STB + i;
+    for (uint32_t i = 0; i < strobe_count; i++) {
+        decoder->targets[i].strobe = (uint8_t)(LINE_STB + i);
         decoder->frames[i] = (struct message){.bus = BUS_THREE_WIRE,
-                                              .strobe = i,
+                                              .strobe = (uint8_t)i,
                                               .data = data + (size_t)MESSAGE_BYTES_MAX * (i + 2U)};
     }
     return true;

@@ -85,7 +85,7 @@ bool breath_step(struct breath *breath, const struct breath_program *program) {
 // From the end of showing `level` to the end of the frame.
 static uint64_t clocks_after(const struct breath_frame *frame, uint8_t level) {
     const uint64_t span = (uint64_t)abs(frame->stop - level);
-    return span == 0 ? 0 : (span + frame->step - 1) / frame->step * frame->step_clocks;
+    return frame->step == 0 ? 0 : (span + frame->step - 1) / frame->step * frame->step_clocks;
 }
 
 static uint64_t clocks_from_frame(const struct breath_program *program, uint32_t first) {

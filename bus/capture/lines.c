@@ -187,9 +187,9 @@ static uint64_t channel_bit(const struct line_map *map, enum line line) {
 bool lines_read(struct capture *capture, const struct line_map *map, struct sample_sink sink,
                 uint64_t *spikes, struct error *error) {
     struct mapping mapping = {.out = sink, .unused = LINES_IDLE};
-    for (uint8_t line = 0; line < LINE_COUNT; line++) {
+    for (enum line line = 0; line < LINE_COUNT; line++) {
         if (map->channels[line] != NO_CHANNEL) {
-            mapping.lines[mapping.count] = line;
+            mapping.lines[mapping.count] = (uint8_t)line;
             mapping.channels[mapping.count++] = (uint8_t)map->channels[line];
             mapping.unused &= ~BIT64(line);
         }

@@ -196,7 +196,7 @@ char *stream_line(struct stream *stream, size_t *length) {
 
 uint64_t stream_skip_repeats(struct stream *stream, const char *line, size_t length) {
     char *at = stream->at;
-    if ((size_t)(stream->end - at) < length || memcmp(at, line, length) != 0) {
+    if (length == 0 || (size_t)(stream->end - at) < length || memcmp(at, line, length) != 0) {
         return 0;
     }
     // From here on, a repeat is text that equals itself one line earlier.

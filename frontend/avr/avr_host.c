@@ -133,8 +133,8 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
                   &(avr_eeprom_desc_t){image->eeprom, 0, (uint32_t)image->eeprom_size});
     }
     // Otherwise a low level on such a pin is polled in every cycle.
-    for (uint8_t number = 0; number < EXTERNAL_INTERRUPTS; number++) {
-        avr_extint_set_strict_lvl_trig(avr, number, 0);
+    for (uint32_t number = 0; number < EXTERNAL_INTERRUPTS; number++) {
+        avr_extint_set_strict_lvl_trig(avr, (uint8_t)number, 0);
     }
     return pins_connect(machine, mcu, spec->wires, error);
 }

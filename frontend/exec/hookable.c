@@ -11,7 +11,8 @@
 enum { INTERPRETERS_MAX = 4 };
 
 bool hookable_find(const char *name, char path[PATH_MAX]) {
-    const char *folder = getenv("PATH") != NULL ? getenv("PATH") : "/bin:/usr/bin";
+    const char *folder = getenv("PATH");
+    folder = folder != NULL ? folder : "/bin:/usr/bin";
     if (strchr(name, '/') != NULL) {
         return snprintf(path, PATH_MAX, "%s", name) < PATH_MAX && access(path, F_OK) == 0;
     }

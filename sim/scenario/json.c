@@ -61,7 +61,7 @@ bool json_required(const struct json *json, const cJSON *object, const char *key
 
 bool json_version(const struct json *json) {
     const cJSON *version = cJSON_IsObject(json->root) ? json_get(json->root, "version") : NULL;
-    if (cJSON_IsNumber(version) && version->valuedouble > FORMAT_VERSION) {
+    if (version != NULL && cJSON_IsNumber(version) && version->valuedouble > FORMAT_VERSION) {
         return json_fail(
             json, version,
             "version %g is newer than this etsim, which reads version %d; upgrade etsim",

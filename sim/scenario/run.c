@@ -77,13 +77,12 @@ static void run_i2c(struct run *run, const struct step *step, struct text *why) 
 }
 
 static void run_transfer(struct run *run, const struct step *step) {
-    const struct chip *chip = step->chip != NO_CHIP ? &run->board->chips[step->chip] : NULL;
-    if (chip != NULL && chip_model(chip)->bus == BUS_THREE_WIRE) {
+    if (step->chip != NO_CHIP && (run->board->three_wire_chips & BIT(step->chip))) {
         struct controller controller =
             controller_make(board_port(run->board), BUS_THREE_WIRE, run->scenario->three_wire_hz,
                             run->board->now_ns);
-        three_wire_frame(&controller, chip->three_wire.strobe, step->transfer.bytes,
-                         step->transfer.count);
+        three_wire_frame(&controller, run->board->chips[step->chip].three_wire.strobe,
+                         step->transfer.bytes, step->transfer.count);
         return;
     }
     char lines[FAILURE_SIZE];

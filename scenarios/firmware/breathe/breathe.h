@@ -1,7 +1,4 @@
 // An ET6296Y driver for the STM32 HAL. It knows nothing of etsim.
-#ifndef ETSIM_SCENARIOS_FIRMWARE_BREATHE_BREATHE_H
-#define ETSIM_SCENARIOS_FIRMWARE_BREATHE_BREATHE_H
-
 #ifndef BREATHE_H
 #define BREATHE_H
 
@@ -10,7 +7,5 @@
 HAL_StatusTypeDef breathe_init(I2C_HandleTypeDef *i2c);
 // One breath on one LED. Returns when the chip pulls IRQ (PB0) low.
 HAL_StatusTypeDef breathe_once(I2C_HandleTypeDef *i2c, uint8_t led);
-
-#endif
 
 #endif
