@@ -23,7 +23,7 @@ format:
 ADAPTERS := -Isim -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
 lint: all
 	@frontend/install/packages lint
-	clang-format --dry-run --Werror $(CODE)
+	@clang-format --dry-run --Werror $(CODE)
 	@printf '%s\n' $(filter %.c,$(CODE)) | xargs -P $(JOBS) -n 4 sh -c \
 		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(ADAPTERS) 2>/dev/null' tidy
 	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
@@ -31,15 +31,12 @@ lint: all
 		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
 	$(PYTHON) tests/layers.py
 
-$(BUILD)/bench-%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/core.a
-	@$(LINK) $^ $(LINKS) -o $@
-
-$(BUILD)/bench-bare_avr: $(BUILD)/obj/tests/bench/bare_avr.o
+$(BUILD)/bare-avr: $(BUILD)/obj/tests/bench/bare_avr.o
 	@$(LINK) $^ $(call links_of,simavr) -o $@
 
 bench:
 	@frontend/install/packages build window avr test bench
-	@$(MAKE) -j$(JOBS) examples $(BUILD)/bench-work $(BUILD)/bench-bare_avr
+	@$(MAKE) -j$(JOBS) examples $(BUILD)/bare-avr
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
 $(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/frontend/exec/requests.o $(BUILD)/obj/frontend/avr/image.o $(BUILD)/core.a

@@ -1,0 +1,152 @@
+"""Usage: bench.py BUILD [NAME...]. Prints each figure beside its goal; docs/performance.md has the method."""
+import os
+import pathlib
+import re
+import subprocess
+import sys
+import tempfile
+import time
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(sys.argv[1]).resolve()
+os.environ["ETSIM_BUILD"] = str(BUILD)
+sys.path.insert(0, str(ROOT / "tests/e2e"))
+import inputs  # noqa: E402
+from screen import Screen  # noqa: E402
+
+ETSIM = BUILD / "etsim"
+CAPTURES = pathlib.Path(os.environ.get("CAPTURES", ROOT / "../shared/captures/sigrok"))
+MB = 10**6
+
+
+def run(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, text=True, **{"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, **options})
+
+
+def seconds(*command):
+    """The whole process: the best of as many runs as fit in three seconds, and of two at least."""
+    times = []
+    while (sum(times) < 3 or len(times) < 2) and sum(times) < 20 and len(times) < 100:
+        start = time.perf_counter()
+        run(*command)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def megabytes(*command):
+    return int(run("/usr/bin/time", "-f", "%M", *command).stderr.split()[-1]) * 1024 / MB
+
+
+def instructions(*command):
+    return int(re.search(r"Collected : (\d+)", run("valgrind", "--tool=callgrind", f"--callgrind-out-file={BUILD}/callgrind.out", *command).stderr).group(1))
+
+
+def show(work, figure, unit, detail, least=0, most=float("inf")):
+    goal = f"at least {least}" if least else f"at most {most}"
+    print(f"{work:52} {figure:9.2f} {unit:13} {goal:14} {'met   ' if least <= figure <= most else 'MISSED'} {detail}", flush=True)
+
+
+def compare(work, ours, theirs, goal):
+    ours, theirs = seconds(*ours), seconds(*theirs)
+    show(work, theirs / ours, "times as fast", f"{ours * 1000:.1f} ms against {theirs * 1000:.0f} ms", least=goal)
+
+
+def decode(path, *flags):
+    return ETSIM, "decode", "--json", *flags, path
+
+
+def against_sigrok(work, path, goal, *reading):
+    """Both are told the channels, and both must find the same number of bytes."""
+    ours = decode(path, "--scl", "SCL", "--sda", "SDA")
+    theirs = "sigrok-cli", "-i", path, *reading, "-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=address-read:address-write:data-read:data-write:ack:nack"
+    our_bytes = len(re.findall(r"(?<!:)(true|false)", run(*ours, stdout=subprocess.PIPE).stdout))
+    start = time.perf_counter()
+    their_bytes = run(*theirs, stdout=subprocess.PIPE).stdout.count("ACK")
+    peer = time.perf_counter() - start
+    peer = peer if peer > 20 else min(peer, seconds(*theirs))
+    assert our_bytes == their_bytes > 0, (work, our_bytes, their_bytes)
+    told, untold = seconds(*ours), seconds(*decode(path))
+    show(work, peer / told, "times as fast", f"{told * 1000:.1f} ms against {peer * 1000:.0f} ms; {untold * 1000:.1f} ms with no flags", least=goal)
+
+
+def bench_archives(folder):
+    for name, goal, chunks, idle in [("glasgow-firmware-flash", 100, 40, 1 << 16), ("trekstor_ebr30_a_i2c_30s", 20, 30, 4 << 20),
+                                     ("ad5258_read_once_write_continuously_triangle", 20, 15, 4 << 20)]:
+        path = CAPTURES / f"{name}.sr"
+        path = path if path.exists() else inputs.sigrok(folder / f"generated-{chunks}.sr", chunks, idle)
+        against_sigrok(f"decode {path.stem}", path, goal)
+
+
+def bench_text(folder):
+    for work, write, reading in [("VCD", inputs.vcd, "vcd"), ("CSV with times", inputs.csv_with_times, "csv:column_formats=t,2l:header=yes"),
+                                 ("CSV of samples", inputs.csv_of_samples, "csv:header=yes:samplerate=1000000")]:
+        path = write(folder / "capture", 100 * MB)
+        against_sigrok(f"decode 100 MB of {work}", path, 20, "-I", reading)
+        show("  its memory", megabytes(*decode(path)), "MB", "", most=64)
+
+
+def bench_light(folder):
+    def light(chip, steps, span, engine):
+        return ETSIM, "run", "--engine", engine, inputs.scenario(folder / f"{chip}-{span}.json", chip, steps + [{"expect": {"led": 1, "ma": [0.1, 50], "over": span}}])
+
+    compare("5 min of 54 LEDs breathing, fast against tick", *(light("et6296y", inputs.BREATHING, "5min", engine) for engine in ("fast", "tick")), 50)
+    compare("20 min of a still ET6143, fast against tick", *(light("et6143", inputs.ALL_LIT["et6143"], "20min", engine) for engine in ("fast", "tick")), 1000)
+    for chip, steps in inputs.ALL_LIT.items():
+        day, second = (instructions(*light(chip, steps, span, "fast")) for span in ("24h", "1s"))
+        show(f"a day of a still {chip} against a second", round(day / second, 2), "times", f"{day} instructions against {second}", most=1)
+
+
+def bench_tick(folder):
+    for chip, steps in [*inputs.ALL_LIT.items(), ("et6296y", inputs.BREATHING)]:
+        cycles = 512_000 if chip == "et1616" else 1_000_000
+        short, long = (instructions(ETSIM, "run", "--engine", "tick", inputs.scenario(folder / "s.json", chip, steps + [{"wait": span}])) for span in ("1s", "2s"))
+        show(f"tick, {chip}, {'breathing' if steps is inputs.BREATHING else 'all lit'}", (long - short) / cycles, "instructions", "a cycle", most=100)
+
+
+def bench_edges(folder):
+    def rewriting(times):
+        pictures = [{"write": [0x10] + [(led * 37 + shift) % 256 for led in range(120)]} for shift in (0, 99)]
+        return inputs.scenario(folder / f"{times}.json", "et6143", inputs.ALL_LIT["et6143"] + [{"repeat": times, "steps": pictures}], i2c_hz=400000)
+
+    def edges(times):
+        text = run(ETSIM, "run", rewriting(times), "--vcd", "-", stdout=subprocess.PIPE).stdout
+        names = "|".join(re.escape(name) for name in re.findall(r"\$var wire 1 (\S+) S(?:CL|DA) ", text))
+        return len(re.findall(rf"(?<!\S)[01](?:{names})(?!\S)", text))
+
+    count = edges(20) - edges(10)
+    show("a saturated 400 kHz bus rewriting an ET6143", (instructions(ETSIM, "run", rewriting(20)) - instructions(ETSIM, "run", rewriting(10))) / count,
+         "instructions", f"an edge, over {count} edges", most=150)
+
+
+def bench_growth(folder):
+    def scenarios(count):
+        return [inputs.scenario(folder / f"many-{count}" / f"{n}.json", "et6143", inputs.ALL_LIT["et6143"]) for n in range(count)][0].parent
+
+    for work, command in [
+        ("the VCD", lambda n: (ETSIM, "replay", inputs.vcd(folder / f"{n}.vcd", n * MB))),
+        ("the sigrok file", lambda n: (ETSIM, "replay", inputs.sigrok(folder / f"{n}.sr", 10 * n))),
+        ("the steps", lambda n: (ETSIM, "run", inputs.scenario(folder / f"{n}.json", "et6143", inputs.ALL_LIT["et6143"] + [{"write": "10 01"}, {"wait": "1ms"}] * 10000 * n))),
+        ("the scenarios", lambda n: (ETSIM, "run", "-j1", scenarios(100 * n))),
+    ]:
+        small, large = seconds(*command(1)), seconds(*command(10))
+        show(f"ten times {work}", large / small, "times as long", f"{large * 1000:.1f} ms against {small * 1000:.1f} ms", most=11)
+    small, large = (megabytes(ETSIM, "replay", inputs.sigrok(folder / "c.sr", chunks)) for chunks in (120, 1200))
+    show("replay a capture that expands to 5 GB", large, "MB", f"{small:.2f} MB for a tenth of it", most=64)
+
+
+def bench_avr(_):
+    for name, board in [("clock", "--chip et1616 --wire stb=10,clk=9,din=8"), ("busy", "--chip et1616 --wire stb=10,clk=9,din=8")]:
+        image = BUILD / f"examples/{name}.elf"
+        compare(f"5 s of {name}.elf, against bare simavr", (ETSIM, "avr", image, *board.split(), "--for", "5s"), (BUILD / "bare-avr", image, 5), 0.5)
+
+
+def bench_window(_):
+    with Screen() as screen:
+        done = run(ETSIM, "view", ROOT / "scenarios/demos/showcase.json", "--loop", env={**screen.env, "ETSIM_BENCH_FRAMES": "600"}, stdout=subprocess.PIPE)
+    show("the window, four chips, software renderer", float(re.search(r"([\d.]+) frames", done.stdout + done.stderr).group(1)), "frames a s", "", least=60)
+
+
+for title, bench in list(globals().items()):
+    if title.startswith("bench_") and title[len("bench_"):] in (sys.argv[2:] or [title[len("bench_"):]]):
+        with tempfile.TemporaryDirectory() as scratch:
+            bench(pathlib.Path(scratch))
