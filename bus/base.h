@@ -11,6 +11,9 @@ __extension__ typedef __int128 int128;
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+// For the rare branches of a hot function, which would otherwise pay for their registers every
+// time.
+#define OUT_OF_LINE __attribute__((noinline))
 #define BIT(n) (1U << (n))
 #define BIT64(n) (UINT64_C(1) << (n))
 

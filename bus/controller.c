@@ -29,10 +29,13 @@ static inline uint32_t drive(struct controller *controller, uint64_t after_ns, u
 }
 
 static inline uint32_t high_ns(struct controller *controller) {
+    const uint32_t ns = controller->period_ns - controller->low_ns;
     controller->carry += controller->period_rest;
-    const bool longer = controller->carry >= controller->hz;
-    controller->carry -= longer ? controller->hz : 0;
-    return controller->period_ns - controller->low_ns + longer;
+    if (controller->carry < controller->hz) {
+        return ns;
+    }
+    controller->carry -= controller->hz;
+    return ns + 1;
 }
 
 // From SCL having just fallen: sets SDA and raises SCL.

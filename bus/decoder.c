@@ -45,9 +45,9 @@ static void append(struct decoder *decoder, struct message *message, uint64_t t_
     message->data[message->count++] = byte;
 }
 
-static void i2c_edge(struct decoder *decoder, uint64_t t_ns, enum i2c_edge edge, bool unseen) {
+static inline void i2c_edge(struct decoder *decoder, uint64_t t_ns, enum i2c_edge edge, bool sda,
+                            bool unseen) {
     struct message *message = &decoder->i2c;
-    const bool sda = decoder->lines & SDA_BIT;
     switch (i2c_monitor_edge(&decoder->monitor, edge, sda)) {
     case I2C_MONITOR_BOUNDARY:
         message->stopped = edge == I2C_STOP;
@@ -71,9 +71,9 @@ static void i2c_edge(struct decoder *decoder, uint64_t t_ns, enum i2c_edge edge,
     }
 }
 
-static void three_wire_change(struct decoder *decoder, uint64_t t_ns, uint32_t lines,
-                              uint32_t unseen) {
-    const uint32_t before = (decoder->lines & ~(unseen & CLK_BIT)) | (lines & unseen & CLK_BIT);
+OUT_OF_LINE static void three_wire_change(struct decoder *decoder, uint64_t t_ns, uint32_t before,
+                                          uint32_t lines, uint32_t unseen) {
+    before = (before & ~(unseen & CLK_BIT)) | (lines & unseen & CLK_BIT);
     for (uint32_t i = 0; i < decoder->strobe_count; i++) {
         struct three_wire_target *target = &decoder->targets[i];
         struct message *frame = &decoder->frames[i];
@@ -92,14 +92,23 @@ static void three_wire_change(struct decoder *decoder, uint64_t t_ns, uint32_t l
     }
 }
 
-void decoder_change(struct decoder *decoder, uint64_t t_ns, uint32_t lines, uint32_t unseen) {
-    while ((decoder->lines ^ lines) & I2C_BITS) {
-        i2c_edge(decoder, t_ns, i2c_next_edge(&decoder->lines, lines), unseen & SDA_BIT);
+void decoder_take(struct decoder *decoder, const struct sample *samples, size_t count,
+                  uint64_t unseen) {
+    uint32_t lines = decoder->lines;
+    const struct sample *end = samples + count;
+    for (const struct sample *sample = samples;
+         (sample = i2c_monitor_skim(&decoder->monitor, &lines, sample, end)) < end; sample++) {
+        const uint32_t wanted = (uint32_t)sample->levels;
+        while ((lines ^ wanted) & I2C_BITS) {
+            const enum i2c_edge edge = i2c_next_edge(&lines, wanted);
+            i2c_edge(decoder, sample->t_ns, edge, lines & SDA_BIT, unseen & SDA_BIT);
+        }
+        if (lines != wanted) {
+            three_wire_change(decoder, sample->t_ns, lines, wanted, (uint32_t)unseen);
+            lines = wanted;
+        }
     }
-    if (decoder->lines != lines) {
-        three_wire_change(decoder, t_ns, lines, unseen);
-        decoder->lines = lines;
-    }
+    decoder->lines = lines;
 }
 
 void decoder_finish(struct decoder *decoder, uint64_t t_ns) {

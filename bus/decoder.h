@@ -40,7 +40,8 @@ struct decoder {
 bool decoder_open(struct decoder *decoder, uint32_t strobe_count,
                   void (*on_message)(void *context, const struct message *message), void *context);
 // The lines in `unseen` did not change in view: their levels only became known.
-void decoder_change(struct decoder *decoder, uint64_t t_ns, uint32_t lines, uint32_t unseen);
+void decoder_take(struct decoder *decoder, const struct sample *samples, size_t count,
+                  uint64_t unseen);
 // Hands over the messages that are still open.
 void decoder_finish(struct decoder *decoder, uint64_t t_ns);
 void decoder_close(struct decoder *decoder);

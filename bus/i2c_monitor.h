@@ -44,4 +44,29 @@ static inline enum i2c_monitor_event i2c_monitor_edge(struct i2c_monitor *monito
     return I2C_MONITOR_ADDRESS;
 }
 
+// Follows the samples that lie within the eight bits of a byte, and returns the first that does
+// not. It is i2c_monitor_edge() without branches, which on real data cannot be predicted.
+static inline const struct sample *i2c_monitor_skim(struct i2c_monitor *monitor, uint32_t *lines,
+                                                    const struct sample *sample,
+                                                    const struct sample *end) {
+    uint32_t before = *lines;
+    uint32_t bits = monitor->bits;
+    uint32_t shift = monitor->shift;
+    for (; monitor->in_message && sample < end; sample++) {
+        const uint32_t after = (uint32_t)sample->levels;
+        const uint32_t rises = after & ~before & SCL_BIT;
+        const uint32_t must_stay = THREE_WIRE_BITS | (before & after & SCL_BIT) << LINE_SDA;
+        if (((before ^ after) & must_stay) != 0 || bits + rises > 8) {
+            break;
+        }
+        shift = shift << rises | (after >> LINE_SDA & rises);
+        bits += rises;
+        before = after;
+    }
+    *lines = before;
+    monitor->bits = (uint8_t)bits;
+    monitor->shift = (uint8_t)shift;
+    return sample;
+}
+
 #endif

@@ -39,6 +39,17 @@ struct i2c_target {
 };
 
 enum i2c_target_event i2c_target_edge(struct i2c_target *target, enum i2c_edge edge, bool sda);
+
+// Most edges lie within the first seven bits of a byte that is being written. This follows those
+// without a call; for any other it does nothing, and is false.
+static inline bool i2c_target_follows_quietly(struct i2c_target *target, bool rises, bool sda) {
+    if (target->state != I2C_TARGET_WRITING || target->bits + rises >= 8) {
+        return false;
+    }
+    target->bits += rises;
+    target->shift = (uint8_t)(target->shift << rises | (sda & rises));
+    return true;
+}
 void i2c_target_send(struct i2c_target *target, uint8_t byte);
 
 #endif

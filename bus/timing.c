@@ -43,15 +43,6 @@ void timing_reset(struct timing *timing, uint64_t resolution_ns) {
     }
 }
 
-void timing_breach(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
-                   uint64_t measured_ns) {
-    if (!(timing->breached & BIT(rule))) {
-        timing->breached |= BIT(rule);
-        timing->breaches[rule] = (struct timing_breach){.t_ns = t_ns, .measured_ns = measured_ns};
-    }
-    timing->breaches[rule].count++;
-}
-
 void timing_three_wire(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after,
                        enum line strobe) {
     const uint32_t changed = before ^ after;

@@ -47,8 +47,6 @@ struct timing {
 // Forgets every edge so far. With a `resolution_ns` above 0, an interval must be short by at least
 // that to count.
 void timing_reset(struct timing *timing, uint64_t resolution_ns);
-void timing_breach(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
-                   uint64_t measured_ns);
 // Checks a change of the 3-wire lines for the chip on `strobe`; call timing_three_wire_done() after
 // the last chip.
 void timing_three_wire(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after,
@@ -59,8 +57,12 @@ void timing_report(struct timing *timing, uint32_t rules, struct findings *findi
 
 static inline void timing_check(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
                                 uint64_t since_ns) {
-    if (t_ns - since_ns < timing->proven_below_ns[rule]) {
-        timing_breach(timing, rule, t_ns, t_ns - since_ns);
+    if (__builtin_expect(t_ns - since_ns < timing->proven_below_ns[rule], false)) {
+        if (!(timing->breached & BIT(rule))) {
+            timing->breached |= BIT(rule);
+            timing->breaches[rule] = (struct timing_breach){t_ns, t_ns - since_ns, 0};
+        }
+        timing->breaches[rule].count++;
     }
 }
 

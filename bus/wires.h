@@ -22,6 +22,12 @@ enum {
 
 enum bus_kind { BUS_I2C, BUS_THREE_WIRE };
 
+// The levels from a moment on: a bit for each line, or for each channel of a capture.
+struct sample {
+    uint64_t t_ns;
+    uint64_t levels;
+};
+
 // "SCL", "STB", "STB2".
 struct short_text line_name(enum line line);
 bool line_from_name(const char *name, enum line *line);

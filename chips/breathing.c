@@ -1,7 +1,5 @@
 #include "chips/breathing.h"
 
-#include <stdlib.h>
-
 enum { LEVEL_UNIT = 4, LEVEL_MAX = 124, RANK_MAX = 7, TIMES_MAX = 7, CLOCKS_PER_MS = 1000 };
 
 static const uint32_t durations_ms[] = {2, 4, 8, 16, 32, 64, 512, 1024};
@@ -65,9 +63,7 @@ void breath_start(struct breath *breath, const struct breath_program *program, u
 
 // Figure 7: the start level, each step and the stop level are each shown for one duration.
 bool breath_step(struct breath *breath, const struct breath_program *program) {
-    if (!breath_is_at_frame_end(breath)) {
-        breath->level = (uint8_t)breath_next_level(&breath->now, breath->level);
-        breath->deadline += breath->now.step_clocks;
+    if (breath_step_in_frame(breath)) {
         return false;
     }
     if (++breath->frame >= program->length) {
@@ -84,8 +80,7 @@ bool breath_step(struct breath *breath, const struct breath_program *program) {
 
 // From the end of showing `level` to the end of the frame.
 static uint64_t clocks_after(const struct breath_frame *frame, uint8_t level) {
-    const uint64_t span = (uint64_t)abs(frame->stop - level);
-    return frame->step == 0 ? 0 : (span + frame->step - 1) / frame->step * frame->step_clocks;
+    return (uint64_t)breath_steps_left(frame, level) * frame->step_clocks;
 }
 
 static uint64_t clocks_from_frame(const struct breath_program *program, uint32_t first) {

@@ -45,8 +45,10 @@ uint64_t breath_loop_clocks(const struct breath_program *program);
 // When a playing LED will have finished, if nothing is written; perhaps CLOCKS_NEVER.
 uint64_t breath_end(const struct breath *breath, const struct breath_program *program);
 
-static inline bool breath_is_at_frame_end(const struct breath *breath) {
-    return breath->level == breath->now.stop;
+// From `level` to the frame's last.
+static inline uint32_t breath_steps_left(const struct breath_frame *frame, uint32_t level) {
+    const uint32_t span = level < frame->stop ? frame->stop - level : level - frame->stop;
+    return frame->step == 0 ? 0 : (span + frame->step - 1) / frame->step;
 }
 
 // A last step that would overshoot lands on the stop level.
@@ -55,6 +57,16 @@ static inline uint32_t breath_next_level(const struct breath_frame *frame, uint3
         return level + frame->step < frame->stop ? level + frame->step : frame->stop;
     }
     return level > (uint32_t)frame->stop + frame->step ? level - frame->step : frame->stop;
+}
+
+// The part of breath_step() that needs no program. False, and nothing done, at the frame's end.
+static inline bool breath_step_in_frame(struct breath *breath) {
+    if (breath->level == breath->now.stop) {
+        return false;
+    }
+    breath->level = (uint8_t)breath_next_level(&breath->now, breath->level);
+    breath->deadline += breath->now.step_clocks;
+    return true;
 }
 
 #endif

@@ -128,17 +128,22 @@ static void start_scan(struct chip *chip) {
     start_row(chip, 0);
 }
 
-static size_t outputs(const struct chip *chip, struct led_output *lit) {
+static size_t outputs(const struct chip *chip, struct led_output *restrict lit) {
     const struct scan *scan = scan_of(chip);
-    const uint32_t ghosts = scan->clock == 0 ? scan->ghost_segments : 0;
-    size_t count = 0;
+    const uint32_t first = scan->row * (uint32_t)SEGMENTS;
+    const uint32_t clock = scan->clock;
+    struct led_output *next = lit;
+#pragma GCC unroll 12
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
-        const uint64_t current_pa = (scan->clock < scan->pwm[segment] ? scan->current_pa : 0) +
-                                    (ghosts & BIT(segment) ? scan->ghost_pa : 0);
-        lit[count] = (struct led_output){current_pa, scan->row * (uint32_t)SEGMENTS + segment};
-        count += current_pa > 0;
+        if (clock < scan->pwm[segment]) {
+            *next++ = (struct led_output){scan->current_pa, first + segment};
+        }
     }
-    return is_running(chip) ? count : 0;
+    for (uint32_t rest = clock == 0 && scan->ghost_pa > 0 ? scan->ghost_segments : 0; rest != 0;
+         rest &= rest - 1) {
+        *next++ = (struct led_output){scan->ghost_pa, first + (uint32_t)__builtin_ctz(rest)};
+    }
+    return is_running(chip) ? (size_t)(next - lit) : 0;
 }
 
 // Figure 9: each row has 255 clocks of display time, then the line feed.

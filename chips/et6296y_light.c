@@ -36,16 +36,27 @@ static void start_line(struct chip *chip, uint32_t line) {
     set_currents(chip);
 }
 
-static void note_busiest_line(struct chip *chip, const struct breath *breaths) {
+static bool is_shown(const struct chip *chip, uint32_t led) {
+    return is_scanned(chip, led) && state_of(chip)->group_pwm[group_of(led)] > 0;
+}
+
+// The sum of the levels on each line.
+struct loads {
+    uint32_t of_line[LINES_MAX];
+};
+
+static struct loads loads_now(const struct chip *chip) {
+    struct loads loads = {{0}};
+    for (uint32_t led = 0; led < LEDS; led++) {
+        loads.of_line[led % LINES_MAX] += is_shown(chip, led) ? level_of(chip, led) : 0;
+    }
+    return loads;
+}
+
+static void note_busiest_line(struct chip *chip, struct loads loads) {
     uint64_t most = 0;
-    for (uint32_t line = 0; line < line_count(chip); line++) {
-        uint64_t sum = 0;
-        for (uint32_t led = line; led < LEDS; led += LINES_MAX) {
-            if (state_of(chip)->group_pwm[group_of(led)] > 0) {
-                sum += is_fixed(chip, led) ? chip->registers[REG_LEVEL + led] : breaths[led].level;
-            }
-        }
-        most = max_u64(most, sum);
+    for (uint32_t line = 0; line < LINES_MAX; line++) {
+        most = max_u64(most, loads.of_line[line]);
     }
     chip_note_peak(chip, most * level_pa(chip));
 }
@@ -55,8 +66,7 @@ static void note_busiest_line(struct chip *chip, const struct breath *breaths) {
 static void check_frame(struct chip *chip, uint32_t led, uint64_t t_ns, struct findings *findings) {
     struct et6296y *state = state_of(chip);
     const uint32_t frame = state->breaths[led].frame;
-    if ((state->undefined[led] & BIT(frame)) && is_scanned(chip, led) &&
-        state->group_pwm[group_of(led)] > 0) {
+    if ((state->undefined[led] & BIT(frame)) && is_shown(chip, led)) {
         state->undefined[led] &= (uint16_t)~BIT(frame);
         chip_report_at(chip, findings, t_ns, FINDING_UNINITIALISED_RAM, 0,
                        "LED %u plays frame %u, but SRAM word %03X was never written, and SRAM is "
@@ -144,7 +154,7 @@ static bool finish_clock(struct chip *chip, struct findings *findings) {
     }
     review(chip);
     if (clock <= state->peak_watch_end) {
-        note_busiest_line(chip, state->breaths);
+        note_busiest_line(chip, loads_now(chip));
     }
     return wakes;
 }
@@ -172,7 +182,7 @@ void et6296y_restart_led(struct chip *chip, uint32_t led, struct findings *findi
 void et6296y_follow_registers(struct chip *chip) {
     review(chip);
     state_of(chip)->peak_watch_end = chip->oscillator.clocks + PEAK_WATCH_CLOCKS;
-    note_busiest_line(chip, state_of(chip)->breaths);
+    note_busiest_line(chip, loads_now(chip));
 }
 
 void et6296y_freeze(struct chip *chip) {
@@ -247,17 +257,21 @@ static inline uint64_t gate_pass(struct gate *gate, struct stride stride) {
 static uint64_t show_ramp(struct breath *breath, struct gate *gate, uint64_t end) {
     const struct breath_frame frame = breath->now;
     const struct stride stride = stride_of(gate, frame.step_clocks);
+    const uint64_t in_time =
+        breath->deadline <= end ? (end - breath->deadline) / frame.step_clocks + 1 : 0;
+    const uint64_t steps = min_u64(in_time, breath_steps_left(&frame, breath->level));
+    const uint32_t step = breath->level < frame.stop ? frame.step : 0U - frame.step;
     struct gate local = *gate;
-    uint64_t deadline = breath->deadline;
     uint64_t sum = 0;
     uint32_t level = breath->level;
-    for (; level != frame.stop && deadline <= end; deadline += frame.step_clocks) {
+    for (uint64_t i = 0; i < steps; i++, level += step) {
         sum += level * gate_pass(&local, stride);
-        level = breath_next_level(&frame, level);
     }
     *gate = local;
-    breath->level = (uint8_t)level;
-    breath->deadline = deadline;
+    if (steps > 0) {
+        breath->level = (uint8_t)breath_next_level(&frame, level - step);
+        breath->deadline += steps * frame.step_clocks;
+    }
     return sum;
 }
 
@@ -306,17 +320,28 @@ static uint64_t play_rounds(struct chip *chip, uint32_t led, struct gate *gate, 
 static void watch_peak(struct chip *chip, uint64_t end) {
     const struct et6296y *state = state_of(chip);
     struct breath breaths[LEDS];
+    struct loads loads = loads_now(chip);
+    uint32_t unshown = 0;
+    uint32_t *load_of[LEDS];
     memcpy(breaths, state->breaths, sizeof breaths);
+    for (uint32_t led = 0; led < LEDS; led++) {
+        load_of[led] = is_shown(chip, led) ? &loads.of_line[led % LINES_MAX] : &unshown;
+    }
     for (uint64_t clock = state->next_deadline; clock < end && clock <= state->peak_watch_end;) {
         uint64_t next = CLOCKS_NEVER;
         for (uint32_t led = 0; led < LEDS; led++) {
-            if (breaths[led].deadline == clock) {
-                const struct breath_program program = program_of(chip, led);
-                breath_step(&breaths[led], &program);
+            struct breath *breath = &breaths[led];
+            if (breath->deadline == clock) {
+                const uint32_t before = breath->level;
+                if (!breath_step_in_frame(breath)) {
+                    const struct breath_program program = program_of(chip, led);
+                    breath_step(breath, &program);
+                }
+                *load_of[led] += breath->level - before;
             }
-            next = min_u64(next, breaths[led].deadline);
+            next = min_u64(next, breath->deadline);
         }
-        note_busiest_line(chip, breaths);
+        note_busiest_line(chip, loads);
         clock = next;
     }
 }

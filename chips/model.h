@@ -8,7 +8,7 @@
 struct chip;
 struct findings;
 
-enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 18, CHIP_PIN_GROUPS_MAX = 3 };
+enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 24, CHIP_PIN_GROUPS_MAX = 3 };
 
 #define PA_PER_MA UINT64_C(1000000000)
 #define PA_PER_UA UINT64_C(1000000)
@@ -99,7 +99,7 @@ struct chip_model {
     // The same as `clocks` ticks, by arithmetic, through chip_add_charge().
     void (*advance)(struct chip *chip, uint64_t clocks, struct findings *findings);
 
-    // The LEDs that carry current in this cycle; at most CHIP_OUTPUTS_MAX.
+    // The currents in this cycle, at most CHIP_OUTPUTS_MAX. Those of one LED add up.
     size_t (*outputs)(const struct chip *chip, struct led_output *outputs);
     uint64_t (*pin_levels)(const struct chip *chip);
     // No pin changes by itself in fewer clocks than this (1 or more).

@@ -3,7 +3,8 @@
 #include <string.h>
 
 const struct register_row *register_find(const struct register_map *map, uint32_t address) {
-    for (size_t i = 0; i < map->count; i++) {
+    // From the end, where the LEDs' registers are.
+    for (size_t i = map->count; i-- > 0;) {
         const struct register_row *row = &map->rows[i];
         const uint32_t offset = address - row->address;
         if (offset < (uint32_t)row->count * row->stride && offset % row->stride == 0) {

@@ -63,6 +63,7 @@ void board_init(struct board *board, const struct board_config *config) {
     board->chip_count = config->chip_count;
     board->driven = board->lines = LINES_IDLE;
     board->pull_due_ns = TIME_NEVER;
+    board->sole_listener = NO_CHIP;
     timing_reset(&board->timing, 0);
     watch_init(&board->watch);
     for (uint32_t i = 0; i < config->chip_count; i++) {
@@ -184,7 +185,8 @@ static void deliver(struct board *board, struct chip *chip, uint32_t index, uint
     chip_model(chip)->write(chip, index, byte, &board->findings);
 }
 
-static void on_i2c_event(struct board *board, struct chip *chip, enum i2c_target_event event) {
+OUT_OF_LINE static void on_i2c_event(struct board *board, struct chip *chip,
+                                     enum i2c_target_event event) {
     if (event == I2C_TARGET_RECEIVED) {
         deliver(board, chip, chip->i2c.index, chip->i2c.shift);
     } else if (event == I2C_TARGET_WANTS_BYTE) {
@@ -214,7 +216,7 @@ static inline void tell_i2c_targets(struct board *board, enum i2c_edge edge, boo
     }
 }
 
-static void on_i2c_boundary(struct board *board, enum i2c_edge edge) {
+OUT_OF_LINE static void on_i2c_boundary(struct board *board, enum i2c_edge edge) {
     // The wait before a START belongs to the message that follows it.
     if (edge == I2C_START) {
         watch_i2c_timing(board);
@@ -264,7 +266,7 @@ static void settle_pull(struct board *board) {
     }
 }
 
-static void follow_three_wire(struct board *board) {
+OUT_OF_LINE static void follow_three_wire(struct board *board) {
     const uint32_t before = board->lines;
     const uint32_t after = (before & I2C_BITS) | (board->driven & THREE_WIRE_BITS);
     board->lines = after;
@@ -298,7 +300,7 @@ static void record(const struct board *board, enum board_input_kind kind, uint32
     }
 }
 
-static inline void set_driven(struct board *board, uint32_t driven) {
+static void set_driven(struct board *board, uint32_t driven) {
     // However fast the clock, a chip's bit is there when SCL rises.
     if (board->pull_due_ns != TIME_NEVER && (driven & SCL_BIT)) {
         settle_pull(board);
@@ -310,7 +312,8 @@ static inline void set_driven(struct board *board, uint32_t driven) {
     }
 }
 
-uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+OUT_OF_LINE __attribute__((flatten)) static uint32_t
+drive_anything(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
     board->now_ns = max_u64(board->now_ns, t_ns);
     if (board->pull_due_ns <= t_ns) {
         settle_pull(board);
@@ -320,7 +323,45 @@ uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t
         record(board, INPUT_DRIVE, driven, 0);
         set_driven(board, driven);
     }
+    const bool alone = board->listening != 0 && (board->listening & (board->listening - 1)) == 0;
+    board->sole_listener = board->pulled == 0 && board->pull_due_ns == TIME_NEVER && alone
+                               ? __builtin_ctz(board->listening)
+                               : NO_CHIP;
     return board->lines;
+}
+
+static inline uint32_t pass_quietly(struct board *board, uint64_t t_ns, enum i2c_edge edge) {
+    const uint32_t line = edge == I2C_DATA_CHANGE ? SDA_BIT : SCL_BIT;
+    const bool sda = board->lines & SDA_BIT;
+    if (line == SCL_BIT && !i2c_target_follows_quietly(&board->chips[board->sole_listener].i2c,
+                                                       edge == I2C_CLOCK_RISE, sda)) {
+        return drive_anything(board, t_ns, line, ~board->driven);
+    }
+    timing_i2c(&board->timing, &board->monitor, edge, t_ns);
+    i2c_monitor_edge(&board->monitor, edge, sda);
+    board->now_ns = t_ns;
+    board->driven ^= line;
+    return board->lines ^= line;
+}
+
+OUT_OF_LINE static uint32_t rise_quietly(struct board *board, uint64_t t_ns) {
+    return pass_quietly(board, t_ns, I2C_CLOCK_RISE);
+}
+
+// Most edges lie inside a byte that one chip is being sent, and take a short way to the same
+// result.
+uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+    if (board->sole_listener != NO_CHIP && t_ns >= board->now_ns && board->tap.record == NULL) {
+        const uint32_t changed = (board->driven ^ levels) & mask;
+        if (changed == SCL_BIT) {
+            return board->lines & SCL_BIT ? pass_quietly(board, t_ns, I2C_CLOCK_FALL)
+                                          : rise_quietly(board, t_ns);
+        }
+        if (changed == SDA_BIT && !(board->lines & SCL_BIT)) {
+            return pass_quietly(board, t_ns, I2C_DATA_CHANGE);
+        }
+    }
+    return drive_anything(board, t_ns, mask, levels);
 }
 
 static uint32_t drive_port(void *context, uint64_t t_ns, uint32_t mask, uint32_t levels) {
@@ -349,7 +390,7 @@ static void switch_power(struct board *board, struct chip *chip, bool on) {
     chip_set_power(chip, on);
     watch_write_end(board, chip, 0);
     settle_pull(board);
-    follow_i2c(board);
+    set_driven(board, board->driven);
 }
 
 void board_apply(struct board *board, const struct board_input *input) {
@@ -358,6 +399,7 @@ void board_apply(struct board *board, const struct board_input *input) {
         return;
     }
     board_drive(board, input->t_ns, 0, 0);
+    board->sole_listener = NO_CHIP;
     record(board, input->kind, input->value, input->chip);
     if (input->kind == INPUT_UNSEEN) {
         reveal(board, input->value);

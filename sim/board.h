@@ -56,6 +56,7 @@ struct board {
     uint32_t i2c_chips;
     uint32_t three_wire_chips;
     uint32_t listening;
+    int32_t sole_listener; // while SDA is left to the controller; otherwise NO_CHIP
     struct i2c_monitor monitor;
     struct timing timing;
     struct watch watch;

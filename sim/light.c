@@ -53,7 +53,7 @@ void light_of_moment(const struct chip *chip, struct light *light) {
     struct led_output outputs[CHIP_OUTPUTS_MAX];
     *light = (struct light){0};
     for (size_t i = chip_model(chip)->outputs(chip, outputs); i-- > 0;) {
-        light->ma[outputs[i].led] = (double)outputs[i].current_pa / (double)PA_PER_MA;
+        light->ma[outputs[i].led] += (double)outputs[i].current_pa / (double)PA_PER_MA;
     }
 }
 

@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-// Small enough to stay in the processor's cache between inflating and scanning.
-enum { BUFFER_SIZE = 1 << 18, TEXT_MAX = 16 << 20 };
+// A read is small enough to stay in the processor's cache between inflating and scanning.
+enum { READ_SIZE = 1 << 17, BUFFER_SIZE = 1 << 18, TEXT_MAX = 16 << 20 };
 
 zip_t *archive_open(const char *path, struct error *error) {
     int code = 0;
@@ -203,7 +203,7 @@ static bool next_member(struct binary *binary) {
 // False at the end.
 static bool read_more(struct binary *binary) {
     uint8_t *to = binary->buffer + (binary->end - binary->buffer);
-    const size_t room = (size_t)(binary->buffer + BUFFER_SIZE - to);
+    const size_t room = min_u64(READ_SIZE, (uint64_t)(binary->buffer + BUFFER_SIZE - to));
     size_t count = 0;
     if (binary->archive == NULL) {
         const ssize_t got = read(binary->descriptor, to, room);

@@ -44,15 +44,27 @@ bool capture_fail_too_long(struct error *error) {
     return fail(error, "the time is past the limit of 100 years");
 }
 
+static void give(struct capture *capture, const struct sample *samples, size_t count,
+                 uint64_t unseen) {
+    if (count > 0 && !capture->stopped) {
+        capture->stopped = !capture->sink.take(capture->sink.context, samples, count, unseen);
+    }
+}
+
 void capture_flush(struct capture *capture) {
     const uint64_t unseen = capture->known & ~capture->sent_known & capture->wanted;
-    if ((((capture->levels ^ capture->sent_levels) & capture->wanted) | unseen) != 0 &&
-        !capture->stopped) {
-        capture->stopped = !capture->sink.take(capture->sink.context, capture->end_ns,
-                                               capture->levels | ~capture->wanted, unseen);
-    }
+    give(capture, capture->batch, capture->batched, 0);
+    give(capture, &(struct sample){capture->end_ns, capture->levels},
+         capture->levels != capture->sent_levels || unseen != 0, unseen);
+    capture->batched = 0;
     capture->sent_levels = capture->levels;
     capture->sent_known = capture->known;
+}
+
+void capture_hand_on(struct capture *capture, const struct sample *samples, size_t count) {
+    give(capture, samples, count, 0);
+    capture->levels = capture->sent_levels = samples[count - 1].levels;
+    capture->end_ns = samples[count - 1].t_ns;
 }
 
 static bool on_idle(void *context) {
@@ -101,6 +113,8 @@ static bool open_by_content(struct capture *capture, const char *path, struct er
                 error,
                 "only VCD and CSV can be read from a pipe; give the name of this file instead");
         }
+        stream_close(capture->stream);
+        capture->stream = NULL;
         return is_zip ? open_archive(capture, error) : saleae_open_export(capture, false, error);
     }
     if (stream->at == stream->end) {
@@ -138,8 +152,10 @@ bool capture_read(struct capture *capture, uint64_t wanted, struct sample_sink s
     capture->levels = capture->sent_levels = UINT64_MAX;
     capture->known = capture->sent_known = capture->end_ns = capture->merged_pulses = 0;
     capture->stopped = false;
-    const bool ok = capture->format->read(capture, error) || capture->stopped;
+    capture->batch_size = capture_is_live(capture) ? 1 : SAMPLES_AT_ONCE;
+    const bool whole = capture->format->read(capture, error);
     capture_flush(capture);
+    const bool ok = whole || capture->stopped;
     capture->sink = (struct sample_sink){0};
     if (!ok) {
         error_prefix(error, "%s", capture->path);

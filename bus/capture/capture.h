@@ -8,7 +8,8 @@ enum {
     CHANNELS_MAX = 64,
     CHANNEL_NAME_SIZE = 64,
     CHANNEL_PATH_SIZE = 160,
-    CAPTURE_ASSUMED_HZ = 1000000
+    CAPTURE_ASSUMED_HZ = 1000000,
+    SAMPLES_AT_ONCE = 256,
 };
 
 #define MIN_PULSE_DEFAULT UINT64_MAX
@@ -34,10 +35,10 @@ struct capture_options {
     struct capture_listener listener;
 };
 
-// Takes levels, a bit for each channel or line. Those in `unseen` did not change in view: they only
-// became known. Both functions return false to stop the reading.
+// Takes 1 to SAMPLES_AT_ONCE changes. The levels in `unseen` did not change in view, but only
+// became known; such a sample comes alone. Both functions return false to stop the reading.
 struct sample_sink {
-    bool (*take)(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen);
+    bool (*take)(void *context, const struct sample *samples, size_t count, uint64_t unseen);
     bool (*idle)(void *context); // live input has paused; may be NULL
     void *context;
 };
@@ -78,6 +79,8 @@ struct capture {
     uint64_t levels, known, sent_levels, sent_known;
     uint64_t merged_pulses; // both of whose edges had one time
     bool stopped;
+    size_t batched, batch_size;
+    struct sample batch[SAMPLES_AT_ONCE];
 };
 
 // `path` may be a folder, or "-" for standard input. Close it whether or not this succeeds.
@@ -103,23 +106,32 @@ struct channel *capture_add_channel(struct capture *capture, const char *format,
     PRINTF_LIKE(2, 3);
 // For formats that count samples: settles on the option, the file's rate or an assumed one.
 uint64_t capture_settle_rate(struct capture *capture, uint64_t file_hz);
+// Hands on the changes of the present moment, and all that are waiting in the batch.
 void capture_flush(struct capture *capture);
+// For a reader that finds many changes at once, each at a later time, after capture_flush().
+void capture_hand_on(struct capture *capture, const struct sample *samples, size_t count);
 bool capture_fail_too_long(struct error *error);
 
 // Changes at one time are handed on together. `t_ns` must not go back.
 static inline void capture_reach(struct capture *capture, uint64_t t_ns) {
-    if (t_ns != capture->end_ns) {
-        capture_flush(capture);
-        capture->end_ns = t_ns;
+    if (t_ns == capture->end_ns) {
+        return;
     }
+    if (capture->known != capture->sent_known || capture->batched + 1 >= capture->batch_size) {
+        capture_flush(capture);
+    } else if (capture->levels != capture->sent_levels) {
+        capture->batch[capture->batched++] = (struct sample){capture->end_ns, capture->levels};
+        capture->sent_levels = capture->levels;
+    }
+    capture->end_ns = t_ns;
 }
 
-// Sets the channels in `mask`. Those in `unknown` keep their level.
+// Sets the channels in `mask`. Those in `unknown` keep their level, and unwanted ones stay high.
 static inline void capture_emit(struct capture *capture, uint64_t mask, uint64_t levels,
                                 uint64_t unknown) {
-    const uint64_t changed = (capture->levels ^ levels) & mask & ~unknown;
-    capture->merged_pulses += (changed & capture->sent_known &
-                               (capture->levels ^ capture->sent_levels) & capture->wanted) != 0;
+    const uint64_t changed = (capture->levels ^ levels) & mask & ~unknown & capture->wanted;
+    capture->merged_pulses +=
+        (changed & capture->sent_known & (capture->levels ^ capture->sent_levels)) != 0;
     capture->levels ^= changed;
     capture->known = (capture->known | mask) & ~unknown;
 }

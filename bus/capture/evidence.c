@@ -30,7 +30,7 @@ struct evidence {
     uint64_t channels;
     struct line_map given;
     uint32_t suggested[CHANNELS_MAX];
-    uint64_t samples;
+    uint64_t samples; // since the last look
     struct spike_filter i2c_filter, three_wire_filter;
     struct sample_sink i2c_in, three_wire_in;
     struct tally i2c, three_wire;
@@ -68,9 +68,7 @@ static void end_i2c(struct tally *tally, uint64_t data, uint64_t clock, bool cut
     }
 }
 
-static bool take_i2c(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
-    (void)t_ns;
-    struct evidence *evidence = context;
+static void tally_i2c(struct evidence *evidence, uint64_t levels, uint64_t unseen) {
     struct tally *tally = &evidence->i2c;
     const uint64_t changed = count_changes(tally, levels, unseen);
     EACH_CHANNEL(data, changed) {
@@ -81,6 +79,12 @@ static bool take_i2c(void *context, uint64_t t_ns, uint64_t levels, uint64_t uns
             pair->rises_at_start = tally->rises[clock];
             pair->changes_at_start = tally->changes[data];
         }
+    }
+}
+
+static bool take_i2c(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
+    for (size_t i = 0; i < count; i++) {
+        tally_i2c(context, samples[i].levels, unseen);
     }
     return true;
 }
@@ -95,9 +99,7 @@ static void end_frame(struct tally *tally, uint64_t strobe, uint64_t other) {
     }
 }
 
-static bool take_three_wire(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
-    (void)t_ns;
-    struct evidence *evidence = context;
+static void tally_three_wire(struct evidence *evidence, uint64_t levels, uint64_t unseen) {
     struct tally *tally = &evidence->three_wire;
     const uint64_t changed = count_changes(tally, levels, unseen);
     EACH_CHANNEL(strobe, changed) {
@@ -111,6 +113,13 @@ static bool take_three_wire(void *context, uint64_t t_ns, uint64_t levels, uint6
             pair->rises_at_start = tally->rises[other];
             pair->changes_at_start = tally->changes[other];
         }
+    }
+}
+
+static bool take_three_wire(void *context, const struct sample *samples, size_t count,
+                            uint64_t unseen) {
+    for (size_t i = 0; i < count; i++) {
+        tally_three_wire(context, samples[i].levels, unseen);
     }
     return true;
 }
@@ -250,14 +259,16 @@ static bool wants_more(void *context) {
     return free != 0 && !(free != evidence->channels && capture_is_pressing(evidence->capture));
 }
 
-static bool take(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
     struct evidence *evidence = context;
-    evidence->i2c_in.take(evidence->i2c_in.context, t_ns, levels, unseen);
-    evidence->three_wire_in.take(evidence->three_wire_in.context, t_ns, levels, unseen);
-    return ++evidence->samples %
-                   (capture_is_live(evidence->capture) ? 256 : CHANGES_BETWEEN_LOOKS) !=
-               0 ||
-           wants_more(evidence);
+    evidence->i2c_in.take(evidence->i2c_in.context, samples, count, unseen);
+    evidence->three_wire_in.take(evidence->three_wire_in.context, samples, count, unseen);
+    evidence->samples += count;
+    if (evidence->samples < (capture_is_live(evidence->capture) ? 256 : CHANGES_BETWEEN_LOOKS)) {
+        return true;
+    }
+    evidence->samples = 0;
+    return wants_more(evidence);
 }
 
 static bool idle(void *context) {

@@ -156,23 +156,39 @@ bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
     return true;
 }
 
+// Turns channels into lines, eight channels at a time.
 struct mapping {
     struct sample_sink out;
-    size_t count;
-    uint8_t lines[LINE_COUNT];
-    uint8_t channels[LINE_COUNT];
-    uint64_t unused; // lines that stay high
+    uint32_t unused; // lines that stay high
+    uint32_t octets; // a bit for each that has a line
+    uint32_t lines[CHANNELS_MAX / 8][256];
 };
 
-static bool take_channels(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
+static bool take_channels(void *context, const struct sample *samples, size_t count,
+                          uint64_t unseen) {
     const struct mapping *mapping = context;
-    uint64_t lines = mapping->unused;
+    struct sample mapped[SAMPLES_AT_ONCE];
     uint64_t unseen_lines = 0;
-    for (size_t i = 0; i < mapping->count; i++) {
-        lines |= (levels >> mapping->channels[i] & 1) << mapping->lines[i];
-        unseen_lines |= (unseen >> mapping->channels[i] & 1) << mapping->lines[i];
+    for (size_t i = 0; i < count; i++) {
+        mapped[i] = (struct sample){samples[i].t_ns,
+                                    mapping->unused | mapping->lines[0][samples[i].levels & 0xFF]};
     }
-    return mapping->out.take(mapping->out.context, t_ns, lines, unseen_lines);
+    for (uint32_t rest = mapping->octets; rest != 0; rest &= rest - 1) {
+        const int32_t octet = __builtin_ctz(rest);
+        for (size_t i = 0; i < count && octet > 0; i++) {
+            mapped[i].levels |= mapping->lines[octet][samples[i].levels >> 8 * octet & 0xFF];
+        }
+        unseen_lines |= mapping->lines[octet][unseen >> 8 * octet & 0xFF];
+    }
+    return mapping->out.take(mapping->out.context, mapped, count, unseen_lines);
+}
+
+static void map_line(struct mapping *mapping, enum line line, uint32_t channel) {
+    mapping->unused &= ~BIT(line);
+    mapping->octets |= BIT(channel / 8);
+    for (uint32_t levels = 0; levels < 256; levels++) {
+        mapping->lines[channel / 8][levels] |= (levels >> channel % 8 & 1) << line;
+    }
 }
 
 static bool pass_idle(void *context) {
@@ -189,9 +205,7 @@ bool lines_read(struct capture *capture, const struct line_map *map, struct samp
     struct mapping mapping = {.out = sink, .unused = LINES_IDLE};
     for (enum line line = 0; line < LINE_COUNT; line++) {
         if (map->channels[line] != NO_CHANNEL) {
-            mapping.lines[mapping.count] = (uint8_t)line;
-            mapping.channels[mapping.count++] = (uint8_t)map->channels[line];
-            mapping.unused &= ~BIT64(line);
+            map_line(&mapping, line, (uint32_t)map->channels[line]);
         }
     }
     const uint64_t asked_ns = capture->options.min_pulse_ns;

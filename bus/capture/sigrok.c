@@ -3,9 +3,11 @@
 #include "bus/capture/scan.h"
 #include "bus/capture/tracks.h"
 
+#include <endian.h>
 #include <stdlib.h>
 
-enum { SAMPLE_SIZE_MAX = 8 };
+// After a change, so many samples are looked at one by one before idle ones are skipped again.
+enum { SAMPLE_SIZE_MAX = 8, BUSY_SAMPLES = 64 };
 
 struct sigrok {
     zip_t *archive;
@@ -19,10 +21,8 @@ struct sigrok {
 
 static inline uint64_t sample_at(const uint8_t *bytes, uint32_t size) {
     uint64_t sample = 0;
-    for (uint32_t i = 0; i < size; i++) {
-        sample |= (uint64_t)bytes[i] << 8 * i;
-    }
-    return sample;
+    memcpy(&sample, bytes, size);
+    return le64toh(sample);
 }
 
 // How many samples at the front of the buffer are like the last.
@@ -46,13 +46,19 @@ static size_t idle_samples(const struct track *track) {
     return count;
 }
 
+static void skip_idle(struct track *track) {
+    const size_t idle = idle_samples(track);
+    track->binary.at += idle * track->sample_size;
+    track->sample += idle;
+}
+
 static bool next_logic(struct track *track) {
     struct binary *binary = &track->binary;
     const uint32_t size = track->sample_size;
     while (binary_has(binary, size)) {
-        const size_t idle = track->begun ? idle_samples(track) : 0;
-        binary->at += idle * size;
-        track->sample += idle;
+        if (track->begun) {
+            skip_idle(track);
+        }
         if ((size_t)(binary->end - binary->at) >= size) {
             track->begun = true;
             track->levels = sample_at(binary->at, size) & track->mask;
@@ -62,6 +68,54 @@ static bool next_logic(struct track *track) {
     }
     track_reach(track, track->sample);
     return false;
+}
+
+// Numbers each change among `count` samples, without a branch: on a busy bus none can be predicted.
+static inline size_t list_changes(struct track *track, uint32_t size, size_t count,
+                                  struct sample *changes) {
+    const uint8_t *bytes = track->binary.at;
+    const uint64_t others = ~track->mask;
+    const uint64_t first = track->sample;
+    uint64_t last = track->levels | others;
+    struct sample *change = changes;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t levels = sample_at(bytes + i * size, size) | others;
+        *change = (struct sample){first + i, levels};
+        change += levels != last;
+        last = levels;
+    }
+    track->binary.at += count * size;
+    track->sample += count;
+    track->levels = last & track->mask;
+    return (size_t)(change - changes);
+}
+
+static size_t next_many_logic(struct track *track, struct sample *changes) {
+    struct binary *binary = &track->binary;
+    const uint32_t size = track->sample_size;
+    size_t count = 0;
+    while (count + BUSY_SAMPLES <= SAMPLES_AT_ONCE && binary_has(binary, size)) {
+        skip_idle(track);
+        const size_t busy = min_u64(BUSY_SAMPLES, (uint64_t)(binary->end - binary->at) / size);
+        // The common sizes get loops of their own.
+        if (size == 1) {
+            count += list_changes(track, 1, busy, changes + count);
+        } else if (size == 2) {
+            count += list_changes(track, 2, busy, changes + count);
+        } else {
+            count += list_changes(track, size, busy, changes + count);
+        }
+    }
+    if (count == 0 || !track_reach(track, changes[count - 1].t_ns)) {
+        return 0;
+    }
+    const uint64_t period_ns = NS_PER_S % track->rate_hz == 0 ? NS_PER_S / track->rate_hz : 0;
+    for (size_t i = 0; i < count; i++) {
+        changes[i].t_ns = period_ns != 0 ? changes[i].t_ns * period_ns
+                                         : time_of_index(changes[i].t_ns, track->rate_hz);
+    }
+    return count;
 }
 
 static bool next_analog(struct track *track) {
@@ -111,6 +165,7 @@ static bool open_track(struct capture *capture, uint32_t channel, struct track *
         return open_analog(sigrok, channel, track, error);
     }
     track->next = next_logic;
+    track->next_many = sigrok->rate_hz <= NS_PER_S ? next_many_logic : NULL;
     track->sample_size = sigrok->sample_size;
     track->mask =
         capture->wanted & ~capture->analog & (UINT64_MAX >> (64 - 8 * sigrok->sample_size));

@@ -1,8 +1,14 @@
 #include "bus/capture/spike_filter.h"
 
-// Hands on, oldest first, the changes that have lasted until `t_ns`.
-static bool release(struct spike_filter *filter, uint64_t t_ns) {
-    for (;;) {
+static bool hand_on(struct spike_filter *filter) {
+    const size_t count = filter->released;
+    filter->released = 0;
+    return count == 0 || filter->out.take(filter->out.context, filter->batch, count, 0);
+}
+
+// Lets through, oldest first, the changes that have lasted until `t_ns`.
+static inline bool release(struct spike_filter *filter, uint64_t t_ns) {
+    while (filter->input != filter->output) {
         uint64_t first = 0;
         uint64_t first_ns = TIME_NEVER;
         for (uint64_t rest = filter->input ^ filter->output; rest != 0; rest &= rest - 1) {
@@ -15,40 +21,49 @@ static bool release(struct spike_filter *filter, uint64_t t_ns) {
             }
         }
         if (first == 0) {
-            return true;
+            break;
         }
         filter->output ^= first;
         filter->output_ns = max_u64(filter->output_ns, first_ns);
-        if (!filter->out.take(filter->out.context, filter->output_ns, filter->output, 0)) {
+        filter->batch[filter->released++] = (struct sample){filter->output_ns, filter->output};
+        if (filter->released == SAMPLES_AT_ONCE && !hand_on(filter)) {
             return false;
         }
     }
+    return true;
 }
 
 bool spike_filter_flush(struct spike_filter *filter) {
-    return release(filter, TIME_NEVER);
+    return release(filter, TIME_NEVER) && hand_on(filter);
 }
 
-static bool take(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
-    struct spike_filter *filter = context;
-    if (!release(filter, unseen != 0 ? TIME_NEVER : t_ns)) {
-        return false;
-    }
-    if (unseen != 0) {
-        filter->input = filter->output = levels;
-        filter->output_ns = t_ns;
-        return filter->out.take(filter->out.context, t_ns, levels, unseen);
-    }
+static inline void admit(struct spike_filter *filter, struct sample sample) {
     const uint64_t waiting = filter->input ^ filter->output;
-    const uint64_t changed = filter->input ^ levels;
+    const uint64_t changed = filter->input ^ sample.levels;
     filter->dropped += (waiting & changed) != 0;
-    filter->input = levels;
+    filter->input = sample.levels;
     for (uint64_t rest =
-             changed | (changed & ~levels & filter->clocks ? waiting & filter->data : 0);
+             changed | (changed & ~sample.levels & filter->clocks ? waiting & filter->data : 0);
          rest != 0; rest &= rest - 1) {
-        filter->since_ns[__builtin_ctzll(rest)] = t_ns;
+        filter->since_ns[__builtin_ctzll(rest)] = sample.t_ns;
     }
-    return true;
+}
+
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
+    struct spike_filter *filter = context;
+    if (unseen != 0) {
+        const bool wanted = spike_filter_flush(filter);
+        filter->input = filter->output = samples->levels;
+        filter->output_ns = samples->t_ns;
+        return wanted && filter->out.take(filter->out.context, samples, count, unseen);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!release(filter, samples[i].t_ns)) {
+            return false;
+        }
+        admit(filter, samples[i]);
+    }
+    return hand_on(filter);
 }
 
 static bool idle(void *context) {
@@ -59,6 +74,6 @@ static bool idle(void *context) {
 
 struct sample_sink spike_filter_start(struct spike_filter *filter) {
     filter->input = filter->output = UINT64_MAX;
-    filter->dropped = filter->output_ns = 0;
+    filter->dropped = filter->output_ns = filter->released = 0;
     return (struct sample_sink){take, idle, filter};
 }

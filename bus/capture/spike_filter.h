@@ -22,6 +22,8 @@ struct spike_filter {
     uint64_t input, output;
     uint64_t output_ns;
     uint64_t since_ns[CHANNELS_MAX];
+    size_t released;
+    struct sample batch[SAMPLES_AT_ONCE];
 };
 
 // Set the fields above `dropped` first.

@@ -23,7 +23,7 @@ char table_separator_of(const char *line) {
 }
 
 static inline bool is_blank(char c, char separator) {
-    return c == ' ' || c == '\r' || (c == '\t' && separator != '\t');
+    return c <= ' ' && (c == ' ' || c == '\r' || (c == '\t' && separator != '\t'));
 }
 
 // Closes the gaps that doubled quotes leave. Returns what follows the closing quote.

@@ -12,9 +12,27 @@ bool track_reach(struct track *track, uint64_t sample) {
     return true;
 }
 
+static void show_progress(const struct capture *capture, const struct binary *binary,
+                          uint64_t *shown) {
+    const struct capture_listener *listener = &capture->options.listener;
+    if (listener->progress != NULL && binary->done != *shown) {
+        *shown = binary->done;
+        listener->progress(listener->context, *shown, binary->total);
+    }
+}
+
+// A track that is alone needs no merging.
+static void pour(struct capture *capture, struct track *track, uint64_t *shown) {
+    struct sample samples[SAMPLES_AT_ONCE];
+    capture_flush(capture);
+    for (size_t count = 0; !capture->stopped && (count = track->next_many(track, samples)) > 0;) {
+        capture_hand_on(capture, samples, count);
+        show_progress(capture, &track->binary, shown);
+    }
+}
+
 static bool merge(struct capture *capture, struct track *tracks, size_t count,
                   struct error *error) {
-    const struct capture_listener *listener = &capture->options.listener;
     uint64_t running = 0;
     uint64_t waiting = 0; // its next change has been read
     uint64_t shown = 0;
@@ -31,6 +49,9 @@ static bool merge(struct capture *capture, struct track *tracks, size_t count,
         capture_reach(capture, track->t_ns);
         if (waiting & BIT64(first)) {
             capture_emit(capture, track->mask, track->levels, track->unknown);
+            if (count == 1 && track->next_many != NULL) {
+                pour(capture, track, &shown);
+            }
         }
         if (track->next == NULL) {
             running &= ~BIT64(first);
@@ -44,10 +65,7 @@ static bool merge(struct capture *capture, struct track *tracks, size_t count,
             *error = track->binary.error;
             return false;
         }
-        if (listener->progress != NULL && tracks->binary.done != shown) {
-            shown = tracks->binary.done;
-            listener->progress(listener->context, shown, tracks->binary.total);
-        }
+        show_progress(capture, &tracks->binary, &shown);
     }
     return true;
 }

@@ -10,6 +10,9 @@ struct track {
     struct binary binary;
     // Moves to the next change. False at the end, with `t_ns` there, or when `binary.failed`.
     bool (*next)(struct track *track);
+    // May be NULL. Finds up to SAMPLES_AT_ONCE further changes, each at a time of its own, with the
+    // other channels high. After it returns 0, `next` goes on.
+    size_t (*next_many)(struct track *track, struct sample *samples);
     uint64_t mask; // its channels
     uint64_t t_ns;
     uint64_t levels;

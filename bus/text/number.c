@@ -44,39 +44,52 @@ static const char *scan_exponent(const char *text, int64_t *power) {
     return at;
 }
 
-static int128 scale(uint64_t digits, int64_t power) {
+#define FIVE_POWERS(first) (first), (first)*10, (first)*100, (first)*1000, (first)*10000
+static const uint64_t powers_of_ten[] = {FIVE_POWERS(UINT64_C(1)), FIVE_POWERS(UINT64_C(100000)),
+                                         FIVE_POWERS(UINT64_C(10000000000)),
+                                         FIVE_POWERS(UINT64_C(1000000000000000))};
+
+static inline int128 scale(uint64_t digits, int64_t power) {
     if (power < -19) {
         return 0;
     }
     if (power < 0) {
-        uint64_t divisor = 1;
-        for (; power < 0; power++) {
-            divisor *= 10;
-        }
+        const uint64_t divisor = powers_of_ten[-power];
         return digits / divisor + (digits % divisor >= divisor / 2);
     }
-    int128 value = digits;
-    for (; power > 0 && value < SATURATED; power--) {
+    int128 value = (int128)digits * powers_of_ten[min_u64((uint64_t)power, 18)];
+    for (; power > 18 && value < SATURATED; power--) {
         value *= 10;
     }
     return value < SATURATED ? value : SATURATED;
 }
 
+// Appends digits for as long as there is room.
+static inline const char *scan_digits(const char *text, uint64_t *digits) {
+    uint64_t sum = *digits;
+    for (uint64_t digit = 0;
+         (digit = (uint8_t)*text - (uint64_t)'0') <= 9 && sum < powers_of_ten[18]; text++) {
+        sum = sum * 10 + digit;
+    }
+    *digits = sum;
+    return text;
+}
+
 const char *number_scan(const char *text, int32_t decimals, int128 *value) {
     const bool negative = *text == '-';
     text += negative || *text == '+';
-    const uint64_t full = 1000000000000000000U;
     uint64_t digits = 0;
     int64_t power = decimals;
     const char *first = text;
-    for (; is_digit(*text); text++) {
-        power += digits >= full;
-        digits = digits < full ? digits * 10 + (uint64_t)(*text - '0') : digits;
+    for (text = scan_digits(text, &digits); is_digit(*text); text++) {
+        power++;
     }
     if ((*text == '.' || *text == ',') && is_digit(text[1])) {
-        for (text++; is_digit(*text); text++) {
-            power -= digits < full;
-            digits = digits < full ? digits * 10 + (uint64_t)(*text - '0') : digits;
+        const char *fraction = text + 1;
+        text = scan_digits(fraction, &digits);
+        power -= text - fraction;
+        while (is_digit(*text)) {
+            text++;
         }
     } else if (text == first) {
         return NULL;

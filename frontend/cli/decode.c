@@ -38,29 +38,31 @@ static char *put_number(char *at, uint64_t number) {
     return at;
 }
 
+#define PUT(at, literal) (char *)mempcpy(at, literal, sizeof(literal) - 1)
+
 // Without printf, which would take longer than the decoding.
 static void print_json(struct decoding *decoding, const struct message *message) {
-    char *at = put_number(stpcpy(decoding->line, "{\"t_ns\":"), message->t_ns);
+    char *at = put_number(PUT(decoding->line, "{\"t_ns\":"), message->t_ns);
     if (message->bus == BUS_I2C) {
-        at = put_number(stpcpy(at, ",\"bus\":\"i2c\",\"addr\":"), message->address);
-        at = stpcpy(at, message->read ? ",\"rw\":\"r\"" : ",\"rw\":\"w\"");
+        at = put_number(PUT(at, ",\"bus\":\"i2c\",\"addr\":"), message->address);
+        at = message->read ? PUT(at, ",\"rw\":\"r\"") : PUT(at, ",\"rw\":\"w\"");
     } else {
-        at = stpcpy(at, ",\"bus\":\"3wire\"");
+        at = PUT(at, ",\"bus\":\"3wire\"");
         at = decoding->decoder.strobe_count > 1
-                 ? put_number(stpcpy(at, ",\"stb\":"), message->strobe + 1U)
+                 ? put_number(PUT(at, ",\"stb\":"), message->strobe + 1U)
                  : at;
     }
-    at = stpcpy(at, ",\"data\":[");
+    at = PUT(at, ",\"data\":[");
     for (size_t i = 0; i < message->count; i++) {
-        at = put_number(i > 0 ? stpcpy(at, ",") : at, message->data[i]);
+        at = put_number(i > 0 ? PUT(at, ",") : at, message->data[i]);
     }
     if (message->bus == BUS_I2C) {
-        at = stpcpy(at, message->address_acked ? "],\"acks\":[true" : "],\"acks\":[false");
+        at = message->address_acked ? PUT(at, "],\"acks\":[true") : PUT(at, "],\"acks\":[false");
         for (size_t i = 0; i < message->count; i++) {
-            at = message->acks[i] ? stpcpy(at, ",true") : stpcpy(at, ",false");
+            at = message->acks[i] ? PUT(at, ",true") : PUT(at, ",false");
         }
     }
-    at = stpcpy(at, message->partial ? "],\"partial\":true" : "]");
+    at = message->partial ? PUT(at, "],\"partial\":true") : PUT(at, "]");
     fwrite_unlocked(decoding->line, 1, (size_t)(at - decoding->line), stdout);
     if (decoding->meaning[0] != '\0') {
         fputs(",\"meaning\":", stdout);
@@ -91,12 +93,15 @@ static void on_message(void *context, const struct message *message) {
                    meaning.length > 0 ? "  " : "", decoding->meaning);
 }
 
-static bool take(void *context, uint64_t t_ns, uint64_t lines, uint64_t unseen) {
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
     struct decoding *decoding = context;
-    decoder_change(&decoding->decoder, t_ns, (uint32_t)lines, (uint32_t)unseen);
-    if (decoding->board.chip_count > 0) {
+    if (decoding->board.chip_count == 0) {
+        decoder_take(&decoding->decoder, samples, count, unseen);
+    }
+    for (size_t i = 0; i < count && decoding->board.chip_count > 0; i++) {
+        decoder_take(&decoding->decoder, &samples[i], 1, unseen);
         board_apply(&decoding->board,
-                    &(struct board_input){t_ns, (uint32_t)lines,
+                    &(struct board_input){samples[i].t_ns, (uint32_t)samples[i].levels,
                                           unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
     }
     return !ferror_unlocked(stdout);
@@ -141,6 +146,10 @@ enum exit_status command_decode(const struct options *options, struct error *err
         return EXIT_REFUSED;
     }
     decoding->options = options;
+    static char pending[1 << 15];
+    if (!isatty(STDOUT_FILENO)) {
+        setvbuf(stdout, pending, _IOFBF, sizeof pending);
+    }
     bool ok = open_capture(decoding, error);
     if (ok) {
         ok = replay_read(&decoding->replay, (struct sample_sink){take, idle, decoding}, error);

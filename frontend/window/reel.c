@@ -136,8 +136,8 @@ static bool read_record(struct reel *reel) {
         reel->effort += board_next_animation_step(board) != TIME_NEVER ? STRETCH_EFFORT : 0;
     } else if (record->kind < INPUT_KIND_COUNT) {
         board_apply(board, record);
-        decoder_change(&reel->decoder, board->now_ns, board->lines,
-                       record->kind == INPUT_UNSEEN ? LINES_IDLE : 0);
+        decoder_take(&reel->decoder, &(struct sample){board->now_ns, board->lines}, 1,
+                     record->kind == INPUT_UNSEEN ? LINES_IDLE : 0);
         mark_traffic(reel, board->now_ns);
         tape_skip(&reel->reader.cursor, record);
     } else if (take_note(reel, record)) {

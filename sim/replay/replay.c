@@ -111,30 +111,46 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
 }
 
 struct player {
+    const struct capture *capture;
     struct board *board;
     const struct replay_pacer *pacer;
     uint64_t start_ns;
     uint32_t held_high; // strobes in a frame whose beginning was missed
-    uint32_t samples;
+    size_t samples;     // since the pacer's last tick
     bool too_long;
 };
 
-static bool take(void *context, uint64_t t_ns, uint64_t lines, uint64_t unseen) {
-    struct player *player = context;
-    player->held_high &= ~(uint32_t)lines;
-    player->too_long = player->start_ns + t_ns > TIME_LIMIT_NS;
-    if (!player->too_long) {
-        board_apply(player->board, &(struct board_input){
-                                       player->start_ns + t_ns, (uint32_t)lines | player->held_high,
-                                       unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
-    }
-    return !player->too_long && (player->pacer == NULL || ++player->samples % 1024 != 0 ||
-                                 player->pacer->tick(player->pacer->context));
+static bool pace(struct player *player) {
+    player->samples = 0;
+    return player->pacer == NULL || player->pacer->tick(player->pacer->context);
 }
 
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
+    struct player *player = context;
+    for (const struct sample *sample = samples; sample < samples + count; sample++) {
+        const uint64_t t_ns = player->start_ns + sample->t_ns;
+        player->too_long = t_ns > TIME_LIMIT_NS;
+        if (player->too_long) {
+            return false;
+        }
+        player->held_high &= ~(uint32_t)sample->levels;
+        board_apply(player->board,
+                    &(struct board_input){t_ns, (uint32_t)sample->levels | player->held_high,
+                                          unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
+    }
+    player->samples += count;
+    return player->samples < 1024 || pace(player);
+}
+
+static uint64_t time_reached(const struct player *player) {
+    return min_u64(TIME_LIMIT_NS, player->start_ns + player->capture->end_ns);
+}
+
+// Live rows without a change still say that time has passed.
 static bool idle(void *context) {
-    const struct player *player = context;
-    return player->pacer == NULL || player->pacer->tick(player->pacer->context);
+    struct player *player = context;
+    board_drive(player->board, time_reached(player), 0, 0);
+    return pace(player);
 }
 
 bool replay_check(const struct replay *replay, const struct board_config *board,
@@ -159,15 +175,17 @@ bool replay_check(const struct replay *replay, const struct board_config *board,
 
 bool replay_play(struct replay *replay, struct board *board, const struct replay_pacer *pacer,
                  struct error *error) {
-
-    struct player player = {
-        board, pacer, board->now_ns, replay->survey.broken_first_frames << LINE_STB, 0, false};
+    struct player player = {&replay->capture,
+                            board,
+                            pacer,
+                            board->now_ns,
+                            replay->survey.broken_first_frames << LINE_STB,
+                            0,
+                            false};
     board_apply(board, &(struct board_input){board->now_ns,
                                              (uint32_t)survey_resolution_ns(&replay->survey),
                                              INPUT_CAPTURE_BEGIN, 0});
     const bool ok = replay_read(replay, (struct sample_sink){take, idle, &player}, error);
-    board_apply(board, &(struct board_input){
-                           min_u64(TIME_LIMIT_NS, player.start_ns + replay->capture.end_ns), 0,
-                           INPUT_CAPTURE_END, 0});
+    board_apply(board, &(struct board_input){time_reached(&player), 0, INPUT_CAPTURE_END, 0});
     return ok && (!player.too_long || capture_fail_too_long(error));
 }

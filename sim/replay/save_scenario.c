@@ -185,11 +185,9 @@ static void on_message(void *context, const struct message *message) {
     }
 }
 
-static bool take(void *context, uint64_t t_ns, uint64_t lines, uint64_t unseen) {
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
     struct saver *saver = context;
-
-    decoder_change(&saver->decoder, t_ns, (uint32_t)lines, (uint32_t)unseen);
-
+    decoder_take(&saver->decoder, samples, count, unseen);
     return true;
 }
 

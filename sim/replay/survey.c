@@ -74,14 +74,16 @@ static bool wants_more(void *context) {
     return survey->messages == 0 || !capture_is_pressing(survey->capture);
 }
 
-static bool take(void *context, uint64_t t_ns, uint64_t lines, uint64_t unseen) {
+static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
     struct survey *survey = context;
     const uint64_t before = survey->messages;
-    if (unseen == 0 && survey->last_ns != TIME_NEVER) {
-        time_gap(survey, t_ns - survey->last_ns);
+    for (size_t i = 0; i < count && survey->capture->rate_hz == 0; i++) {
+        if (unseen == 0 && survey->last_ns != TIME_NEVER) {
+            time_gap(survey, samples[i].t_ns - survey->last_ns);
+        }
+        survey->last_ns = unseen == 0 ? samples[i].t_ns : TIME_NEVER;
     }
-    survey->last_ns = unseen == 0 ? t_ns : TIME_NEVER;
-    decoder_change(&survey->decoder, t_ns, (uint32_t)lines, (uint32_t)unseen);
+    decoder_take(&survey->decoder, samples, count, unseen);
     return survey->messages == before || wants_more(survey);
 }
 

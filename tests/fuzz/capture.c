@@ -30,14 +30,16 @@ static void write_zip(const char *path, const uint8_t *at, const uint8_t *end) {
     }
 }
 
-static bool count_sample(void *context, uint64_t t_ns, uint64_t levels, uint64_t unseen) {
-    (void)levels;
+static bool check_times(void *context, const struct sample *samples, size_t count,
+                        uint64_t unseen) {
     (void)unseen;
     uint64_t *last_ns = context;
-    if (t_ns < *last_ns || t_ns > TIME_LIMIT_NS + NS_PER_S) {
-        abort();
+    for (size_t i = 0; i < count; i++) {
+        if (samples[i].t_ns < *last_ns || samples[i].t_ns > TIME_LIMIT_NS + NS_PER_S) {
+            abort();
+        }
+        *last_ns = samples[i].t_ns;
     }
-    *last_ns = t_ns;
     return true;
 }
 
@@ -68,7 +70,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     } else if (replay.capture.reader != NULL && replay.capture.channel_count > 0 &&
                strstr(error.text, "was found") != NULL) {
         capture_read(&replay.capture, BIT64(replay.capture.channel_count - 1),
-                     (struct sample_sink){count_sample, NULL, &(uint64_t){0}}, &error);
+                     (struct sample_sink){check_times, NULL, &(uint64_t){0}}, &error);
     }
     replay_close(&replay);
     unlink(path);

@@ -29,6 +29,12 @@ static void act(struct board *board, uint8_t action, uint8_t value) {
     }
 }
 
+// With a tap, no edge takes the board's short way.
+static void ignore_input(void *context, const struct board_input *input) {
+    (void)context;
+    (void)input;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     static struct setup setup;
     static struct board boards[2];
@@ -43,10 +49,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     for (struct board *board = boards; board < boards + 2; board++) {
         board_init(board, &setup.board);
         board->engine = board == boards ? ENGINE_FAST : ENGINE_TICK;
+        board->tap.record = board == boards ? NULL : ignore_input;
         for (size_t i = 0; i + 1 < count && board->now_ns < TICKED_MS_MAX * NS_PER_MS; i += 2) {
             act(board, bytes[i], bytes[i + 1]);
         }
         watch_conclude(board, ALL_FINDINGS);
+    }
+    if (boards[0].lines != boards[1].lines ||
+        boards[0].findings.codes_seen != boards[1].findings.codes_seen) {
+        abort();
     }
     for (uint32_t i = 0; i < setup.board.chip_count; i++) {
         if (memcmp(boards[0].chips[i].charge, boards[1].chips[i].charge,

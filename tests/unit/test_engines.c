@@ -46,6 +46,7 @@ static void assert_equal(void) {
                   a->oscillator.phase_beats == b->oscillator.phase_beats);
         ck_assert(a->peak_pa == b->peak_pa && a->own_charge == b->own_charge);
     }
+    ck_assert_mem_eq(&boards[0].timing, &boards[1].timing, sizeof boards[0].timing);
     ck_assert_mem_eq(&boards[0].findings, &boards[1].findings, sizeof boards[0].findings);
 }
 
@@ -90,6 +91,12 @@ static void write_at_random(uint32_t chip, uint64_t *seed) {
     send_to_both(chip, bytes, row->role == REGISTER_SETUP ? 2 : 1 + below(seed, sizeof bytes));
 }
 
+// With a tap, no edge takes the board's short way.
+static void ignore_input(void *context, const struct board_input *input) {
+    (void)context;
+    (void)input;
+}
+
 START_TEST(tick_and_fast_agree) {
     uint64_t seed = (uint64_t)_i;
     const char *const *kind = kinds[_i / SEEDS_EACH];
@@ -99,6 +106,7 @@ START_TEST(tick_and_fast_agree) {
     make_board(&boards[0], first, kind[1]);
     make_board(&boards[1], first, kind[1]);
     boards[1].engine = ENGINE_TICK;
+    boards[1].tap.record = ignore_input;
     for (uint32_t event = 0; event < EVENTS; event++) {
         const uint32_t chip = below(&seed, boards[0].chip_count);
         const uint64_t longest_ns =
