@@ -18,7 +18,7 @@ examples: all
 test-programs: examples $(BUILD)/unit-tests
 
 format:
-	clang-format -i $(CODE)
+	@clang-format -i $(CODE)
 
 ADAPTERS := -Isim -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
 lint: all

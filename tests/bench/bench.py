@@ -1,4 +1,5 @@
 """Usage: bench.py BUILD [NAME...]. Prints each figure beside its goal; docs/performance.md has the method."""
+import ctypes
 import os
 import pathlib
 import re
@@ -85,12 +86,30 @@ def bench_text(folder):
         show("  its memory", megabytes(*decode(path)), "MB", "", most=64)
 
 
+def measure_light(words, address, steps, span_s):
+    """Through the library, as starting a process takes longer than some of these do. Gives seconds and milliamperes."""
+    library = ctypes.CDLL(BUILD / "libetsim.so")
+    library.etsim_open.restype, library.etsim_measure_ma.restype = ctypes.c_void_p, ctypes.c_double
+    board = ctypes.c_void_p(library.etsim_open(words.encode(), None))
+    for data in (bytes.fromhex(step["write"]) for step in steps):
+        library.etsim_i2c_write(board, address, data, ctypes.c_size_t(len(data)))
+    start = time.perf_counter()
+    ma = library.etsim_measure_ma(board, ctypes.c_size_t(0), 1, ctypes.c_uint64(span_s * 10**9))
+    taken = time.perf_counter() - start
+    assert library.etsim_close(board) == 0
+    return taken, ma
+
+
 def bench_light(folder):
     def light(chip, steps, span, engine):
         return ETSIM, "run", "--engine", engine, inputs.scenario(folder / f"{chip}-{span}.json", chip, steps + [{"expect": {"led": 1, "ma": [0.1, 50], "over": span}}])
 
-    compare("5 min of 54 LEDs breathing, fast against tick", *(light("et6296y", inputs.BREATHING, "5min", engine) for engine in ("fast", "tick")), 50)
-    compare("20 min of a still ET6143, fast against tick", *(light("et6143", inputs.ALL_LIT["et6143"], "20min", engine) for engine in ("fast", "tick")), 1000)
+    for work, chip, address, steps, span_s, goal in [("5 min of 54 LEDs breathing", "et6296y", 0x63, inputs.BREATHING, 300, 50),
+                                                     ("20 min of a still ET6143", "et6143", 0x32, inputs.ALL_LIT["et6143"], 1200, 1000)]:
+        (fast, fast_ma), (tick, tick_ma) = (min(measure_light(f"{chip} --engine {engine}", address, steps, span_s) for _ in range(runs)) for engine, runs in (("fast", 20), ("tick", 2)))
+        assert fast_ma == tick_ma > 0
+        whole = seconds(*light(chip, steps, f"{span_s}s", "fast"))
+        show(f"{work}, fast against tick", tick / fast, "times as fast", f"{fast * 1000:.3f} ms against {tick * 1000:.0f} ms; {whole * 1000:.1f} ms as a whole process", least=goal)
     for chip, steps in inputs.ALL_LIT.items():
         day, second = (instructions(*light(chip, steps, span, "fast")) for span in ("24h", "1s"))
         show(f"a day of a still {chip} against a second", round(day / second, 2), "times", f"{day} instructions against {second}", most=1)

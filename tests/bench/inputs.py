@@ -72,13 +72,13 @@ def scenario(path, chip, steps, **top):
 # Every LED lit for as long as the chip allows.
 ALL_LIT = {
     "et6142": [{"write": "00 01 18 04 1F"}, {"write": "10 FF*72"}],
-    "et6143": [{"write": "00 01 28 04 1F"}, {"write": "10 FF*120"}],
+    "et6143": [{"write": "00 01 28 04 1F"}, {"write": "10" + " FF" * 120}],
     "et6037": [{"write": "00 00 3F 52*18"}],
     "et6296y": [{"write": "00 24 00 00 FF*6 3F"}, {"write": "49 7F*54"}, {"write": "7F 80"}],
     "et1616": [{"write": "C0 7F 00 7F 00 7F 00 7F"}, {"write": "8F"}],
 }
 
-# 54 LEDs that step every 2 ms, no two alike.
-BREATHING = [{"write": "00 24 00 00 00*7 10*54"}] + [
-    {"frames": [{"from": low, "to": high, "duration": "2ms"}, {"from": high, "to": low, "duration": "2ms"}], "led": led}
-    for led in range(54) for low, high in [(led % 6 * 4, 124 - led // 6 * 4)]] + [{"write": "7F 80"}]
+# 54 LEDs that go up and down by 1 every 2 ms, no two alike.
+BREATHING = [{"write": "00 24 00 00" + " 00" * 7 + " 10" * 54}] + [
+    {"write": bytes([0x80 | led >> 4, led << 4 & 255, 0x20 | low, high, 0x20 | high, low]).hex(" ")}
+    for led in range(54) for low, high in [(led % 6, 31 - led // 6)]] + [{"write": "7F 80"}]
