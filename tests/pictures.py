@@ -19,14 +19,13 @@ def shoot(screen, name):
 
 
 FOLDER.mkdir(exist_ok=True)
-subprocess.run([ETSIM, "run", DEMOS / "showcase.json", "--gif", FOLDER / "showcase.gif", "--from", "1s", "--to", "4s", "--fps", "12"], check=True)
+subprocess.run([ETSIM, "run", DEMOS / "showcase.json", "--gif", FOLDER / "showcase.gif", "--from", "236ms", "--to", "4.136s", "--fps", "10", "--width", "560"], check=True)
 subprocess.run([ETSIM, "run", DEMOS / "front-panel.json", "--png", FOLDER / "front-panel.png", "--to", "2s", "--width", "480"], check=True)
 with Screen() as window:
-    window.open("view", DEMOS / "showcase.json", "--paused", "--from", "2.5s")
-    window.keys("Tab", "Tab")
-    window.point(200, 480, "click", 1)
+    window.open("view", DEMOS / "showcase.json", "--paused", "--from", "1.07s")
+    window.point(400, 460, "click", 1)
     time.sleep(0.5)
-    window.point(250, 350)
+    window.point(30, 375)
     shoot(window, "window.png")
     window.open("view", DEMOS / "et6142-ripple.json", "--paused", "--from", "1s")
     window.keys("s", "2", "m")
