@@ -192,6 +192,10 @@ static bool take_frame(struct taking *taking) {
                                                  [DECODED_SPI_BYTE] = COLUMN_MOSI};
     const int32_t type = text_index(cell(taking, COLUMN_TYPE), types);
     const char *ack = cell(taking, COLUMN_ACK);
+    if (type < 0 && ack[0] != '\0' && cell(taking, COLUMN_DATA)[0] != '\0') {
+        return fail(taking->error, "\"%.40s\" is not a type of I2C frame",
+                    cell(taking, COLUMN_TYPE));
+    }
     // Other analyzers have "data" rows too, but no ACK.
     if (type < 0 || (kinds[type] == DECODED_BYTE && ack[0] == '\0') ||
         (kinds[type] == DECODED_SPI_BYTE && cell(taking, COLUMN_MOSI)[0] == '\0')) {

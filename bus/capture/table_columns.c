@@ -1,5 +1,6 @@
 #include "bus/capture/table_columns.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum { ROWS_LOOKED_AT = 200, WORD_CHANNELS = 32 };
@@ -15,6 +16,7 @@ struct preamble {
     struct heading units;
     struct heading listed; // sigrok's comment that lists the channels
     uint64_t rate_hz;
+    bool ends_in_data; // its last row is more like a sample that is damaged
     bool from_sigrok;
     bool from_waveforms;
     bool raw_words;
@@ -24,6 +26,7 @@ struct preamble {
 struct glance {
     size_t rows;
     size_t fewest_cells;
+    bool has_levels[CELLS_MAX];
     bool beyond_bits[CELLS_MAX];
     bool fractional[CELLS_MAX];
     bool second_is_fraction; // digits such as 00125, which a decimal comma cut off
@@ -98,6 +101,22 @@ static void read_comment(struct preamble *preamble, const char *line, char separ
     }
 }
 
+static bool is_time_name(const char *name) {
+    static const char *const time_names[] = {"t", "x", "x-axis", NULL};
+    return text_after_prefix(name, "time") != NULL || text_index(name, time_names) >= 0;
+}
+
+// Below a heading as wide, all its cells but one are numbers.
+static bool is_damaged_data(const struct preamble *preamble, const struct row *row) {
+    size_t numbers = 0;
+    int128 number = 0;
+    for (size_t i = 0; i < row->count; i++) {
+        numbers += table_time(row->cells[i], 0, &number);
+    }
+    return numbers + 1 >= row->count && !is_time_name(row->cells[0]) && !is_units_row(row) &&
+           (preamble->names.row.count == row->count || preamble->units.row.count == row->count);
+}
+
 static void read_preamble(const struct table *table, size_t data_cells, struct preamble *preamble) {
     for (size_t i = 0; i < table->preamble_count; i++) {
         const char *line = table->preamble[i];
@@ -111,6 +130,7 @@ static void read_preamble(const struct table *table, size_t data_cells, struct p
         if (is_comment || heading.row.count < max_u64(2, data_cells - 1)) {
             continue;
         }
+        preamble->ends_in_data = is_damaged_data(preamble, &heading.row);
         if (is_units_row(&heading.row)) {
             split_heading(&preamble->units, line, table->separator);
         } else {
@@ -139,6 +159,7 @@ static bool take_a_glance(const struct capture *capture, struct table *table, st
             const char *cell = row.cells[i];
             int128 number = 0;
             const bool is_number = table_time(cell, 0, &number);
+            glance->has_levels[i] |= is_number || text_equal_nocase(cell, "x");
             glance->beyond_bits[i] |= is_number && (cell[1] != '\0' || cell[0] > '1');
             glance->fractional[i] |= is_number && strpbrk(cell, ".,eE:") != NULL;
             glance->second_is_fraction |=
@@ -182,20 +203,30 @@ static bool find_rigol_step(const struct preamble *preamble, struct table_column
     return true;
 }
 
+// The first, unless another is named so and holds times.
+static size_t find_time_column(const struct preamble *preamble, const struct glance *glance,
+                               size_t count) {
+    const char *first = cell_of(&preamble->names, 0);
+    for (size_t column = 1; column < count && !is_time_name(first); column++) {
+        if (text_after_prefix(cell_of(&preamble->names, column), "time") != NULL &&
+            glance->fractional[column]) {
+            return column;
+        }
+    }
+    return text_after_prefix(first, "trigger") != NULL && count > 2;
+}
+
 static void find_time(struct capture *capture, const struct preamble *preamble,
                       const struct glance *glance, struct table_columns *columns) {
-    static const char *const time_names[] = {"t", "x", "x-axis", NULL};
     uint64_t rate_hz = preamble->rate_hz;
     const bool has_step = find_rigol_step(preamble, columns, &rate_hz);
-    columns->time_column =
-        text_after_prefix(cell_of(&preamble->names, 0), "trigger") != NULL && columns->count > 2;
+    columns->time_column = find_time_column(preamble, glance, columns->count);
     const char *name = cell_of(&preamble->names, columns->time_column);
     const char *unit = cell_of(&preamble->units, columns->time_column);
     const int32_t decimals = decimals_of(name) >= 0 ? decimals_of(name) : decimals_of(unit);
     const bool counts = text_after_prefix(name, "sample") != NULL ||
                         text_equal_nocase(unit, "sequence") || text_equal_nocase(unit, "samples");
-    const bool named = decimals >= 0 || text_after_prefix(name, "time") != NULL ||
-                       text_index(name, time_names) >= 0;
+    const bool named = decimals >= 0 || is_time_name(name);
     const bool whole = !glance->fractional[columns->time_column] && !glance->second_is_fraction &&
                        columns->count == glance->fewest_cells;
     const bool in_volts =
@@ -204,7 +235,9 @@ static void find_time(struct capture *capture, const struct preamble *preamble,
         named || counts ||
         (!in_volts && !has_step && (glance->beyond_bits[0] || glance->second_is_fraction));
     const bool stands_still = whole && !glance->beyond_bits[0] && glance->rows > 2;
-    columns->first_channel = has_column ? columns->time_column + 1 : 0;
+    const bool leads = columns->time_column == 0 ||
+                       text_after_prefix(cell_of(&preamble->names, 0), "trigger") != NULL;
+    columns->first_channel = has_column && leads ? columns->time_column + 1 : 0;
     columns->time_decimals = decimals >= 0 ? decimals : 12;
     if (!has_column || stands_still) {
         columns->time_kind = TIME_BY_ROW;
@@ -224,6 +257,7 @@ static void find_time(struct capture *capture, const struct preamble *preamble,
 static void add_channels(struct capture *capture, const struct preamble *preamble,
                          const struct glance *glance, struct table_columns *columns) {
     const char *first = cell_of(&preamble->names, columns->first_channel);
+    columns->needed = columns->first_channel + 1;
     if (columns->count == columns->first_channel + 1 &&
         (preamble->raw_words || text_after_prefix(first, "data[") != NULL)) {
         columns->word_radix = text_after(first, "hex") != NULL ? 16 : 10;
@@ -240,6 +274,14 @@ static void add_channels(struct capture *capture, const struct preamble *preambl
          !glance->fractional[2] && !glance->beyond_bits[2] && columns->count > 2);
     for (size_t column = columns->first_channel;
          column < columns->count && capture->channel_count < CHANNELS_MAX; column++) {
+        // A column of remarks, or of times, keeps its place as a channel without a name.
+        const bool is_time = column > 0 && column == columns->time_column;
+        if (is_time || (!glance->has_levels[column] && !columns->lenient && glance->rows > 1)) {
+            capture_add_channel(capture, "%s", "");
+            columns->needed = is_time ? column + 1 : columns->needed;
+            continue;
+        }
+        columns->needed = column + 1;
         const char *name = cell_of(&preamble->names, column);
         const bool in_volts = text_after_prefix(cell_of(&preamble->units, column), "v") != NULL ||
                               text_after(name, "(v)") != NULL;
@@ -279,6 +321,12 @@ bool table_columns_find(struct capture *capture, struct table *table, struct tab
         return false;
     }
     read_preamble(table, glance.fewest_cells, &preamble);
+    if (preamble.ends_in_data) {
+        return fail(error,
+                    "line %" PRIu64
+                    ": one cell of the row above is not a number; it begins \"%.40s\"",
+                    table->first_data_line, cell_of(&preamble.names, 0));
+    }
     if (!skip_numeric_labels(table, &preamble, error) ||
         !take_a_glance(capture, table, &glance, error)) {
         return false;

@@ -13,6 +13,7 @@ enum time_kind {
 
 struct table_columns {
     size_t count;
+    size_t needed; // a row may lack the columns from here on, which hold only remarks
     size_t time_column;
     size_t first_channel; // the column of channel 0; the others follow
     enum time_kind time_kind;

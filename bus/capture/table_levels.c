@@ -97,6 +97,8 @@ static bool read_levels(struct capture *capture, const struct levels *levels, co
         } else if ((capture->analog & bit) && cell[0] == '\0') {
             high |= capture->levels & bit;
             unknown |= ~capture->known & bit;
+        } else if (read_volts(cell, &volts) && (volts == 0 || volts == 1)) {
+            high |= volts == 1 ? bit : 0;
         } else if (columns->lenient || text_equal_nocase(cell, "x")) {
             unknown |= bit;
         } else {
@@ -123,7 +125,7 @@ static bool check_width(const struct capture *capture, const struct levels *leve
     }
     const bool may_be_short =
         (capture->analog != 0 || columns->lenient) && row->count > columns->time_column;
-    return row->count == columns->count || may_be_short ||
+    return row->count >= columns->needed || may_be_short ||
            fail(error, "the row has %zu cells of %zu; the file is cut short or damaged", row->count,
                 columns->count);
 }

@@ -76,8 +76,13 @@ static inline const char *scan_digits(const char *text, uint64_t *digits) {
 }
 
 const char *number_scan(const char *text, int32_t decimals, int128 *value) {
-    const bool negative = *text == '-';
+    bool negative = *text == '-';
     text += negative || *text == '+';
+    // Some locales have a minus sign of their own.
+    if (!is_digit(*text) && !negative && strncmp(text, "\u2212", 3) == 0) {
+        negative = true;
+        text += 3;
+    }
     uint64_t digits = 0;
     int64_t power = decimals;
     const char *first = text;

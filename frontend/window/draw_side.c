@@ -101,8 +101,8 @@ static void draw_registers(struct column *column) {
               chip_irq(chip) ? "IRQ low" : "");
     column->y += column->line + points(app, 10);
     text_format(line, sizeof line, "%s%s, %s mA average, %s mA peak",
-                supply.refresh_hz > 0 ? number_format_real(supply.refresh_hz, 0).text : "no scan", supply.refresh_hz > 0 ? " Hz" : "",
-                number_format_real(supply.average_ma, 1).text,
+                supply.refresh_hz > 0 ? number_format_real(supply.refresh_hz, 0).text : "no scan",
+                supply.refresh_hz > 0 ? " Hz" : "", number_format_real(supply.average_ma, 1).text,
                 number_format_real(supply.peak_ma, 1).text);
     write_wrapped(column, 0, COLOR_FAINT, line);
     for (const struct register_row *row = map->rows; row < map->rows + map->count; row++) {

@@ -80,6 +80,19 @@ class Formats(Case):
                 with self.subTest(f"{name}, {way}"):
                     self.assertEqual(untimed(self.decode(self.write("c", change(write(lighting()))))), untimed(lighting().messages))
 
+    def test_columns_that_were_moved_added_or_formatted(self):
+        rows = [(f"{t / 1e9 - 1e-4:.9f}", *levels) for t, levels in lighting().changes]
+        for head, row in [("SDA,SCL,Time [s]", "{2},{1},{0}"), ("Time [s],Empty,SCL,SDA,Remarks", "{0},,{1},{2},checked"), ("Time [s],SCL,SDA,Remarks", "{0},{1},{2},"),
+                          ("#Digilent WaveForms Logic Analyzer Acquisition\nTime (s),SCL,SDA", "{0},{1}.0,{2}E+00")]:
+            with self.subTest(head):
+                text = "\n".join([head, *(row.format(*cells) for cells in rows)])
+                self.assertEqual(self.decode(self.write("c", text)), lighting().messages)
+                self.assertEqual(self.decode(self.write("c", text.replace("-0.", "\u22120."))), lighting().messages)
+
+    def test_a_damaged_first_row_is_not_taken_for_a_heading(self):
+        self.assertIn("line 3", self.etsim("decode", self.write("c", "Time [s],SCL,SDA\n(0.001),1,1\n0.001,1,0\n0.002,0,0\n"), status=2).stderr)
+        self.assertIn("dta", self.etsim("decode", self.write("c", formats.data_table(lighting()).replace('"data",', '"dta",').replace(",data,", ",dta,")), status=2).stderr)
+
     def test_what_sigrok_cli_writes(self):
         self.write("c.sr", formats.zipped(formats.sigrok_1(lighting())))
         for form in ("vcd", "csv", "csv:label=channel", "csv:time=true", "srzip"):
