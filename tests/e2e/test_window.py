@@ -99,6 +99,17 @@ class Window(Case):
             self.screen.keys("q")
             self.assertEqual(self.screen.process.wait(60), 0)
 
+    def test_live_rows_without_a_change_let_time_pass(self):
+        traffic = Traffic(["SCL", "SDA"]).i2c(0x32, [0, 1])
+        read, write = os.pipe()
+        with open(write, "wb", 0) as pipe:
+            pipe.write(formats.CSV["logic2"](traffic).encode())
+            self.screen.open("replay", "-", "--view", stdin=read)
+            os.close(read)
+            pipe.write(b"7.0,1,1\n")
+            self.screen.keys("space")
+            wait_for(lambda: self.screen.keys("End") or "paused at 7" in self.screen.tool("getwindowname", self.screen.id), "the last row's time")
+
     def test_firmware_runs_in_the_window_until_it_is_closed(self):
         for program, *arguments in ([ETSIM, "exec", "--chip", "et6143", "--view", "--", EXAMPLES / "scroll"], [EXAMPLES / "clock", "--view"],
                                     [ETSIM, "avr", EXAMPLES / "clock.elf", "--chip", "et1616", "--wire", "stb=10,clk=9,din=8", "--view"]):

@@ -26,11 +26,9 @@ int main(void) {
     static const struct {
         const char *name;
         void (*add)(TCase *tests);
-    } groups[] = {{"text", add_text_tests},
-                  {"bus", add_bus_tests},
-                  {"engines", add_engine_tests},
-                  {"library", add_library_tests},
-                  {"input", add_input_tests}};
+    } groups[] = {{"text", add_text_tests},       {"bus", add_bus_tests},
+                  {"chips", add_chip_tests},      {"engines", add_engine_tests},
+                  {"library", add_library_tests}, {"input", add_input_tests}};
     Suite *suite = suite_create("etsim");
     for (size_t i = 0; i < COUNT_OF(groups); i++) {
         TCase *tests = tcase_create(groups[i].name);

@@ -9,6 +9,7 @@
 
 void add_text_tests(TCase *tests);
 void add_bus_tests(TCase *tests);
+void add_chip_tests(TCase *tests);
 void add_engine_tests(TCase *tests);
 void add_library_tests(TCase *tests);
 void add_input_tests(TCase *tests);
