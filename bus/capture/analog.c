@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { BINS = 1 << 16, SIGN = 0x8000, STRAY_SAMPLES = 2 };
+enum { BINS = 1 << 16, PAGE_BINS = 1 << 8, SIGN = 0x8000, STRAY_SAMPLES = 2 };
 
 union real {
     float value;
@@ -12,9 +12,10 @@ union real {
 
 void histogram_add(struct histogram *histogram, float volts) {
     const uint32_t top = (union real){.value = volts}.bits >> 16;
-    uint32_t *bin = &histogram->bins[top & SIGN ? BINS - 1 - top : top | SIGN];
-    if (fabsf(volts) < 1e9F && *bin < UINT32_MAX) {
-        ++*bin;
+    const uint32_t bin = top & SIGN ? BINS - 1 - top : top | SIGN;
+    if (fabsf(volts) < 1e9F && histogram->bins[bin] < UINT32_MAX) {
+        histogram->bins[bin]++;
+        histogram->pages[bin / PAGE_BINS]++;
         histogram->count++;
     }
 }
@@ -44,7 +45,8 @@ struct threshold histogram_threshold(const struct histogram *histogram) {
     double high = ranked(histogram, count - 1 - strays);
     for (uint32_t round = 0; round < 3 && low < high; round++) {
         uint64_t below = 0;
-        for (uint32_t bin = 0; bin < BINS; bin++) {
+        for (uint32_t bin = 0;
+             bin<BINS; bin += histogram->pages[bin / PAGE_BINS]> 0 ? 1 : PAGE_BINS) {
             below += histogram->bins[bin] > 0 && volts_of(bin) < (low + high) / 2
                          ? histogram->bins[bin]
                          : 0;

@@ -12,6 +12,7 @@ struct threshold {
 // Counts values by their first few bits, so that it suits any scale.
 struct histogram {
     uint64_t count;
+    uint64_t pages[1 << 8]; // the sums of 256 bins each, as most are empty
     uint32_t bins[1 << 16];
 };
 
