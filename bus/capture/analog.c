@@ -28,6 +28,9 @@ static double volts_of(uint32_t bin) {
 // The value with `rank` samples below it.
 static double ranked(const struct histogram *histogram, uint64_t rank) {
     uint32_t bin = 0;
+    for (; histogram->pages[bin / PAGE_BINS] <= rank; bin += PAGE_BINS) {
+        rank -= histogram->pages[bin / PAGE_BINS];
+    }
     for (; histogram->bins[bin] <= rank; bin++) {
         rank -= histogram->bins[bin];
     }

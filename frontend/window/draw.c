@@ -111,9 +111,13 @@ static void draw_timeline(struct app *app) {
                 color_scale(COLOR_ACCENT, 170));
         }
     }
-    for (uint32_t i = 0; i < reel->findings.count; i++) {
-        draw_mark(app, reel->findings.items[i].t_ns, 1,
-                  severity_color(finding_severity(reel->findings.items[i].key.code)));
+    // The worst lie on top.
+    for (enum severity severity = SEVERITY_NOTE; severity <= SEVERITY_ERROR; severity++) {
+        for (uint32_t i = 0; i < reel->findings.count; i++) {
+            if (finding_severity(reel->findings.items[i].key.code) == severity) {
+                draw_mark(app, reel->findings.items[i].t_ns, 1, severity_color(severity));
+            }
+        }
     }
     for (size_t i = 0; i < reel->failure_count; i++) {
         draw_mark(app, reel->failures[i].t_ns, 0, COLOR_ERROR);
