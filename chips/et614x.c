@@ -52,7 +52,7 @@ static uint32_t rows_max(const struct chip_model *model) {
 }
 
 static uint8_t rows_in(uint8_t byte) {
-    return (byte & SCAN_ROWS_MASK) >> 2;
+    return (uint8_t)((byte & SCAN_ROWS_MASK) >> 2);
 }
 
 static uint8_t feed_clocks(const struct chip *chip) {

@@ -163,7 +163,7 @@ bool pins_connect(struct machine *machine, const char *mcu, const char *wires,
         pins[wire] =
             pins[wire] != NO_PIN && pins[wire] < FIRST_PORT_PIN ? uno_pin(pins[wire]) : pins[wire];
     }
-    for (size_t wire = 0; wire < WIRE_COUNT; wire++) {
+    for (uint32_t wire = 0; wire < WIRE_COUNT; wire++) {
         const bool is_used = wire <= LINE_SDA ? machine->board->i2c_chips != 0
                                               : machine->board->three_wire_chips != 0;
         if (pins[wire] == NO_PIN && is_used &&

@@ -73,9 +73,9 @@ static int run_task(void *context, size_t index, FILE *result) {
     const struct job job = job_at(batch, index);
     struct error error;
     if (!scenario_load(&batch->scenario, job.path, &error)) {
-        return job_refuse(job.path, error.text, result);
+        return (int)job_refuse(job.path, error.text, result);
     }
-    return job_run(&job, &batch->scenario, batch->options, result, &batch->session);
+    return (int)job_run(&job, &batch->scenario, batch->options, result, &batch->session);
 }
 
 static void collect_task(void *context, size_t index, int wait_status, FILE *result) {

@@ -103,30 +103,61 @@ void family_open(struct family *family, pid_t stranger) {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
 }
 
+// A thread's state says that it sleeps, or has ended, a while before it leaves the processor; the
+// file of its system call waits to be sure. Not every kernel has that file.
+static bool is_running(const struct thread *thread) {
+    pid_t parent = 0;
+    if (strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
+        return true;
+    }
+    char text[64];
+    text_format(text, sizeof text, "/proc/%d/task/%d/syscall", (int)thread->process,
+                (int)thread->id);
+    const int descriptor = open(text, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return false;
+    }
+    const bool running = read(descriptor, text, sizeof text) > 0 && text[0] == 'r';
+    close(descriptor);
+    return running;
+}
+
+static uint64_t fingerprint(const struct family *family) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < family->count; i++) {
+        sum += random_next(&(uint64_t){(uint64_t)family->threads[i].id});
+    }
+    return sum;
+}
+
 bool family_is_busy(struct family *family, const pid_t *asleep, size_t asleep_count) {
     if (family->newest_process == 0 || family->newest_process != newest_process(family)) {
         list_threads(family);
+        family->is_complete = false;
     }
     // One thread may wake another, or start one, and then wait, between two looks; so look again.
     size_t looked_at = 0;
     for (size_t look = 0; look < family->count * (looked_at > 1 ? 3 : 1); look++) {
         const struct thread *thread = &family->threads[look % family->count];
-        pid_t parent = 0;
         size_t i = 0;
         while (i < asleep_count && asleep[i] != thread->id) {
             i++;
         }
         looked_at += i == asleep_count;
-        if (i == asleep_count && strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
+        if (i == asleep_count && is_running(thread)) {
             return true;
         }
     }
-    if (looked_at == 0 || family->newest_process == newest_process(family)) {
+    if (family->is_complete &&
+        (looked_at == 0 || family->newest_process == newest_process(family))) {
         return false;
     }
-    const size_t before = family->count;
+    // A child has its number before /proc shows it, so only a list made while all are still is
+    // whole.
+    const uint64_t before = fingerprint(family);
     list_threads(family);
-    return family->count != before;
+    family->is_complete = fingerprint(family) == before;
+    return !family->is_complete;
 }
 
 void family_close(struct family *family) {

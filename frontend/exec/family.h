@@ -11,6 +11,7 @@ enum { FAMILY_THREADS_MAX = 512 };
 struct family {
     long newest_process; // on the whole machine, when the threads were listed
     int load_descriptor;
+    bool is_complete;
     size_t count;
     struct thread {
         pid_t process, id;

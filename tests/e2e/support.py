@@ -14,6 +14,7 @@ EXAMPLES = BUILD / "examples"
 SANITIZED = b"__asan_init" in pathlib.Path(ETSIM).read_bytes()
 LIGHT = [{"write": "00 01"}, {"write": "10 FF"}, {"write": "03 1F"}]
 os.environ["PATH"] += ":/usr/sbin"
+os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions='{ROOT}/tests/e2e/simavr.supp'"
 
 
 def wait_for(condition, what):

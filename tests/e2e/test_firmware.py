@@ -59,6 +59,9 @@ class Exec(Case):
         self.assertEqual(done.stdout, "1800 1900 2000 2100 2150 2152 ")
         self.assertEqual(self.report("exec", "--chip", "et6142", "--", "sh", "-c", "echo noise; sleep 100 & sleep 30; sleep 30; wait")["time_ns"], 100 * 10**9)
 
+    def test_time_waits_for_a_shell_between_two_commands(self):
+        self.assertEqual(self.report("exec", "--chip", "et6142", "--", "sh", "-c", "sleep 1000 & for i in $(seq 99); do sleep 10; done; wait")["time_ns"], 1000 * 10**9)
+
     def test_the_example_repeats_exactly(self):
         first, second = (self.report("exec", "--chip", "et6143", "--for", "5min", "--strict", "--", EXAMPLES / "scroll") for _ in range(2))
         self.assertEqual(first, second)
