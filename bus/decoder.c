@@ -98,7 +98,7 @@ void decoder_take(struct decoder *decoder, const struct sample *samples, size_t 
     const struct sample *end = samples + count;
     for (const struct sample *sample = samples;
          (sample = i2c_monitor_skim(&decoder->monitor, &lines, sample, end)) < end; sample++) {
-        const uint32_t wanted = (uint32_t)sample->levels;
+        const uint32_t wanted = (uint32_t)sample->levels & LINES_IDLE;
         while ((lines ^ wanted) & I2C_BITS) {
             const enum i2c_edge edge = i2c_next_edge(&lines, wanted);
             i2c_edge(decoder, sample->t_ns, edge, lines & SDA_BIT, unseen & SDA_BIT);

@@ -63,7 +63,7 @@ static inline const struct sample *i2c_monitor_skim(struct i2c_monitor *monitor,
         bits += rises;
         before = after;
     }
-    *lines = before;
+    *lines = before & LINES_IDLE;
     monitor->bits = (uint8_t)bits;
     monitor->shift = (uint8_t)shift;
     return sample;

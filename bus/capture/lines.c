@@ -161,12 +161,16 @@ struct mapping {
     struct sample_sink out;
     uint32_t unused; // lines that stay high
     uint32_t octets; // a bit for each that has a line
+    bool moves;      // false if each line is on the channel of its own number, as I2C mostly is
     uint32_t lines[CHANNELS_MAX / 8][256];
 };
 
 static bool take_channels(void *context, const struct sample *samples, size_t count,
                           uint64_t unseen) {
     const struct mapping *mapping = context;
+    if (!mapping->moves && unseen == 0) {
+        return mapping->out.take(mapping->out.context, samples, count, 0);
+    }
     struct sample mapped[SAMPLES_AT_ONCE];
     uint64_t unseen_lines = 0;
     for (size_t i = 0; i < count; i++) {
@@ -184,6 +188,7 @@ static bool take_channels(void *context, const struct sample *samples, size_t co
 }
 
 static void map_line(struct mapping *mapping, enum line line, uint32_t channel) {
+    mapping->moves |= channel != line;
     mapping->unused &= ~BIT(line);
     mapping->octets |= BIT(channel / 8);
     for (uint32_t levels = 0; levels < 256; levels++) {

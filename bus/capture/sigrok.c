@@ -70,18 +70,19 @@ static bool next_logic(struct track *track) {
     return false;
 }
 
-// Numbers each change among `count` samples, without a branch: on a busy bus none can be predicted.
-static inline size_t list_changes(struct track *track, uint32_t size, size_t count,
+// Lists each change among `count` samples, at its number times `scale`. It has no branch: on a busy
+// bus none can be predicted.
+static inline size_t list_changes(struct track *track, uint32_t size, size_t count, uint64_t scale,
                                   struct sample *changes) {
     const uint8_t *bytes = track->binary.at;
     const uint64_t others = ~track->mask;
-    const uint64_t first = track->sample;
+    uint64_t time = track->sample * scale;
     uint64_t last = track->levels | others;
     struct sample *change = changes;
 #pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++, time += scale) {
         const uint64_t levels = sample_at(bytes + i * size, size) | others;
-        *change = (struct sample){first + i, levels};
+        *change = (struct sample){time, levels};
         change += levels != last;
         last = levels;
     }
@@ -94,26 +95,26 @@ static inline size_t list_changes(struct track *track, uint32_t size, size_t cou
 static size_t next_many_logic(struct track *track, struct sample *changes) {
     struct binary *binary = &track->binary;
     const uint32_t size = track->sample_size;
+    const bool is_whole_ns = NS_PER_S % track->rate_hz == 0;
+    const uint64_t scale = is_whole_ns ? NS_PER_S / track->rate_hz : 1;
     size_t count = 0;
     while (count + BUSY_SAMPLES <= SAMPLES_AT_ONCE && binary_has(binary, size)) {
         skip_idle(track);
         const size_t busy = min_u64(BUSY_SAMPLES, (uint64_t)(binary->end - binary->at) / size);
         // The common sizes get loops of their own.
         if (size == 1) {
-            count += list_changes(track, 1, busy, changes + count);
+            count += list_changes(track, 1, busy, scale, changes + count);
         } else if (size == 2) {
-            count += list_changes(track, 2, busy, changes + count);
+            count += list_changes(track, 2, busy, scale, changes + count);
         } else {
-            count += list_changes(track, size, busy, changes + count);
+            count += list_changes(track, size, busy, scale, changes + count);
         }
     }
-    if (count == 0 || !track_reach(track, changes[count - 1].t_ns)) {
+    if (count == 0 || !track_reach(track, track->sample - 1)) {
         return 0;
     }
-    const uint64_t period_ns = NS_PER_S % track->rate_hz == 0 ? NS_PER_S / track->rate_hz : 0;
-    for (size_t i = 0; i < count; i++) {
-        changes[i].t_ns = period_ns != 0 ? changes[i].t_ns * period_ns
-                                         : time_of_index(changes[i].t_ns, track->rate_hz);
+    for (size_t i = 0; i < count && !is_whole_ns; i++) {
+        changes[i].t_ns = time_of_index(changes[i].t_ns, track->rate_hz);
     }
     return count;
 }

@@ -1,67 +1,188 @@
 #include "frontend/cli/pool.h"
 
-#include "sim/files.h"
-
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 // How far the tasks may run ahead of the oldest one that is not finished.
 enum { SLOTS = 256 };
 
-struct slot {
-    pid_t process; // 0 once it has ended
-    int wait_status;
-    FILE *result;
+struct verdict {
+    int64_t status;
+    size_t size; // of the result, which follows it
 };
 
-static bool start(const struct pool_tasks *tasks, size_t index, struct slot *slot,
-                  struct error *error) {
+struct slot {
+    struct verdict verdict;
+    char *result; // NULL until it is finished
+};
+
+struct worker {
+    pid_t process; // 0 if there is none
+    int socket;
+    bool busy;
+    size_t task;
+};
+
+struct pool {
+    const struct pool_tasks *tasks;
+    size_t worker_count;
+    struct worker workers[SLOTS];
+    struct slot slots[SLOTS];
+};
+
+static bool put(int socket, const void *bytes, size_t size) {
+    return send(socket, bytes, size, MSG_NOSIGNAL) == (ssize_t)size;
+}
+
+// In pieces, because being stopped and continued cuts a long wait short.
+static bool get(int socket, void *bytes, size_t size) {
+    ssize_t got = 1;
+    for (char *at = bytes; size > 0 && (got = recv(socket, at, size, 0)) > 0; at += got) {
+        size -= (size_t)got;
+    }
+    return size == 0;
+}
+
+static void work(const struct pool_tasks *tasks, int socket) {
+    bool ok = true;
+    for (size_t index = 0; ok && get(socket, &index, sizeof index);) {
+        struct slot slot = {0};
+        FILE *result = open_memstream(&slot.result, &slot.verdict.size);
+        if (result == NULL) {
+            return;
+        }
+        slot.verdict.status = tasks->run(tasks->context, index, result);
+        ok = fclose(result) == 0 && put(socket, &slot.verdict, sizeof slot.verdict) &&
+             put(socket, slot.result, slot.verdict.size);
+        free(slot.result);
+    }
+}
+
+static bool hire(struct pool *pool, struct worker *worker, struct error *error) {
     const pid_t parent = getpid();
-    slot->result = files_temporary(error);
+    int ends[2] = {-1, -1};
     fflush(NULL);
-    slot->process = slot->result != NULL ? fork() : -1;
-    if (slot->process == 0) {
+    const pid_t process =
+        socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
+    if (process == 0) {
         prctl(PR_SET_PDEATHSIG, SIGTERM);
-        const int status =
-            getppid() == parent ? tasks->run(tasks->context, index, slot->result) : 2;
-        _exit(fflush(slot->result) == 0 ? status : 2);
+        if (getppid() == parent) {
+            work(pool->tasks, ends[1]);
+        }
+        _exit(0);
     }
-    if (slot->process < 0 && slot->result != NULL) {
+    if (process < 0) {
         error_set(error, "cannot start a process: %s", strerror(errno));
-        fclose(slot->result);
+        close(ends[0]);
+    } else {
+        *worker = (struct worker){.process = process, .socket = ends[0]};
     }
-    return slot->process > 0;
+    close(ends[1]);
+    return process > 0;
+}
+
+// Returns how it ended, as waitpid() gives it.
+static int dismiss(struct worker *worker) {
+    int wait_status = 0;
+    if (worker->process != 0) {
+        shutdown(worker->socket, SHUT_RDWR);
+        close(worker->socket);
+        waitpid(worker->process, &wait_status, 0);
+    }
+    *worker = (struct worker){0};
+    return wait_status;
+}
+
+// False when out of memory.
+static bool take_result(struct pool *pool, struct worker *worker) {
+    const size_t task = worker->task;
+    struct slot *slot = &pool->slots[task % SLOTS];
+    worker->busy = false;
+    slot->result = get(worker->socket, &slot->verdict, sizeof slot->verdict)
+                       ? malloc(slot->verdict.size + 1)
+                       : NULL;
+    if (slot->result != NULL && get(worker->socket, slot->result, slot->verdict.size)) {
+        return true;
+    }
+    free(slot->result);
+    slot->result = NULL;
+    const int wait_status = dismiss(worker);
+    FILE *result = open_memstream(&slot->result, &slot->verdict.size);
+    if (result == NULL) {
+        return false;
+    }
+    slot->verdict.status = pool->tasks->give_up(
+        pool->tasks->context, task,
+        WIFSIGNALED(wait_status) ? strsignal(WTERMSIG(wait_status)) : "it failed", result);
+    return fclose(result) == 0;
+}
+
+static bool await_results(struct pool *pool) {
+    struct pollfd sockets[SLOTS];
+    bool ok = true;
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        sockets[i] =
+            (struct pollfd){pool->workers[i].busy ? pool->workers[i].socket : -1, POLLIN, 0};
+    }
+    poll(sockets, pool->worker_count, -1);
+    for (size_t i = 0; i < pool->worker_count && ok; i++) {
+        ok = sockets[i].revents == 0 || take_result(pool, &pool->workers[i]);
+    }
+    return ok;
+}
+
+// False when out of memory.
+static bool collect(struct pool *pool, size_t index) {
+    struct slot *slot = &pool->slots[index % SLOTS];
+    FILE *result = fmemopen(slot->result, slot->verdict.size, "r");
+    if (result == NULL) {
+        return false;
+    }
+    pool->tasks->collect(pool->tasks->context, index, (int32_t)slot->verdict.status, result);
+    fclose(result);
+    free(slot->result);
+    slot->result = NULL;
+    return true;
+}
+
+static struct worker *idle_worker(struct pool *pool) {
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        if (!pool->workers[i].busy) {
+            return &pool->workers[i];
+        }
+    }
+    return NULL;
 }
 
 bool pool_run(const struct pool_tasks *tasks, size_t at_once, struct error *error) {
-    struct slot slots[SLOTS] = {{0}};
+    struct pool pool = {.tasks = tasks, .worker_count = min_u64(at_once, SLOTS)};
     size_t started = 0;
-    size_t running = 0;
     bool ok = true;
-    for (size_t collected = 0; collected < (ok ? tasks->count : started);) {
-        struct slot *oldest = &slots[collected % SLOTS];
-        if (collected < started && oldest->process == 0) {
-            tasks->collect(tasks->context, collected++, oldest->wait_status, oldest->result);
-            fclose(oldest->result);
-        } else if (ok && started < min_u64(tasks->count, collected + SLOTS) && running < at_once) {
-            ok = start(tasks, started, &slots[started % SLOTS], error);
-            started += ok;
-            running += ok;
+    for (size_t collected = 0; ok && collected < tasks->count;) {
+        struct worker *worker =
+            started < min_u64(tasks->count, collected + SLOTS) ? idle_worker(&pool) : NULL;
+        if (worker != NULL) {
+            ok = worker->process != 0 || hire(&pool, worker, error);
+            worker->busy = true;
+            worker->task = started++;
+            // If it has gone, that shows when its result is awaited.
+            put(ok ? worker->socket : -1, &worker->task, sizeof worker->task);
         } else {
-            int wait_status = 0;
-            const pid_t ended = wait(&wait_status);
-            for (size_t i = collected; i < started; i++) {
-                if (slots[i % SLOTS].process == ended || (ended < 0 && errno == ECHILD)) {
-                    slots[i % SLOTS].process = 0;
-                    slots[i % SLOTS].wait_status = ended < 0 ? SIGKILL : wait_status;
-                    running--;
-                }
-            }
+            ok = (pool.slots[collected % SLOTS].result != NULL ? collect(&pool, collected++)
+                                                               : await_results(&pool)) ||
+                 fail(error, "out of memory");
         }
+    }
+    for (size_t i = 0; i < SLOTS; i++) {
+        dismiss(&pool.workers[i]);
+        free(pool.slots[i].result);
     }
     return ok;
 }

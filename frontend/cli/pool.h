@@ -1,4 +1,5 @@
-// Runs tasks in processes of their own, several at once, and hands their results over in order.
+// Runs tasks in worker processes, several at once, and hands their results over in order. A task
+// that ends its worker costs no other task anything.
 #ifndef ETSIM_FRONTEND_CLI_POOL_H
 #define ETSIM_FRONTEND_CLI_POOL_H
 
@@ -8,10 +9,12 @@
 
 struct pool_tasks {
     size_t count;
-    // In the child. Returns its exit status.
-    int (*run)(void *context, size_t index, FILE *result);
-    // In the parent. `wait_status` is as from waitpid().
-    void (*collect)(void *context, size_t index, int wait_status, FILE *result);
+    // In a worker. Writes a result, and returns a status.
+    int32_t (*run)(void *context, size_t index, FILE *result);
+    // The same in the parent, for a task whose worker ended.
+    int32_t (*give_up)(void *context, size_t index, const char *why, FILE *result);
+    // In the parent.
+    void (*collect)(void *context, size_t index, int32_t status, FILE *result);
     void *context;
 };
 

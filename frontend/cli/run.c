@@ -10,7 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 struct batch {
@@ -68,28 +67,28 @@ static void take_result(struct batch *batch, const char *path, enum exit_status 
     }
 }
 
-static int run_task(void *context, size_t index, FILE *result) {
+static int32_t run_task(void *context, size_t index, FILE *result) {
     struct batch *batch = context;
     const struct job job = job_at(batch, index);
+    struct session *session = NULL;
     struct error error;
-    if (!scenario_load(&batch->scenario, job.path, &error)) {
-        return (int)job_refuse(job.path, error.text, result);
-    }
-    return (int)job_run(&job, &batch->scenario, batch->options, result, &batch->session);
+    const enum exit_status status =
+        scenario_load(&batch->scenario, job.path, &error)
+            ? job_run(&job, &batch->scenario, batch->options, result, &session)
+            : job_refuse(job.path, error.text, result);
+    session_close(session, false);
+    scenario_close(&batch->scenario);
+    return (int32_t)status;
 }
 
-static void collect_task(void *context, size_t index, int wait_status, FILE *result) {
-    struct batch *batch = context;
-    const char *path = job_at(batch, index).path;
-    enum exit_status status = WEXITSTATUS(wait_status);
-    if (!WIFEXITED(wait_status) || status > EXIT_REFUSED) {
-        char why[128];
-        text_format(why, sizeof why, "the process that ran it ended: %s",
-                    WIFEXITED(wait_status) ? "it failed" : strsignal(WTERMSIG(wait_status)));
-        rewind(result);
-        status = job_refuse(path, why, result);
-    }
-    take_result(batch, path, status, result);
+static int32_t give_up_task(void *context, size_t index, const char *cause, FILE *result) {
+    char why[128];
+    text_format(why, sizeof why, "the process that ran it ended: %s", cause);
+    return (int32_t)job_refuse(job_at(context, index).path, why, result);
+}
+
+static void collect_task(void *context, size_t index, int32_t status, FILE *result) {
+    take_result(context, job_at(context, index).path, (enum exit_status)status, result);
 }
 
 // One file is read only once, so that it may be a pipe, and is run in this process.
@@ -132,7 +131,7 @@ static bool run_all(struct batch *batch, struct error *error) {
         return false;
     }
     const struct pool_tasks tasks = {batch->gathering.count * batch->corners, run_task,
-                                     collect_task, batch};
+                                     give_up_task, collect_task, batch};
     if (tasks.count == 1) {
         return run_one(batch, batch->gathering.paths[0], error);
     }

@@ -1,5 +1,6 @@
 """The scenario format, expectations, and `etsim run`."""
 import json
+import os
 import resource
 import shutil
 import signal
@@ -189,6 +190,13 @@ class Outputs(Case):
         self.write("old.vcd", "old")
         self.etsim("run", "s.json", "--vcd", "old.vcd", status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300000, 300000)))
         self.assertEqual((self.read("old.vcd"), len(list(self.folder.iterdir()))), ("old", 2))
+
+    def test_a_worker_that_is_killed_costs_one_scenario(self):
+        for name in "abcd":
+            self.scenario([{"wait": "1s"}], file=f"{name}.json", **{"firmware": {"program": ["sh", "-c", "kill -KILL $PPID"]}} if name == "b" else {})
+        done = self.etsim("run", ".", "-j1", "--allow-exec", status=2, env={**os.environ, "TMPDIR": str(self.folder)})
+        self.assertRegex(done.stderr, r"b.json\n.*Killed")
+        self.assertIn("3 passed, 1 failed", done.stdout)
 
     def test_an_interrupt_leaves_no_process_and_no_file(self):
         for name in "ab":
