@@ -4,6 +4,7 @@
 #include "bus/capture/stream.h"
 #include "bus/text/unicode.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -96,26 +97,38 @@ static bool open_archive(struct capture *capture, struct error *error) {
                        "unpack it first");
 }
 
+static bool begins_zip(const char *start) {
+    return strncmp(start, "PK\3\4", 4) == 0;
+}
+
+static bool begins_binary(const char *start) {
+    return begins_zip(start) || strncmp(start, "<SALEAE>", 8) == 0;
+}
+
 static bool open_by_content(struct capture *capture, const char *path, struct error *error) {
     struct stat status;
-    if (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
+    char start[8] = "";
+    const bool exists = strcmp(path, "-") != 0 && stat(path, &status) == 0;
+    if (exists && S_ISDIR(status.st_mode)) {
         return saleae_open_export(capture, true, error);
+    }
+    FILE *file = exists && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    if (file != NULL) {
+        const bool is_binary = fread(start, 1, sizeof start, file) > 0 && begins_binary(start);
+        fclose(file);
+        if (is_binary) {
+            return begins_zip(start) ? open_archive(capture, error)
+                                     : saleae_open_export(capture, false, error);
+        }
     }
     capture->stream = stream_open(path, &capture->options.listener, on_idle, capture, error);
     if (capture->stream == NULL) {
         return false;
     }
     const struct stream *stream = capture->stream;
-    const bool is_zip = strncmp(stream->at, "PK\3\4", 4) == 0;
-    if (is_zip || strncmp(stream->at, "<SALEAE>", 8) == 0) {
-        if (stream->live || strcmp(path, "-") == 0) {
-            return fail(
-                error,
-                "only VCD and CSV can be read from a pipe; give the name of this file instead");
-        }
-        stream_close(capture->stream);
-        capture->stream = NULL;
-        return is_zip ? open_archive(capture, error) : saleae_open_export(capture, false, error);
+    if (begins_binary(stream->at)) {
+        return fail(error,
+                    "only VCD and CSV can be read from a pipe; give the name of this file instead");
     }
     if (stream->at == stream->end) {
         return fail(error, "the file is empty");

@@ -20,7 +20,8 @@ uint32_t lines_strobe_count(const struct line_map *map);
 // give in full is all that is looked for, unless `needed` has a bit for the other bus_kind.
 bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
                 struct error *error);
-// The sink gets a bit for each line, and should ignore higher ones. Spikes are removed, and counted.
+// The sink gets a bit for each line, and should ignore higher ones. Spikes are removed, and
+// counted.
 bool lines_read(struct capture *capture, const struct line_map *map, struct sample_sink sink,
                 uint64_t *spikes, struct error *error);
 
