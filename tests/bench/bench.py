@@ -71,7 +71,7 @@ def against_sigrok(work, path, goal, *reading):
 
 
 def bench_archives(folder):
-    for name, goal, chunks, idle in [("glasgow-firmware-flash", 100, 40, 1 << 16), ("trekstor_ebr30_a_i2c_30s", 20, 30, 4 << 20),
+    for name, goal, chunks, idle in [("glasgow-firmware-flash", 100, 350, 1 << 10), ("trekstor_ebr30_a_i2c_30s", 20, 30, 4 << 20),
                                      ("ad5258_read_once_write_continuously_triangle", 20, 15, 4 << 20)]:
         path = CAPTURES / f"{name}.sr"
         path = path if path.exists() else inputs.sigrok(folder / f"generated-{chunks}.sr", chunks, idle)
