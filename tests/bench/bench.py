@@ -71,10 +71,10 @@ def against_sigrok(work, path, goal, *reading):
 
 
 def bench_archives(folder):
-    for name, goal, chunks, idle in [("glasgow-firmware-flash", 100, 350, 1 << 10), ("trekstor_ebr30_a_i2c_30s", 20, 30, 4 << 20),
-                                     ("ad5258_read_once_write_continuously_triangle", 20, 15, 4 << 20)]:
+    for name, goal, like_it in [("glasgow-firmware-flash", 100, {"chunks": 1, "idle": 0, "pictures": 350, "mhz": 1}), ("trekstor_ebr30_a_i2c_30s", 20, {"chunks": 30}),
+                                ("ad5258_read_once_write_continuously_triangle", 20, {"chunks": 15})]:
         path = CAPTURES / f"{name}.sr"
-        path = path if path.exists() else inputs.sigrok(folder / f"generated-{chunks}.sr", chunks, idle)
+        path = path if path.exists() else inputs.sigrok(folder / f"a stand-in for {name[:20]}.sr", **like_it)
         against_sigrok(f"decode {path.stem}", path, goal)
 
 

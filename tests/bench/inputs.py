@@ -52,12 +52,12 @@ def csv_with_times(path, size):
     return fill(path, size, "Time [s],SCL,SDA\n", (f"{t / 1e6:.9f},{scl},{sda}\n" for t, (scl, sda) in enumerate(samples())))
 
 
-def sigrok(path, chunks, idle=4 << 20):
-    """Each chunk is one picture, then idle samples."""
-    chunk = bytes(scl | sda << 1 for scl, sda in picture(random.Random(1)).samples(4_000_000)) + b"\3" * idle
+def sigrok(path, chunks, idle=4 << 20, pictures=1, mhz=4):
+    """Each chunk is some pictures, then idle samples."""
+    chunk = bytes(scl | sda << 1 for scl, sda in picture(random.Random(1)).samples(mhz * 10**6)) * pictures + b"\3" * idle
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("version", "2")
-        archive.writestr("metadata", "[device 1]\ncapturefile=logic-1\ntotal probes=2\nsamplerate=4 MHz\nprobe1=SCL\nprobe2=SDA\nunitsize=1\n")
+        archive.writestr("metadata", f"[device 1]\ncapturefile=logic-1\ntotal probes=2\nsamplerate={mhz} MHz\nprobe1=SCL\nprobe2=SDA\nunitsize=1\n")
         for number in range(chunks):
             archive.writestr(f"logic-1-{number + 1}", chunk)
     return path
