@@ -44,7 +44,7 @@ STM32_FAMILIES := c0 f0 f1 f2 f3 f4 f7 g0 g4 h5 h7 l0 l1 l4 l5 u5 wb wl
 all: $(PROGRAMS) $(BUILD)/libetsim-exec.so $(BUILD)/libetsim.a $(BUILD)/libetsim.so $(BUILD)/include/etsim.h
 
 check-libraries:
-	@pkg-config --exists $(LIBRARIES) || { echo "Libraries are missing. 'make packages' installs them:"; \
+	@pkg-config --exists $(LIBRARIES) 2>/dev/null || { echo "Libraries are missing. 'make packages' installs them:"; \
 		NO_INSTALL=1 frontend/install/packages build; exit 1; }
 
 $(BUILD)/obj/%.o: %.c Makefile | check-libraries
@@ -65,7 +65,7 @@ $(BUILD)/etsim-view: $(WINDOW) $(BUILD)/core.a
 	@$(LINK) $^ $(LINKS) $(call links_of,sdl2) -o $@
 
 # Never sanitized: it is loaded into other people's programs.
-$(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard frontend/exec/*.h frontend/exec/shim/*.h)
+$(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard frontend/exec/*.h frontend/exec/shim/*.h) | check-libraries
 	@mkdir -p $(@D)
 	@$(filter-out -MMD -MP,$(COMPILE)) $(filter-out -flto%,$(CFLAGS)) $(LDFLAGS) -shared $(SHIM) -ldl -pthread -o $@
 
