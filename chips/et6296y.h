@@ -1,5 +1,5 @@
-// What the two halves of the ET6296Y share: et6296y.c has the registers, and et6296y_light.c the
-// scan and the effect.
+// What the parts of the ET6296Y share: et6296y.c has the registers, et6296y_light.c the scan and
+// the effect, and et6296y_advance.c the fast engine.
 #ifndef ETSIM_CHIPS_ET6296Y_H
 #define ETSIM_CHIPS_ET6296Y_H
 
@@ -88,6 +88,14 @@ static inline uint64_t full_current_pa(const struct chip *chip) {
     return currents_ma[chip->registers[REG_MODE] >> 4 & 3] * PA_PER_MA;
 }
 
+static inline uint64_t level_pa(const struct chip *chip) {
+    return full_current_pa(chip) / LEVEL_STEPS;
+}
+
+static inline bool is_shown(const struct chip *chip, uint32_t led) {
+    return is_scanned(chip, led) && state_of(chip)->group_pwm[group_of(led)] > 0;
+}
+
 static inline struct breath_program program_of(const struct chip *chip, uint32_t led) {
     const uint8_t byte = chip->registers[REG_LENGTH + led];
     return (struct breath_program){state_of(chip)->sram[led],
@@ -101,6 +109,24 @@ void et6296y_stop(struct chip *chip);
 void et6296y_restart_led(struct chip *chip, uint32_t led, struct findings *findings);
 // Acts on whatever else a write changed.
 void et6296y_follow_registers(struct chip *chip);
+
+// The sum of the levels on each line.
+struct loads {
+    uint32_t of_line[LINES_MAX];
+};
+
+// The steps that both engines take.
+void et6296y_start_line(struct chip *chip, uint32_t line);
+struct loads et6296y_loads_now(const struct chip *chip);
+void et6296y_note_busiest_line(struct chip *chip, struct loads loads);
+void et6296y_step_led(struct chip *chip, uint32_t led, const struct breath_program *program,
+                      struct findings *findings);
+// Works out the state of the effect, and the next deadline, from the LEDs.
+void et6296y_review(struct chip *chip);
+// After the LEDs have taken their steps for this clock. True if the effect started again.
+bool et6296y_finish_clock(struct chip *chip, struct findings *findings);
+// When the effect next ends or starts.
+uint64_t et6296y_next_turn(const struct chip *chip);
 
 // For the chip_model.
 bool et6296y_is_running(const struct chip *chip);

@@ -25,7 +25,7 @@ with Screen() as window:
     window.open("view", DEMOS / "showcase.json", "--paused", "--from", "1.07s")
     window.point(400, 460, "click", 1)
     time.sleep(0.5)
-    window.point(30, 375)
+    window.point(2, 2)
     shoot(window, "window.png")
     window.open("view", DEMOS / "et6142-ripple.json", "--paused", "--from", "1s")
     window.keys("s", "2", "m")
