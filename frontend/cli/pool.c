@@ -50,6 +50,11 @@ static bool get(int socket, void *bytes, size_t size) {
     return size == 0;
 }
 
+bool pool_close_result(FILE *result) {
+    const bool whole = !ferror(result);
+    return fclose(result) == 0 && whole;
+}
+
 static void work(const struct pool_tasks *tasks, int socket) {
     bool ok = true;
     for (size_t index = 0; ok && get(socket, &index, sizeof index);) {
@@ -59,7 +64,7 @@ static void work(const struct pool_tasks *tasks, int socket) {
             return;
         }
         slot.verdict.status = tasks->run(tasks->context, index, result);
-        ok = fclose(result) == 0 && put(socket, &slot.verdict, sizeof slot.verdict) &&
+        ok = pool_close_result(result) && put(socket, &slot.verdict, sizeof slot.verdict) &&
              put(socket, slot.result, slot.verdict.size);
         free(slot.result);
     }
@@ -121,7 +126,7 @@ static bool take_result(struct pool *pool, struct worker *worker) {
     slot->verdict.status = pool->tasks->give_up(
         pool->tasks->context, task,
         WIFSIGNALED(wait_status) ? strsignal(WTERMSIG(wait_status)) : "it failed", result);
-    return fclose(result) == 0;
+    return pool_close_result(result);
 }
 
 static bool await_results(struct pool *pool) {
@@ -136,20 +141,6 @@ static bool await_results(struct pool *pool) {
         ok = sockets[i].revents == 0 || take_result(pool, &pool->workers[i]);
     }
     return ok;
-}
-
-// False when out of memory.
-static bool collect(struct pool *pool, size_t index) {
-    struct slot *slot = &pool->slots[index % SLOTS];
-    FILE *result = fmemopen(slot->result, slot->verdict.size, "r");
-    if (result == NULL) {
-        return false;
-    }
-    pool->tasks->collect(pool->tasks->context, index, (int32_t)slot->verdict.status, result);
-    fclose(result);
-    free(slot->result);
-    slot->result = NULL;
-    return true;
 }
 
 static struct worker *idle_worker(struct pool *pool) {
@@ -168,16 +159,20 @@ bool pool_run(const struct pool_tasks *tasks, size_t at_once, struct error *erro
     for (size_t collected = 0; ok && collected < tasks->count;) {
         struct worker *worker =
             started < min_u64(tasks->count, collected + SLOTS) ? idle_worker(&pool) : NULL;
+        struct slot *oldest = &pool.slots[collected % SLOTS];
         if (worker != NULL) {
             ok = worker->process != 0 || hire(&pool, worker, error);
             worker->busy = true;
             worker->task = started++;
             // If it has gone, that shows when its result is awaited.
             put(ok ? worker->socket : -1, &worker->task, sizeof worker->task);
+        } else if (oldest->result != NULL) {
+            tasks->collect(tasks->context, collected++, (int32_t)oldest->verdict.status,
+                           oldest->result);
+            free(oldest->result);
+            oldest->result = NULL;
         } else {
-            ok = (pool.slots[collected % SLOTS].result != NULL ? collect(&pool, collected++)
-                                                               : await_results(&pool)) ||
-                 fail(error, "out of memory");
+            ok = await_results(&pool) || fail(error, "out of memory");
         }
     }
     for (size_t i = 0; i < SLOTS; i++) {

@@ -14,10 +14,12 @@ struct pool_tasks {
     // The same in the parent, for a task whose worker ended.
     int32_t (*give_up)(void *context, size_t index, const char *why, FILE *result);
     // In the parent.
-    void (*collect)(void *context, size_t index, int32_t status, FILE *result);
+    void (*collect)(void *context, size_t index, int32_t status, const char *result);
     void *context;
 };
 
+// Closes a result that was written to memory. False if any of it was lost.
+bool pool_close_result(FILE *result);
 bool pool_run(const struct pool_tasks *tasks, size_t at_once, struct error *error);
 
 #endif

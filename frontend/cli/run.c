@@ -47,24 +47,13 @@ static void print_result(const struct batch *batch, const struct result *result)
     terminal_print(console, "%s\n%s", title, result->details);
 }
 
+// `text` is a job's result: three strings, one after another.
 static void take_result(struct batch *batch, const char *path, enum exit_status status,
-                        FILE *file) {
-    char *parts[3] = {NULL};
-    size_t sizes[3] = {0};
-    bool whole = fseek(file, 0, SEEK_SET) == 0;
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        whole = whole && getdelim(&parts[i], &sizes[i], '\0', file) > 0;
-    }
-    const struct result lost = {
-        EXIT_REFUSED, path, path,
-        "  its result could not be written to the temporary folder (TMPDIR)\n", ""};
-    const struct result result =
-        whole ? (struct result){status, parts[0], path, parts[1], parts[2]} : lost;
+                        const char *text) {
+    const char *details = strchr(text, '\0') + 1;
+    const struct result result = {status, text, path, details, strchr(details, '\0') + 1};
     print_result(batch, &result);
     results_add(&batch->results, &result);
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        free(parts[i]);
-    }
 }
 
 static int32_t run_task(void *context, size_t index, FILE *result) {
@@ -87,7 +76,7 @@ static int32_t give_up_task(void *context, size_t index, const char *cause, FILE
     return (int32_t)job_refuse(job_at(context, index).path, why, result);
 }
 
-static void collect_task(void *context, size_t index, int32_t status, FILE *result) {
+static void collect_task(void *context, size_t index, int32_t status, const char *result) {
     take_result(context, job_at(context, index).path, (enum exit_status)status, result);
 }
 
@@ -103,9 +92,11 @@ static bool run_one(struct batch *batch, const char *path, struct error *error) 
     if (loaded && batch->scenario.firmware.kind == FIRMWARE_AVR) {
         avr_host_become(options->arguments, &unread);
     }
-    FILE *result = files_temporary(error);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *result = open_memstream(&text, &size);
     if (result == NULL) {
-        return false;
+        return fail(error, "out of memory");
     }
     const struct job job = {path, CORNER_TYPICAL};
     const enum exit_status status =
@@ -114,9 +105,12 @@ static bool run_one(struct batch *batch, const char *path, struct error *error) 
     if (options->show && status != EXIT_REFUSED) {
         session_draw(batch->session, options_console(options));
     }
-    take_result(batch, path, status, result);
-    fclose(result);
-    return true;
+    const bool whole = pool_close_result(result);
+    if (whole) {
+        take_result(batch, path, status, text);
+    }
+    free(text);
+    return whole || fail(error, "out of memory");
 }
 
 static bool run_all(struct batch *batch, struct error *error) {
