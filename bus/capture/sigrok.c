@@ -98,7 +98,9 @@ static size_t next_many_logic(struct track *track, struct sample *changes) {
     const bool is_whole_ns = NS_PER_S % track->rate_hz == 0;
     const uint64_t scale = is_whole_ns ? NS_PER_S / track->rate_hz : 1;
     size_t count = 0;
-    while (count + BUSY_SAMPLES <= SAMPLES_AT_ONCE && binary_has(binary, size)) {
+    // What has been found is handed on before more is read, so that progress shows on a quiet bus.
+    while (count + BUSY_SAMPLES <= SAMPLES_AT_ONCE && (count == 0 || binary->at < binary->end) &&
+           binary_has(binary, size)) {
         skip_idle(track);
         const size_t busy = min_u64(BUSY_SAMPLES, (uint64_t)(binary->end - binary->at) / size);
         // The common sizes get loops of their own.
