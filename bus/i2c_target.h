@@ -39,6 +39,7 @@ struct i2c_target {
 };
 
 enum i2c_target_event i2c_target_edge(struct i2c_target *target, enum i2c_edge edge, bool sda);
+void i2c_target_send(struct i2c_target *target, uint8_t byte);
 
 // Most edges lie within the first seven bits of a byte that is being written. This follows those
 // without a call; for any other it does nothing, and is false.
@@ -50,6 +51,5 @@ static inline bool i2c_target_follows_quietly(struct i2c_target *target, bool ri
     target->shift = (uint8_t)(target->shift << rises | (sda & rises));
     return true;
 }
-void i2c_target_send(struct i2c_target *target, uint8_t byte);
 
 #endif

@@ -37,6 +37,19 @@ static double ranked(const struct histogram *histogram, uint64_t rank) {
     return volts_of(bin);
 }
 
+static uint64_t count_below(const struct histogram *histogram, double volts) {
+    uint64_t below = 0;
+    for (uint32_t first = 0; first < BINS; first += PAGE_BINS) {
+        if (histogram->pages[first / PAGE_BINS] == 0) {
+            continue;
+        }
+        for (uint32_t bin = first; bin < first + PAGE_BINS; bin++) {
+            below += volts_of(bin) < volts ? histogram->bins[bin] : 0;
+        }
+    }
+    return below;
+}
+
 struct threshold histogram_threshold(const struct histogram *histogram) {
     const uint64_t count = histogram->count;
     if (count == 0) {
@@ -47,13 +60,7 @@ struct threshold histogram_threshold(const struct histogram *histogram) {
     double low = ranked(histogram, strays);
     double high = ranked(histogram, count - 1 - strays);
     for (uint32_t round = 0; round < 3 && low < high; round++) {
-        uint64_t below = 0;
-        for (uint32_t bin = 0;
-             bin<BINS; bin += histogram->pages[bin / PAGE_BINS]> 0 ? 1 : PAGE_BINS) {
-            below += histogram->bins[bin] > 0 && volts_of(bin) < (low + high) / 2
-                         ? histogram->bins[bin]
-                         : 0;
-        }
+        const uint64_t below = count_below(histogram, (low + high) / 2);
         low = ranked(histogram, below / 2);
         high = ranked(histogram, below + (count - below) / 2);
     }

@@ -203,6 +203,10 @@ static bool find_rigol_step(const struct preamble *preamble, struct table_column
     return true;
 }
 
+static bool begins_with_trigger(const struct preamble *preamble) {
+    return text_after_prefix(cell_of(&preamble->names, 0), "trigger") != NULL;
+}
+
 // The first, unless another is named so and holds times.
 static size_t find_time_column(const struct preamble *preamble, const struct glance *glance,
                                size_t count) {
@@ -213,7 +217,7 @@ static size_t find_time_column(const struct preamble *preamble, const struct gla
             return column;
         }
     }
-    return text_after_prefix(first, "trigger") != NULL && count > 2;
+    return begins_with_trigger(preamble) && count > 2;
 }
 
 static void find_time(struct capture *capture, const struct preamble *preamble,
@@ -235,8 +239,7 @@ static void find_time(struct capture *capture, const struct preamble *preamble,
         named || counts ||
         (!in_volts && !has_step && (glance->beyond_bits[0] || glance->second_is_fraction));
     const bool stands_still = whole && !glance->beyond_bits[0] && glance->rows > 2;
-    const bool leads = columns->time_column == 0 ||
-                       text_after_prefix(cell_of(&preamble->names, 0), "trigger") != NULL;
+    const bool leads = columns->time_column == 0 || begins_with_trigger(preamble);
     columns->first_channel = has_column && leads ? columns->time_column + 1 : 0;
     columns->time_decimals = decimals >= 0 ? decimals : 12;
     if (!has_column || stands_still) {
