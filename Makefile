@@ -21,21 +21,27 @@ links_of = $(shell pkg-config --libs $(1) 2>/dev/null)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 # A chip's private state is a byte array that its model sees as a struct, hence no strict aliasing.
 # Fused multiplication would let pictures differ between machines.
-LANGUAGE := -std=c11 -D_GNU_SOURCE -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing \
+LANGUAGE := -std=c11 -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing \
 	-ffp-contract=off $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) \
 	$(call headers_of,$(LIBRARIES) $(if $(WITH_WINDOW),sdl2) $(if $(WITH_AVR),simavr))
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(if $(STRICT),-Werror) -fPIC -fvisibility=hidden -MMD -MP $(CPPFLAGS)
+# All else is compiled as plain C11, so that it cannot call the system by accident.
+SYSTEM := -D_GNU_SOURCE
+SYSTEM_FOLDERS := bus/base/posix sim/firmware/linux sim/firmware/avr tests
+COMPILE = $(CC) $(LANGUAGE) $(if $(filter $(addsuffix /%,$(SYSTEM_FOLDERS)),$<),$(SYSTEM)) $(WARNINGS) $(if $(STRICT),-Werror) -fPIC -fvisibility=hidden -MMD -MP $(CPPFLAGS)
 LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -Wl,--as-needed
 LINKS := $(call links_of,$(LIBRARIES)) -lm -ldl
 
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(addsuffix /*.c,$(1)))))
-CORE := $(call objects_in,bus bus/* chips sim sim/* frontend/draw frontend/pictures frontend/session)
-COMMANDS := $(call objects_in,frontend/cli frontend/exec)
-AVR_ABSENT := $(BUILD)/obj/frontend/avr/avr_absent.o
-AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,frontend/avr))
+RESOURCES := $(sort $(wildcard scenarios/first/*))
+AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
+AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
+CORE := $(call objects_in,bus bus/base bus/base/posix bus/capture bus/capture/* bus/capture/*/* chips chips/* \
+	sim sim/* frontend/draw frontend/pictures frontend/session) $(BUILD)/obj/resources.o
+COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux)
+AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,sim/firmware/avr))
 LIBRARY := $(call objects_in,frontend/library)
 WINDOW := $(call objects_in,frontend/window)
-SHIM := $(sort $(wildcard frontend/exec/shim/*.c)) frontend/exec/hookable.c
+SHIM := $(sort $(wildcard sim/firmware/linux/shim/*.c)) sim/firmware/linux/hookable.c
 
 PROGRAMS := $(BUILD)/etsim $(if $(WITH_WINDOW),$(BUILD)/etsim-view) $(if $(WITH_AVR),$(BUILD)/etsim-avr)
 STM32_FAMILIES := c0 f0 f1 f2 f3 f4 f7 g0 g4 h5 h7 l0 l1 l4 l5 u5 wb wl
@@ -52,6 +58,10 @@ $(BUILD)/obj/%.o: %.c Makefile | check-libraries
 	@echo "  CC $<"
 	@$(COMPILE) $(CFLAGS) $(SANITIZE) -c $< -o $@
 
+$(BUILD)/obj/resources.o: $(RESOURCES) frontend/install/embed Makefile
+	@mkdir -p $(@D)
+	@frontend/install/embed $(RESOURCES) | $(CC) $(LANGUAGE) -fPIC -fvisibility=hidden -x c -c - -o $@
+
 $(BUILD)/core.a: $(CORE)
 	@rm -f $@ && $(AR) qcs $@ $^
 
@@ -65,7 +75,7 @@ $(BUILD)/etsim-view: $(WINDOW) $(BUILD)/core.a
 	@$(LINK) $^ $(LINKS) $(call links_of,sdl2) -o $@
 
 # Never sanitized: it is loaded into other people's programs.
-$(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard frontend/exec/*.h frontend/exec/shim/*.h) | check-libraries
+$(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard sim/firmware/linux/*.h sim/firmware/linux/shim/*.h) | check-libraries
 	@mkdir -p $(@D)
 	@$(filter-out -MMD -MP,$(COMPILE)) $(filter-out -flto%,$(CFLAGS)) $(LDFLAGS) -shared $(SHIM) -ldl -pthread -o $@
 
@@ -80,7 +90,7 @@ $(BUILD)/libetsim.so: $(LIBRARY) $(BUILD)/core.a
 	@ln -sf libetsim.so.1 $@
 
 # The headers as they are installed, and pkg-config files for using the build folder as it is.
-$(BUILD)/include/etsim.h: sim/etsim.h $(wildcard frontend/library/*/*.h) frontend/install/write-pc
+$(BUILD)/include/etsim.h: frontend/library/etsim.h $(wildcard frontend/library/*/*.h) frontend/install/write-pc
 	@mkdir -p $(@D)/etsim
 	@cp -r frontend/library/arduino frontend/library/stm32 $(@D)/etsim/
 	@for family in $(STM32_FAMILIES); do echo '#include "stm32_hal.h"' >$(@D)/etsim/stm32/stm32$${family}xx_hal.h; done

@@ -3,16 +3,27 @@
 #include <string.h>
 
 const char *const finding_names[] = {
-    "write-in-shutdown", "invalid-value",
-    "bus-timing",        "over-current",
-    "test-mode",         "invalid-address",
-    "read-unsupported",  "incomplete-byte",
-    "uninitialised-ram", "shutdown-with-outputs-on",
-    "cascade-wake-up",   "wrong-address",
-    "bit-order",         "clock-without-strobe",
-    "never-lit",         "unscanned-led",
-    "capture-mismatch",  "assumed-behaviour",
-    "short-data-hold",   NULL,
+    "write-in-shutdown",
+    "invalid-value",
+    "bus-timing",
+    "over-current",
+    "test-mode",
+    "invalid-address",
+    "read-unsupported",
+    "incomplete-byte",
+    "uninitialised-ram",
+    "shutdown-with-outputs-on",
+    "cascade-wake-up",
+    "wrong-address",
+    "bit-order",
+    "clock-without-strobe",
+    "never-lit",
+    "unscanned-led",
+    "capture-mismatch",
+    "assumed-behaviour",
+    "short-data-hold",
+    "unconfigured-pin",
+    NULL,
 };
 _Static_assert(COUNT_OF(finding_names) == FINDING_CODE_COUNT + 1, "a name for each code");
 

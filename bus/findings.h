@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_FINDINGS_H
 #define ETSIM_BUS_FINDINGS_H
 
-#include "bus/time.h"
+#include "bus/base/time.h"
 
 enum severity { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR };
 
@@ -27,6 +27,7 @@ enum finding_code {
     FINDING_CAPTURE_MISMATCH,
     FINDING_ASSUMED_BEHAVIOUR,
     FINDING_SHORT_DATA_HOLD,
+    FINDING_UNCONFIGURED_PIN,
     FINDING_CODE_COUNT
 };
 

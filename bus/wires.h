@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_WIRES_H
 #define ETSIM_BUS_WIRES_H
 
-#include "bus/time.h"
+#include "bus/base/time.h"
 
 enum { STROBES_MAX = 16 };
 

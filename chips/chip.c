@@ -20,7 +20,7 @@ static void restore_power_on_state(struct chip *chip) {
     chip->pointer = 0;
     chip->power_on_ns = chip->now_ns;
     chip->i2c = (struct i2c_target){.address = model->addresses[chip->config.strap],
-                                    .readable = model->read != NULL};
+                                    .readable = model->for_bus->read != NULL};
     chip->three_wire = (struct three_wire_target){.strobe = chip->three_wire.strobe};
     chip->oscillator.phase_beats = 0;
     oscillator_select(&chip->oscillator, model->clock_hz);
@@ -28,7 +28,7 @@ static void restore_power_on_state(struct chip *chip) {
     memset(chip->written_ns, 0xFF, sizeof chip->written_ns);
     memset(chip->changed_ns, 0xFF, sizeof chip->changed_ns);
     memset(chip->state, 0, sizeof chip->state);
-    model->power_on(chip);
+    model->for_bus->power_on(chip);
 }
 
 void chip_init(struct chip *chip, const struct chip_config *config, uint8_t index,
@@ -42,7 +42,7 @@ void chip_init(struct chip *chip, const struct chip_config *config, uint8_t inde
     chip->oscillator.beats_per_ns = (uint64_t)((int64_t)NOMINAL_BEATS_PER_NS + clock_error_ppm);
     restore_power_on_state(chip);
     if (config->warm) {
-        chip_model(chip)->warm_up(chip);
+        chip_model(chip)->for_bus->warm_up(chip);
     }
 }
 
@@ -55,12 +55,12 @@ void chip_set_power(struct chip *chip, bool on) {
 
 // A chip without power is in its power-on state, in which none runs.
 bool chip_is_running(const struct chip *chip) {
-    return chip_model(chip)->is_running(chip);
+    return chip_model(chip)->for_time->is_running(chip);
 }
 
 bool chip_irq(const struct chip *chip) {
     const struct chip_model *model = chip_model(chip);
-    return model->irq != NULL && model->irq(chip);
+    return model->for_time->irq != NULL && model->for_time->irq(chip);
 }
 
 // Adds the present outputs over `beats`, which may be negative.
@@ -69,7 +69,7 @@ static void add_present_charge(struct chip *chip, int128 beats) {
         return;
     }
     struct led_output outputs[CHIP_OUTPUTS_MAX];
-    const size_t count = chip_model(chip)->outputs(chip, outputs);
+    const size_t count = chip_model(chip)->for_time->outputs(chip, outputs);
     for (size_t i = 0; i < count; i++) {
         chip->charge[outputs[i].led] += (uint128)beats * outputs[i].current_pa;
     }
@@ -77,11 +77,12 @@ static void add_present_charge(struct chip *chip, int128 beats) {
 
 static void tick(struct chip *chip, uint64_t clocks, struct findings *findings) {
     const struct chip_model *model = chip_model(chip);
+    void (*const one_cycle)(struct chip *, uint64_t *, struct findings *) = model->for_time->tick;
     while (clocks > 0) {
         const uint64_t batch = min_u64(clocks, TICKS_PER_BATCH);
         uint64_t pa_clocks[CHIP_LEDS_MAX] = {0};
         for (uint64_t i = 0; i < batch; i++) {
-            model->tick(chip, pa_clocks, findings);
+            one_cycle(chip, pa_clocks, findings);
         }
         for (uint32_t led = 0; led < model->led_count; led++) {
             chip_add_charge(chip, led, pa_clocks[led], 1);
@@ -99,15 +100,15 @@ static void run_clock(struct chip *chip, uint128 beats, enum engine engine,
     if (clocks == 0) {
         add_present_charge(chip, (int128)beats);
     } else {
-        // The engines deal in whole cycles, so first take back the part of this one already
-        // counted.
+        // The engines deal in whole cycles, so first take back the part of this
+        // one already counted.
         add_present_charge(chip, -(int128)oscillator->phase_beats);
         oscillator->origin_beats = oscillator->now_beats - oscillator->phase_beats -
                                    (uint128)oscillator->clocks * oscillator->beats_per_clock;
         if (engine == ENGINE_TICK) {
             tick(chip, clocks, findings);
         } else {
-            chip_model(chip)->advance(chip, clocks, findings);
+            chip_model(chip)->for_time->advance(chip, clocks, findings);
         }
         add_present_charge(chip, phase_after);
     }
@@ -116,7 +117,7 @@ static void run_clock(struct chip *chip, uint128 beats, enum engine engine,
 
 static void pass(struct chip *chip, uint128 beats) {
     if (chip->powered) {
-        const uint64_t own_pa = chip_model(chip)->own_current_pa(chip);
+        const uint64_t own_pa = chip_model(chip)->for_time->own_current_pa(chip);
         chip->own_charge += beats * own_pa;
         chip->peak_pa = max_u64(chip->peak_pa, own_pa);
     }
@@ -158,8 +159,8 @@ void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *b
     const struct chip_model *model = chip_model(chip);
     if (count == 0) {
         text_add(text, "address only");
-    } else if (model->say_write != NULL) {
-        model->say_write(chip, text, bytes, count);
+    } else if (model->for_people->say_write != NULL) {
+        model->for_people->say_write(chip, text, bytes, count);
     } else if (count == 1) {
         text_add(text, "pointer to %02X", bytes[0]);
     } else {
@@ -169,7 +170,7 @@ void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *b
 
 void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story) {
     *story = (struct led_story){.written_ns = TIME_NEVER, .frame = -1};
-    chip_model(chip)->explain(chip, led, story);
+    chip_model(chip)->for_people->explain(chip, led, story);
     if (!chip->powered) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = "the chip has no power";

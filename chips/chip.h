@@ -1,5 +1,5 @@
-// One chip: its state, which holds no pointer so that a snapshot is a copy, and the passing of
-// time.
+// One chip: its state, which holds no pointer so that a snapshot is a copy, and the
+// passing of time.
 #ifndef ETSIM_CHIPS_CHIP_H
 #define ETSIM_CHIPS_CHIP_H
 
@@ -81,7 +81,8 @@ static inline void chip_add_charge(struct chip *chip, uint32_t led, uint64_t cur
 }
 
 static inline void chip_note_peak(struct chip *chip, uint64_t leds_pa) {
-    chip->peak_pa = max_u64(chip->peak_pa, leds_pa + chip_model(chip)->own_current_pa(chip));
+    chip->peak_pa =
+        max_u64(chip->peak_pa, leds_pa + chip_model(chip)->for_time->own_current_pa(chip));
 }
 
 // Stores the bits of `mask` and notes when.

@@ -2,8 +2,8 @@
 //
 // Pins: SCL, SDA, ADDR, R-EXT (the board's `rext_ohm`); OUT0..17 (cathodes, low when sinking).
 // Not modelled: the spread of the currents, the lower limit at 3.3 V, heat.
-// Nothing in it is clocked; the model counts microseconds so that it can be stepped like the
-// others.
+// Nothing in it is clocked; the model counts microseconds so that it can be stepped
+// like the others.
 #include "chips/chip.h"
 
 enum {
@@ -21,6 +21,17 @@ enum {
 struct sinks {
     uint64_t current_pa[LEDS];
 };
+
+// These are worded further down.
+static void report_over_current(const struct chip *chip, uint32_t led, uint8_t level,
+                                uint64_t current_pa, struct findings *findings);
+static void report_no_register(const struct chip *chip, uint32_t address,
+                               struct findings *findings);
+static void report_outputs_left_on(const struct chip *chip, struct findings *findings);
+static void report_write_in_shutdown(const struct chip *chip, uint32_t address,
+                                     struct findings *findings);
+
+// Behaviour
 
 static struct sinks *sinks_of(const struct chip *chip) {
     return (struct sinks *)chip->state;
@@ -53,12 +64,7 @@ static void update_sinks(struct chip *chip, struct findings *findings) {
         const uint64_t current_pa =
             is_running(chip) && is_enabled(chip, led) ? level_pa(chip, level) : 0;
         if (current_pa > LIMIT_MA * PA_PER_MA && current_pa != sinks->current_pa[led]) {
-            chip_report(chip, findings, FINDING_OVER_CURRENT, 0,
-                        "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; the "
-                        "absolute maximum is "
-                        "45 mA. Lower the level, or fit a larger Rext.",
-                        led, number_format((int64_t)(current_pa / PA_PER_UA), 3).text, level,
-                        gain_pct(level), number_format(chip->config.rext_milliohm, 3).text);
+            report_over_current(chip, led, level, current_pa, findings);
         }
         sinks->current_pa[led] = current_pa;
         total_pa += current_pa;
@@ -74,28 +80,16 @@ static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct f
     const uint32_t address = chip->pointer;
     const struct register_row *row = register_find(&chip_model(chip)->registers, address);
     if (row == NULL) {
-        chip_report(chip, findings, FINDING_INVALID_ADDRESS, 0,
-                    "There is no register at %02X, so the byte written there was dropped. The last "
-                    "is 13 (LED 17); "
-                    "check the start address and the length of the write.",
-                    address);
+        report_no_register(chip, address, findings);
         return;
     }
     if (address == REG_RESET && (byte & RESET_SHUTDOWN) && is_running(chip) &&
         chip->registers[REG_ENABLE] != 0) {
-        chip_report(chip, findings, FINDING_SHUTDOWN_WITH_OUTPUTS_ON, 0,
-                    "The chip was shut down while register 01 was %02X. The datasheet wants the "
-                    "outputs disabled "
-                    "first: write 00 to register 01, then 01 to register 00.",
-                    chip->registers[REG_ENABLE]);
+        report_outputs_left_on(chip, findings);
     }
     if (address != REG_RESET && !is_running(chip) &&
         (byte & row->mask) != chip->registers[address]) {
-        chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, 0,
-                    "Register %02X was written in shutdown. The datasheet does not say whether "
-                    "that works; etsim "
-                    "assumes it does. To be sure, write 00 to register 00 first.",
-                    address);
+        report_write_in_shutdown(chip, address, findings);
     }
     chip_store(chip, address, row->mask, byte);
     if (address >= REG_LEVEL && chip->registers[address] > 0) {
@@ -163,6 +157,42 @@ static uint64_t own_current_pa(const struct chip *chip) {
     return (is_running(chip) ? 3500 : 5) * PA_PER_UA;
 }
 
+// Words
+
+static void report_over_current(const struct chip *chip, uint32_t led, uint8_t level,
+                                uint64_t current_pa, struct findings *findings) {
+    chip_report(chip, findings, FINDING_OVER_CURRENT, 0,
+                "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; "
+                "the absolute maximum is 45 mA. Lower the level, or fit a larger Rext.",
+                led, number_format((int64_t)(current_pa / PA_PER_UA), 3).text, level,
+                gain_pct(level), number_format(chip->config.rext_milliohm, 3).text);
+}
+
+static void report_no_register(const struct chip *chip, uint32_t address,
+                               struct findings *findings) {
+    chip_report(chip, findings, FINDING_INVALID_ADDRESS, 0,
+                "There is no register at %02X, so the byte written there was dropped. "
+                "The last is 13 (LED 17); check the start address and the length of the write.",
+                address);
+}
+
+static void report_outputs_left_on(const struct chip *chip, struct findings *findings) {
+    chip_report(chip, findings, FINDING_SHUTDOWN_WITH_OUTPUTS_ON, 0,
+                "The chip was shut down while register 01 was %02X. "
+                "The datasheet wants the outputs disabled first: write 00 to register 01, "
+                "then 01 to register 00.",
+                chip->registers[REG_ENABLE]);
+}
+
+static void report_write_in_shutdown(const struct chip *chip, uint32_t address,
+                                     struct findings *findings) {
+    chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, 0,
+                "Register %02X was written in shutdown. "
+                "The datasheet does not say whether that works; etsim assumes it does. "
+                "To be sure, write 00 to register 00 first.",
+                address);
+}
+
 static double full_scale_ma(const struct chip *chip) {
     return (double)level_pa(chip, 0x7F) / (double)PA_PER_MA;
 }
@@ -197,17 +227,50 @@ static void say_level(struct text *text, uint32_t value, uint32_t place) {
     text_add(text, "level %u (%u %%)", value, gain_pct(value));
 }
 
+// The tables
+
 static const struct register_row registers[] = {
-    {"RSTCTR",
-     REG_RESET,
-     1,
-     1,
-     0x01,
-     0x01,
-     REGISTER_SETUP,
-     {{"shutdown", 0, 1, "awake|shutdown", NULL}}},
-    {"RGB_OE", REG_ENABLE, 1, 1, 0x3F, 0x3F, REGISTER_SETUP, {{"rgb_oe", 0, 6, NULL, say_enables}}},
-    {"FIXBRIT", REG_LEVEL, LEDS, 1, 0x00, 0x7F, REGISTER_LED, {{"fixbrit", 0, 7, NULL, say_level}}},
+    {.name = "RSTCTR",
+     .address = REG_RESET,
+     .reset = 0x01,
+     .mask = 0x01,
+     .fields = {{.name = "shutdown", .shift = 0, .width = 1, .words = "awake|shutdown"}}},
+    {.name = "RGB_OE",
+     .address = REG_ENABLE,
+     .reset = 0x3F,
+     .mask = 0x3F,
+     .fields = {{.name = "rgb_oe", .shift = 0, .width = 6, .say = say_enables}}},
+    {.name = "FIXBRIT",
+     .address = REG_LEVEL,
+     .count = LEDS,
+     .reset = 0x00,
+     .mask = 0x7F,
+     .role = REGISTER_LED,
+     .fields = {{.name = "fixbrit", .shift = 0, .width = 7, .say = say_level}}},
+};
+
+static const struct chip_for_bus et6037_for_bus = {
+    .power_on = power_on,
+    .warm_up = warm_up,
+    .write = write_byte,
+    .judge_write = chip_model_judge_registers,
+};
+
+static const struct chip_for_time et6037_for_time = {
+    .is_running = is_running,
+    .tick = tick,
+    .advance = advance,
+    .outputs = outputs,
+    .pin_levels = pin_levels,
+    .clocks_to_pin_change = clocks_to_pin_change,
+    .frame_clocks = frame_clocks,
+    .own_current_pa = own_current_pa,
+    .row_clocks = frame_clocks,
+};
+
+static const struct chip_for_people et6037_for_people = {
+    .full_scale_ma = full_scale_ma,
+    .explain = explain,
 };
 
 const struct chip_model et6037_model = {
@@ -224,26 +287,7 @@ const struct chip_model et6037_model = {
     .color = 0xFFFFFF,
     .registers = {registers, COUNT_OF(registers)},
     .pin_groups = {{"OUT", 0, LEDS}},
-    .first_steps =
-        "    {\"write\": \"00 00\", \"note\": \"leave shutdown\"},\n"
-        "    {\"write\": \"02 52 20 00\", \"note\": \"the first pixel: red 100 %, green 32 %\"},\n"
-        "    {\"wait\": \"1s\"},\n"
-        "    {\"expect\": {\"led\": 0, \"ma\": 12.625}, \"note\": \"1.24 V / 1240 ohm x "
-        "12.625\"},\n"
-        "    {\"expect\": {\"lit\": [0, 1], \"no_findings\": true}}\n",
-    .power_on = power_on,
-    .warm_up = warm_up,
-    .write = write_byte,
-    .is_running = is_running,
-    .tick = tick,
-    .advance = advance,
-    .outputs = outputs,
-    .pin_levels = pin_levels,
-    .clocks_to_pin_change = clocks_to_pin_change,
-    .row_clocks = frame_clocks,
-    .frame_clocks = frame_clocks,
-    .own_current_pa = own_current_pa,
-    .full_scale_ma = full_scale_ma,
-    .explain = explain,
-    .judge_write = chip_model_judge_registers,
+    .for_bus = &et6037_for_bus,
+    .for_time = &et6037_for_time,
+    .for_people = &et6037_for_people,
 };

@@ -36,7 +36,7 @@ struct short_text chip_model_pin_name(const struct chip_model *model, uint32_t p
 struct traffic chip_model_judge_registers(const struct chip_model *model, const uint8_t *bytes,
                                           size_t count) {
     const struct register_row *row = count > 0 ? register_find(&model->registers, bytes[0]) : NULL;
-    if (count == 0 || (count == 1 && row != NULL && model->read != NULL)) {
+    if (count == 0 || (count == 1 && row != NULL && model->for_bus->read != NULL)) {
         return (struct traffic){.kind = TRAFFIC_NEUTRAL};
     }
     if (count == 1 || row == NULL) {

@@ -6,6 +6,7 @@
 #include "chips/registers.h"
 
 struct chip;
+struct chip_model;
 struct findings;
 
 enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 24, CHIP_PIN_GROUPS_MAX = 3 };
@@ -64,34 +65,25 @@ struct traffic {
 
 enum default_look { LOOK_MATRIX, LOOK_DIGITS, LOOK_RGB };
 
-struct chip_model {
-    const char *type;
-    const char *summary;
-    enum bus_kind bus;
-    uint8_t addresses[STRAP_COUNT]; // 0: not a strap of this chip
-    bool needs_data_hold;
-    uint32_t options;
-    uint32_t clock_hz;
-    uint8_t tolerance_pct; // of the oscillator
-    uint8_t led_count;
-    uint8_t first_led;
-    uint8_t leds_per_row; // consecutive numbers that share a GRID or an OUT
-    uint8_t rgb_stride;   // from the red LED of a pixel to its green one
-    enum default_look look;
-    uint32_t color;
-    struct register_map registers;
-    struct pin_group pin_groups[CHIP_PIN_GROUPS_MAX];
-    const char *first_steps; // JSON steps that light something, for `etsim init`
-
+// What the bus asks of a chip.
+struct chip_for_bus {
     // The registers already hold their reset values and the private state is zero.
     void (*power_on)(struct chip *chip);
     // Makes it awake, cleared and displaying, for captures that begin after start-up.
     void (*warm_up)(struct chip *chip);
     // Byte number `index` of an I2C write or an STB frame.
     void (*write)(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings);
-    // NULL for a write-only chip.
-    uint8_t (*read)(struct chip *chip, struct findings *findings);
+    struct traffic (*judge_write)(const struct chip_model *model, const uint8_t *bytes,
+                                  size_t count);
 
+    // The rest may be NULL.
+    uint8_t (*read)(struct chip *chip, struct findings *findings);
+    // Raises what only the whole run shows, for the finding codes in `codes`.
+    void (*conclude)(struct chip *chip, uint32_t codes, struct findings *findings);
+};
+
+// What time asks of it.
+struct chip_for_time {
     // False while it is dark and no counter runs. Otherwise time passes by one of the next two.
     bool (*is_running)(const struct chip *chip);
     // One oscillator cycle: adds each LED's current to `pa_clocks`, then steps the counters.
@@ -109,29 +101,52 @@ struct chip_model {
     uint32_t (*frame_clocks)(const struct chip *chip);
     // The chip's own supply current, without the LEDs.
     uint64_t (*own_current_pa)(const struct chip *chip);
-    // The average current of the brightest LED this chip can show on this board.
-    double (*full_scale_ma)(const struct chip *chip);
 
-    void (*explain)(const struct chip *chip, uint32_t led, struct led_story *story);
-    // A write in words. NULL: the first byte is a register address, and the rest go on from there.
-    void (*say_write)(const struct chip *chip, struct text *text, const uint8_t *bytes,
-                      size_t count);
-    struct traffic (*judge_write)(const struct chip_model *model, const uint8_t *bytes,
-                                  size_t count);
-
-    // The rest may be NULL.
-    // An LED that is meant to be lit on a line that is not scanned, or -1.
-    int32_t (*unscanned_led)(const struct chip *chip);
-    // Raises what only the whole run shows, for the finding codes in `codes`.
-    void (*conclude)(struct chip *chip, uint32_t codes, struct findings *findings);
-    // For chips that animate by themselves: stops that for good; and when it next changes anything.
+    // The rest are NULL unless it animates by itself. The first stops that for good.
     void (*freeze)(struct chip *chip);
     uint64_t (*clocks_to_animation_step)(const struct chip *chip);
     bool (*irq)(const struct chip *chip);
     // Whether SYNCLK runs, and for at least how many clocks (1 or more) that stays so.
     bool (*sync_clock)(const struct chip *chip, uint64_t *clocks);
+};
+
+// What people ask of it. None of this changes the chip.
+struct chip_for_people {
+    // The average current of the brightest LED this chip can show on this board.
+    double (*full_scale_ma)(const struct chip *chip);
+    void (*explain)(const struct chip *chip, uint32_t led, struct led_story *story);
+
+    // The rest may be NULL.
+    // A write in words, if it is more than a register address and values.
+    void (*say_write)(const struct chip *chip, struct text *text, const uint8_t *bytes,
+                      size_t count);
+    // An LED that is meant to be lit on a line that is not scanned, or NO_LED.
+    int32_t (*unscanned_led)(const struct chip *chip);
     // What happens between rows in this cycle, in words; NULL during display time.
     const char *(*blanking)(const struct chip *chip);
+};
+
+struct chip_model {
+    const char *type;
+    const char *summary;
+    enum bus_kind bus;
+    uint8_t addresses[STRAP_COUNT]; // 0: not a strap of this chip
+    bool needs_data_hold;
+    uint32_t options;
+    uint32_t clock_hz;
+    uint8_t tolerance_pct; // of the oscillator
+    uint8_t led_count;
+    uint8_t first_led;
+    uint8_t leds_per_row; // consecutive numbers that share a GRID or an OUT
+    uint8_t rgb_stride;   // from the red LED of a pixel to its green one
+    enum default_look look;
+    uint32_t color;
+    struct register_map registers;
+    struct pin_group pin_groups[CHIP_PIN_GROUPS_MAX];
+
+    const struct chip_for_bus *for_bus;
+    const struct chip_for_time *for_time;
+    const struct chip_for_people *for_people;
 };
 
 // Ends with NULL.

@@ -6,7 +6,7 @@
 #ifndef ETSIM_CHIPS_OSCILLATOR_H
 #define ETSIM_CHIPS_OSCILLATOR_H
 
-#include "bus/time.h"
+#include "bus/base/time.h"
 
 #define NOMINAL_BEATS_PER_NS UINT64_C(1000000)
 

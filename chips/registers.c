@@ -7,7 +7,8 @@ const struct register_row *register_find(const struct register_map *map, uint32_
     for (size_t i = map->count; i-- > 0;) {
         const struct register_row *row = &map->rows[i];
         const uint32_t offset = address - row->address;
-        if (offset < (uint32_t)row->count * row->stride && offset % row->stride == 0) {
+        if (offset < register_count(row) * register_stride(row) &&
+            offset % register_stride(row) == 0) {
             return row;
         }
     }
@@ -17,7 +18,7 @@ const struct register_row *register_find(const struct register_map *map, uint32_
 void registers_reset(const struct register_map *map, uint8_t values[REGISTER_SPACE]) {
     memset(values, 0, REGISTER_SPACE);
     for (size_t i = 0; i < map->count; i++) {
-        for (uint32_t place = 0; place < map->rows[i].count; place++) {
+        for (uint32_t place = 0; place < register_count(&map->rows[i]); place++) {
             values[register_address(&map->rows[i], place)] = map->rows[i].reset;
         }
     }
@@ -44,7 +45,8 @@ void register_say(struct text *text, const struct register_row *row, uint32_t ad
     for (size_t i = 0; i < REGISTER_FIELDS_MAX && row->fields[i].name != NULL; i++) {
         char words[160];
         struct text field_text = TEXT_IN(words);
-        field_say(&field_text, &row->fields[i], byte, (address - row->address) / row->stride);
+        field_say(&field_text, &row->fields[i], byte,
+                  (address - row->address) / register_stride(row));
         if (field_text.length > 0) {
             text_add(text, "%s%s", separator, words);
             separator = ", ";
@@ -73,7 +75,7 @@ static void say_leds(struct text *text, const struct register_row *row, uint32_t
 static size_t say_row(struct text *text, const struct register_row *row, uint32_t first_led,
                       uint32_t address, const uint8_t *bytes, size_t count) {
     const uint32_t place = address - row->address;
-    count = min_u64(count, row->count - place);
+    count = min_u64(count, register_count(row) - place);
     if (row->role == REGISTER_LED && count > 1) {
         say_leds(text, row, first_led + place, bytes, count);
         return count;

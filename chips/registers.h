@@ -1,9 +1,9 @@
-// Register maps as tables. Reset, decoding into words, the inspector and `etsim chips` all read
-// them.
+// Register maps as tables. Reset, decoding into words, the inspector and `etsim chips`
+// all read them.
 #ifndef ETSIM_CHIPS_REGISTERS_H
 #define ETSIM_CHIPS_REGISTERS_H
 
-#include "bus/text/text.h"
+#include "bus/base/text.h"
 
 enum { REGISTER_SPACE = 0x88, REGISTER_FIELDS_MAX = 4 };
 
@@ -27,8 +27,8 @@ enum register_role {
 struct register_row {
     const char *name;
     uint8_t address;
-    uint8_t count;
-    uint8_t stride;
+    uint8_t count;  // left out for one register
+    uint8_t stride; // left out if they are next to each other
     uint8_t reset;
     uint8_t mask; // the bits that a write stores
     enum register_role role;
@@ -44,8 +44,16 @@ struct register_map {
 const struct register_row *register_find(const struct register_map *map, uint32_t address);
 void registers_reset(const struct register_map *map, uint8_t values[REGISTER_SPACE]);
 
+static inline uint32_t register_count(const struct register_row *row) {
+    return row->count > 0 ? row->count : 1;
+}
+
+static inline uint32_t register_stride(const struct register_row *row) {
+    return row->stride > 0 ? row->stride : 1;
+}
+
 static inline uint32_t register_address(const struct register_row *row, uint32_t place) {
-    return row->address + place * row->stride;
+    return row->address + place * register_stride(row);
 }
 
 static inline uint32_t field_value(const struct field *field, uint8_t byte) {

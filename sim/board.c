@@ -39,10 +39,11 @@ static bool check_chip(const struct board_config *config, uint32_t index, struct
     if (chip->sync_from != NO_CHIP) {
         const struct chip_config *leader = &config->chips[chip->sync_from];
         if (leader->type != chip->type || leader->strap != STRAP_GND || chip->strap == STRAP_GND) {
-            return fail(error,
-                        "\"%s\" cannot take SYNCLK from \"%s\": the %s with addr_pin gnd drives "
-                        "it, and the one with vdd follows",
-                        chip->id, leader->id, chip_models[chip->type]->type);
+            return fail(
+                error,
+                "\"%s\" cannot take SYNCLK from \"%s\": the %s with addr_pin gnd drives it, "
+                "and the one with vdd follows",
+                chip->id, leader->id, chip_models[chip->type]->type);
         }
     }
     return true;
@@ -116,7 +117,7 @@ static void run_cascade(struct board *board, struct chip *follower, uint64_t t_n
     const uint128 end = (uint128)t_ns * oscillator->beats_per_ns;
     while (oscillator->now_beats < end) {
         uint64_t clocks = 0;
-        const bool clocked = chip_model(leader)->sync_clock(leader, &clocks);
+        const bool clocked = chip_model(leader)->for_time->sync_clock(leader, &clocks);
         uint128 beats = end - oscillator->now_beats;
         if (clocks != CLOCKS_NEVER && oscillator_beats_until(oscillator, clocks) < beats) {
             beats = oscillator_beats_until(oscillator, clocks);
@@ -152,7 +153,7 @@ void board_advance(struct board *board, uint64_t t_ns) {
 static bool is_stalled(const struct board *board, const struct chip *chip) {
     uint64_t clocks = 0;
     return chip->config.sync_from != NO_CHIP &&
-           !chip_model(chip)->sync_clock(&board->chips[chip->config.sync_from], &clocks);
+           !chip_model(chip)->for_time->sync_clock(&board->chips[chip->config.sync_from], &clocks);
 }
 
 static uint64_t next_change(const struct board *board, bool of_pins) {
@@ -161,7 +162,8 @@ static uint64_t next_change(const struct board *board, bool of_pins) {
         const struct chip *chip = &board->chips[i];
         const struct chip_model *model = chip_model(chip);
         uint64_t (*const clocks_to)(const struct chip *) =
-            of_pins ? model->clocks_to_pin_change : model->clocks_to_animation_step;
+            of_pins ? model->for_time->clocks_to_pin_change
+                    : model->for_time->clocks_to_animation_step;
         if (clocks_to != NULL && chip_is_running(chip) && !is_stalled(board, chip)) {
             next_ns = min_u64(next_ns, chip_ns_after(chip, clocks_to(chip)));
         }
@@ -182,7 +184,7 @@ uint64_t board_next_animation_step(const struct board *board) {
 static void deliver(struct board *board, struct chip *chip, uint32_t index, uint8_t byte) {
     catch_up(board, chip);
     board->changes++;
-    chip_model(chip)->write(chip, index, byte, &board->findings);
+    chip_model(chip)->for_bus->write(chip, index, byte, &board->findings);
 }
 
 OUT_OF_LINE static void on_i2c_event(struct board *board, struct chip *chip,
@@ -192,7 +194,7 @@ OUT_OF_LINE static void on_i2c_event(struct board *board, struct chip *chip,
     } else if (event == I2C_TARGET_WANTS_BYTE) {
         catch_up(board, chip);
         board->watch.read_address = chip->pointer;
-        i2c_target_send(&chip->i2c, chip_model(chip)->read(chip, &board->findings));
+        i2c_target_send(&chip->i2c, chip_model(chip)->for_bus->read(chip, &board->findings));
     } else {
         watch_i2c_target(board, chip, event);
     }
@@ -348,8 +350,8 @@ OUT_OF_LINE static uint32_t rise_quietly(struct board *board, uint64_t t_ns) {
     return pass_quietly(board, t_ns, I2C_CLOCK_RISE);
 }
 
-// Most edges lie inside a byte that one chip is being sent, and take a short way to the same
-// result.
+// Most edges lie inside a byte that one chip is being sent, and take a short way to
+// the same result.
 uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
     if (board->sole_listener != NO_CHIP && t_ns >= board->now_ns && board->tap.record == NULL) {
         const uint32_t changed = (board->driven ^ levels) & mask;
@@ -372,8 +374,8 @@ struct wire_port board_port(struct board *board) {
     return (struct wire_port){drive_port, board};
 }
 
-// A low STB, or a low SDA under a high SCL, opens a message; but nothing was clocked or can be
-// timed.
+// A low STB, or a low SDA under a high SCL, opens a message; but nothing was clocked or
+// can be timed.
 static void reveal(struct board *board, uint32_t levels) {
     const uint64_t resolution_ns = board->timing.resolution_ns;
     const bool strobe_moved = board->watch.strobe_moved;

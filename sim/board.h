@@ -47,8 +47,8 @@ struct board {
     uint64_t changes; // grows whenever a chip is written to or its power is switched
     uint32_t driven;
     uint32_t lines;
-    // In a capture the real chips' answers are already on the wires, and ours are compared with
-    // them.
+    // In a capture the real chips' answers are already on the wires, and ours are
+    // compared with them.
     bool in_capture;
     uint32_t pulled;      // SDA_BIT while a chip holds it low
     uint64_t pull_due_ns; // when that changes, or TIME_NEVER

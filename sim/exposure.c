@@ -12,7 +12,8 @@ static uint64_t length_ns(const struct chip *chip, uint64_t span_ns) {
         return max_u64(1, span_ns);
     }
     const uint64_t frames = max_u64(1, min_u64(FRAMES_MAX, span_ns / light_frame_ns(chip)));
-    return oscillator_duration_ns(&chip->oscillator, frames * chip_model(chip)->frame_clocks(chip));
+    return oscillator_duration_ns(&chip->oscillator,
+                                  frames * chip_model(chip)->for_time->frame_clocks(chip));
 }
 
 void exposure_take(const struct tape_cursor *cursor, const struct board *board, uint64_t span_ns,

@@ -31,11 +31,11 @@ void light_since(const struct chip *chip, const struct light_mark *mark, struct 
 void light_of_frame(const struct chip *chip, struct light *light) {
     const struct chip_model *model = chip_model(chip);
     const uint128 frame_beats =
-        (uint128)model->frame_clocks(chip) * chip->oscillator.beats_per_clock;
+        (uint128)model->for_time->frame_clocks(chip) * chip->oscillator.beats_per_clock;
     struct chip copy = *chip;
     struct light_mark mark;
-    if (model->freeze != NULL) {
-        model->freeze(&copy);
+    if (model->for_time->freeze != NULL) {
+        model->for_time->freeze(&copy);
     }
     chip_run(&copy, SETTLING_FRAMES * frame_beats, ENGINE_FAST, NULL);
     light_mark(&copy, &mark);
@@ -52,13 +52,14 @@ void light_of_board(const struct board *board, struct light *lights) {
 void light_of_moment(const struct chip *chip, struct light *light) {
     struct led_output outputs[CHIP_OUTPUTS_MAX];
     *light = (struct light){0};
-    for (size_t i = chip_model(chip)->outputs(chip, outputs); i-- > 0;) {
+    for (size_t i = chip_model(chip)->for_time->outputs(chip, outputs); i-- > 0;) {
         light->ma[outputs[i].led] += (double)outputs[i].current_pa / (double)PA_PER_MA;
     }
 }
 
 uint64_t light_frame_ns(const struct chip *chip) {
-    return oscillator_duration_ns(&chip->oscillator, chip_model(chip)->frame_clocks(chip));
+    return oscillator_duration_ns(&chip->oscillator,
+                                  chip_model(chip)->for_time->frame_clocks(chip));
 }
 
 struct supply light_supply(const struct chip *chip) {
@@ -67,9 +68,10 @@ struct supply light_supply(const struct chip *chip) {
     for (uint32_t led = 0; led < model->led_count; led++) {
         charge += chip->charge[led];
     }
-    const bool scans = chip_is_running(chip) && model->clocks_to_pin_change(chip) != CLOCKS_NEVER;
+    const bool scans =
+        chip_is_running(chip) && model->for_time->clocks_to_pin_change(chip) != CLOCKS_NEVER;
     const double frame_beats =
-        (double)model->frame_clocks(chip) * (double)chip->oscillator.beats_per_clock;
+        (double)model->for_time->frame_clocks(chip) * (double)chip->oscillator.beats_per_clock;
     return (struct supply){
         .refresh_hz =
             scans ? (double)NS_PER_S * (double)chip->oscillator.beats_per_ns / frame_beats : 0,

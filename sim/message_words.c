@@ -34,7 +34,7 @@ void message_say_meaning(struct text *text, const struct board *board,
     text_add(text, "%s: ", chip->config.id);
     if (!message->read) {
         chip_say_write(chip, text, message->data, message->count);
-    } else if (model->read == NULL) {
+    } else if (model->for_bus->read == NULL) {
         text_add(text, "a read, but the chip is write-only");
     } else {
         text_add(text, "read ");

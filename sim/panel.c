@@ -27,7 +27,7 @@ static void arrange_lamp(struct layout *layout, uint32_t index) {
     if (layout->kind == LAYOUT_DIGITS) {
         arrange_digit_lamp(lamp, row, column);
     } else if (layout->kind == LAYOUT_RING) {
-        const float turn = 2 * (float)M_PI / (float)layout->lamp_count;
+        const float turn = 2 * (float)PI / (float)layout->lamp_count;
         const float radius = pitch * fmaxf(1, 1 / turn);
         lamp->x = radius * sinf(turn * (float)index);
         lamp->y = -radius * cosf(turn * (float)index);

@@ -1,6 +1,6 @@
 #include "sim/report.h"
 
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 
 #include <inttypes.h>
 

@@ -1,13 +1,13 @@
 #include "sim/tape.h"
+#include "bus/base/os.h"
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { RECORD_SIZE = sizeof(struct board_input) };
 
 static void record_input(void *context, const struct board_input *input) {
-    fwrite_unlocked(input, sizeof *input, 1, context);
+    os_write(context, input, sizeof *input);
 }
 
 static void pad(FILE *file, size_t size) {
@@ -55,8 +55,8 @@ void tape_close(struct tape *tape) {
 
 const struct board_input *tape_peek(struct tape_cursor *cursor) {
     if (cursor->offset - cursor->buffer_offset >= cursor->buffer_count * RECORD_SIZE) {
-        const ssize_t size =
-            pread(cursor->descriptor, cursor->buffer, sizeof cursor->buffer, (off_t)cursor->offset);
+        const int64_t size =
+            os_read_at(cursor->file, cursor->offset, cursor->buffer, sizeof cursor->buffer);
         cursor->buffer_offset = cursor->offset;
         cursor->buffer_count = size > 0 ? (size_t)size / RECORD_SIZE : 0;
     }
@@ -66,8 +66,7 @@ const struct board_input *tape_peek(struct tape_cursor *cursor) {
 }
 
 bool tape_payload(const struct tape_cursor *cursor, size_t from, void *to, size_t size) {
-    return pread(cursor->descriptor, to, size, (off_t)(cursor->offset + RECORD_SIZE + from)) ==
-           (ssize_t)size;
+    return os_read_at(cursor->file, cursor->offset + RECORD_SIZE + from, to, size) == (int64_t)size;
 }
 
 void tape_skip(struct tape_cursor *cursor, const struct board_input *record) {

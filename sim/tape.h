@@ -8,6 +8,9 @@
 
 #include <stdio.h>
 
+// Set when the window runs `etsim view` again, to reload: the run goes to the tape it hands over.
+#define RELOAD_VARIABLE "ETSIM_RELOADING"
+
 // Beside the board's own inputs. `value` is the size of what follows the record.
 enum tape_kind {
     TAPE_BEGIN = INPUT_KIND_COUNT, // a tape_head, then the board
@@ -38,7 +41,7 @@ bool tape_flush(struct tape *tape, struct error *error);
 void tape_close(struct tape *tape);
 
 struct tape_cursor {
-    int descriptor;
+    FILE *file;
     uint64_t offset; // of the next record
     uint64_t buffer_offset;
     size_t buffer_count;

@@ -1,6 +1,6 @@
 #include "sim/trace.h"
 
-#include "bus/capture/vcd_writer.h"
+#include "bus/capture/formats/vcd_writer.h"
 
 // About a gigabyte.
 enum { VCD_MOMENTS_MAX = 50000000 };
@@ -12,7 +12,7 @@ bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns
         tape_play(cursor, board, t_ns);
         struct trace_levels levels = {.lines = board->lines};
         for (uint32_t i = 0; i < board->chip_count; i++) {
-            levels.pins[i] = chip_model(&board->chips[i])->pin_levels(&board->chips[i]);
+            levels.pins[i] = chip_model(&board->chips[i])->for_time->pin_levels(&board->chips[i]);
         }
         if (!take(context, board, &levels)) {
             return false;
@@ -65,8 +65,8 @@ bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board
     vcd_end_header(&dump.writer);
     if (!trace_pins(cursor, board, end_ns, dump_levels, &dump) && !ferror(file)) {
         return fail(error,
-                    "by %s the VCD has more than the limit of 50 million changes; choose a part "
-                    "with --from and --to",
+                    "by %s the VCD has more than the limit of 50 million changes; "
+                    "choose a part with --from and --to",
                     time_format_short(board->now_ns).text);
     }
     vcd_reach(&dump.writer, end_ns);

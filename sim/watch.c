@@ -60,8 +60,8 @@ void watch_i2c_timing(struct board *board) {
 static void report_stray_bits(struct board *board, const struct chip *chip, uint32_t bits) {
     const bool is_i2c = chip_model(chip)->bus == BUS_I2C;
     report(board, chip, FINDING_INCOMPLETE_BYTE, 0,
-           "%s after %u of a byte's 8 bits, so %s. Check the bit loop, and whether an interrupt or "
-           "a reset cuts the transfer short.",
+           "%s after %u of a byte's 8 bits, so %s. Check the bit loop, "
+           "and whether an interrupt or a reset cuts the transfer short.",
            is_i2c ? "A START or STOP came" : "STB rose", bits,
            is_i2c && bits == 7 ? "its own rising SCL was taken for the eighth"
                                : "that byte was dropped");
@@ -98,9 +98,9 @@ static void compare_with_capture(struct board *board, const struct chip *chip,
         if (!chip->config.warm || address >= REGISTER_SPACE ||
             chip->written_ns[address] != TIME_NEVER) {
             report(board, chip, FINDING_CAPTURE_MISMATCH, RULE_DATA,
-                   "In the capture register %02X read %02X, but the model has %02X. The chip may "
-                   "have lost power or missed "
-                   "a write, or the capture began after start-up (--warm).",
+                   "In the capture register %02X read %02X, but the model has %02X. "
+                   "The chip may have lost power or missed a write, "
+                   "or the capture began after start-up (--warm).",
                    address, chip->i2c.shift, chip->i2c.sending);
         }
     }
@@ -111,9 +111,8 @@ void watch_i2c_target(struct board *board, struct chip *chip, enum i2c_target_ev
         watch_write_end(board, chip, chip->i2c.stray_bits);
     } else if (event == I2C_TARGET_REFUSED_READ) {
         report(board, chip, FINDING_READ_UNSUPPORTED, 0,
-               "A read of 0x%02X was refused: this chip is write-only. Keep a copy of its "
-               "registers in firmware instead "
-               "of reading them back.",
+               "A read of 0x%02X was refused: this chip is write-only. "
+               "Keep a copy of its registers in firmware instead of reading them back.",
                chip->i2c.address);
     }
     if (board->in_capture) {
@@ -170,8 +169,8 @@ static void report_address(struct board *board, const struct chip *chip, uint32_
             strap++;
         }
         text_format(cause, sizeof cause,
-                    "that is its address with the ADDR strap at %s, and here it is at %s. Change "
-                    "the address or the strap",
+                    "that is its address with the ADDR strap at %s, and here it is at %s. "
+                    "Change the address or the strap",
                     strap_names[strap], strap_names[chip->config.strap]);
     }
     findings_raise(&board->findings,
@@ -211,9 +210,9 @@ static void report_idle_clocks(struct board *board) {
     const bool low = (board->lines & STROBE_BITS) != STROBE_BITS;
     chip_report_at(
         chip, &board->findings, board->watch.idle_clocks_ns, FINDING_CLOCK_WITHOUT_STROBE, 0,
-        "CLK ran while STB stayed %s. Pull STB low before each command and raise it afterwards; "
-        "check that it "
-        "is wired, and set as an output.",
+        "CLK ran while STB stayed %s. "
+        "Pull STB low before each command and raise it afterwards; "
+        "check that it is wired, and set as an output.",
         low ? "low, so only the first byte can be a command" : "high, so the chip took nothing");
     board->watch.idle_clocks = 0;
 }
@@ -251,11 +250,11 @@ static void report_unscanned(struct board *board, const struct chip *chip) {
     if (watch->unscanned_led[chip->index] != NO_LED &&
         !(watch->said_unscanned & BIT(chip->index))) {
         watch->said_unscanned |= BIT(chip->index);
-        report_dark_led(board, chip, FINDING_UNSCANNED_LED,
-                        (uint32_t)watch->unscanned_led[chip->index],
-                        watch->unscanned_ns[chip->index],
-                        "its line is not scanned, so it stays dark. Raise the number of scanned "
-                        "lines, or check the LED numbering");
+        report_dark_led(
+            board, chip, FINDING_UNSCANNED_LED, (uint32_t)watch->unscanned_led[chip->index],
+            watch->unscanned_ns[chip->index],
+            "its line is not scanned, so it stays dark. Raise the number of scanned lines, "
+            "or check the LED numbering");
     }
 }
 
@@ -265,8 +264,9 @@ void watch_write_end(struct board *board, struct chip *chip, uint32_t stray_bits
     if (stray_bits > 0) {
         report_stray_bits(board, chip, stray_bits);
     }
-    const int32_t led =
-        model->unscanned_led != NULL && chip_is_running(chip) ? model->unscanned_led(chip) : NO_LED;
+    const int32_t led = model->for_people->unscanned_led != NULL && chip_is_running(chip)
+                            ? model->for_people->unscanned_led(chip)
+                            : NO_LED;
     if (led == NO_LED) {
         if (board->now_ns - watch->unscanned_ns[chip->index] >= UNSCANNED_GRACE_MS * NS_PER_MS) {
             report_unscanned(board, chip);
@@ -310,8 +310,8 @@ void watch_conclude(struct board *board, uint32_t codes) {
         report_idle_clocks(board);
     }
     for (struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        if (chip_model(chip)->conclude != NULL) {
-            chip_model(chip)->conclude(chip, codes, &board->findings);
+        if (chip_model(chip)->for_bus->conclude != NULL) {
+            chip_model(chip)->for_bus->conclude(chip, codes, &board->findings);
         }
         if (codes & BIT(FINDING_UNSCANNED_LED)) {
             report_unscanned(board, chip);

@@ -1,6 +1,6 @@
 # Tests, lint, benchmarks, fuzzing and the manual's pictures.
 .PHONY: test-programs examples lint format bench fuzz fuzz-programs pictures
-UNIT := $(call objects_in,tests/unit) $(BUILD)/obj/frontend/exec/requests.o $(BUILD)/obj/frontend/avr/image.o
+UNIT := $(call objects_in,tests/unit) $(BUILD)/obj/sim/firmware/linux/requests.o $(AVR_FLASH)
 SKETCHES := $(patsubst tests/firmware/%.ino,%.elf,$(wildcard tests/firmware/*.ino))
 EXAMPLES := $(abspath $(BUILD))/examples
 CODE = $(shell find bus chips sim frontend scenarios tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
@@ -18,17 +18,19 @@ examples: all
 test-programs: examples $(BUILD)/unit-tests
 
 format:
+	@$(PYTHON) tests/prose.py --mend $(CODE)
 	@clang-format -i $(CODE)
 
-ADAPTERS := -Isim -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
+ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
 lint: all
 	@frontend/install/packages lint
 	@clang-format --dry-run --Werror $(CODE)
 	@printf '%s\n' $(filter %.c,$(CODE)) | xargs -P $(JOBS) -n 4 sh -c \
-		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(ADAPTERS) 2>/dev/null' tidy
+		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(SYSTEM) $(ADAPTERS) 2>/dev/null' tidy
 	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
 	@clang-tidy --quiet $(filter tests/firmware/avr_%,$(CODE)) -- -x c++ --target=avr -mmcu=atmega328p -DF_CPU=16000000L \
 		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
+	@$(PYTHON) tests/prose.py $(CODE)
 	$(PYTHON) tests/layers.py
 
 $(BUILD)/bare-avr: $(BUILD)/obj/tests/bench/bare_avr.o
@@ -39,7 +41,7 @@ bench:
 	@$(MAKE) -j$(JOBS) examples $(BUILD)/bare-avr
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
-$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/frontend/exec/requests.o $(BUILD)/obj/frontend/avr/image.o $(BUILD)/core.a
+$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/sim/firmware/linux/requests.o $(AVR_FLASH) $(BUILD)/core.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
 
 fuzz-programs: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))

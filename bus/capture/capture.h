@@ -67,6 +67,7 @@ struct capture {
     uint64_t rate_hz;  // 0 if not known
     bool time_assumed; // times come from CAPTURE_ASSUMED_HZ
     bool is_decoded;   // the edges are made up from bytes
+    bool is_live;      // it comes through a pipe
     uint64_t end_ns;   // as far as it has been read
 
     const struct capture_format *format;
@@ -83,19 +84,9 @@ struct capture {
     struct sample batch[SAMPLES_AT_ONCE];
 };
 
-// `path` may be a folder, or "-" for standard input. Close it whether or not this succeeds.
-bool capture_open(struct capture *capture, const char *path, const struct capture_options *options,
-                  struct error *error);
 // Reads from the beginning. After an error the sink has had everything before the damage.
 bool capture_read(struct capture *capture, uint64_t wanted, struct sample_sink sink,
                   struct error *error);
-void capture_close(struct capture *capture);
-
-// Live input can be read again only as far as it was kept. This says that a look ahead should end,
-// and that the next reading is the last.
-bool capture_is_pressing(const struct capture *capture);
-bool capture_is_live(const struct capture *capture);
-void capture_read_last(struct capture *capture);
 
 void capture_note(const struct capture *capture, const char *format, ...) PRINTF_LIKE(2, 3);
 

@@ -1,11 +1,11 @@
 // `etsim chips` and `etsim init`, both read from the chips' own tables.
+#include "bus/base/files.h"
+#include "bus/base/resources.h"
 #include "frontend/cli/commands.h"
 #include "frontend/pictures/terminal.h"
-#include "sim/files.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static const struct chip_model *find_model(const char *type, struct error *error) {
     const int32_t index = chip_model_find(type);
@@ -30,8 +30,8 @@ static void print_summary(const struct chip_model *model) {
 
 static void print_register(const struct register_row *row) {
     char addresses[16];
-    text_format(addresses, sizeof addresses, row->count > 1 ? "%02X..%02X" : "%02X", row->address,
-                register_address(row, row->count - 1U));
+    text_format(addresses, sizeof addresses, register_count(row) > 1 ? "%02X..%02X" : "%02X",
+                row->address, register_address(row, register_count(row) - 1U));
     printf("  %-8s%-18sreset %02X\n", addresses, row->name, row->reset);
     for (const struct field *field = row->fields;
          field < row->fields + REGISTER_FIELDS_MAX && field->name != NULL; field++) {
@@ -74,7 +74,8 @@ enum exit_status command_chips(const struct options *options, struct error *erro
     }
     print_summary(model);
     printf("LEDs %u to %u%s\n\nOptions, with their defaults:\n", model->first_led,
-           model->first_led + model->led_count - 1U, model->read == NULL ? "; write-only" : "");
+           model->first_led + model->led_count - 1U,
+           model->for_bus->read == NULL ? "; write-only" : "");
     for (const struct chip_key *key = chip_keys; key->name != NULL; key++) {
         if (!(key->option & ~model->options) &&
             (model->bus == BUS_I2C || strcmp(key->name, "addr_pin") != 0)) {
@@ -88,26 +89,36 @@ enum exit_status command_chips(const struct options *options, struct error *erro
     return EXIT_PASSED;
 }
 
+// A chip that has no first scenario of its own gets one that only names it.
+static void put_first_scenario(FILE *file, const struct chip_model *model) {
+    char path[64];
+    text_format(path, sizeof path, "scenarios/first/%s.json", model->type);
+    if (resource_text(path) != NULL) {
+        fputs(resource_text(path), file);
+        return;
+    }
+    const char *other = resource_text("scenarios/first/other.template");
+    const char *gap = strstr(other, "TYPE");
+    fprintf(file, "%.*s%s%s", (int)(gap - other), other, model->type, gap + strlen("TYPE"));
+}
+
 enum exit_status command_init(const struct options *options, struct error *error) {
     const struct chip_model *model = find_model(options->operands[0], error);
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     struct output output;
     if (model == NULL) {
         return EXIT_REFUSED;
     }
     text_format(path, sizeof path, options->operand_count > 1 ? "%s" : "%s.json",
                 options->operand_count > 1 ? options->operands[1] : model->type);
-    if (access(path, F_OK) == 0) {
+    if (files_exist(path)) {
         error_set(error, "%s is already there, and is not written over; give another name", path);
         return EXIT_REFUSED;
     }
     if (!output_open(&output, path, error)) {
         return EXIT_REFUSED;
     }
-    fprintf(output.file,
-            "{\n  \"version\": 1,\n  \"name\": \"first light on the %s\",\n  \"chips\": "
-            "[{\"type\": \"%s\"}],\n  \"steps\": [\n%s  ]\n}\n",
-            model->type, model->type, model->first_steps);
+    put_first_scenario(output.file, model);
     if (!output_commit(&output, error)) {
         return EXIT_REFUSED;
     }

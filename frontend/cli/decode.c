@@ -1,4 +1,5 @@
 // `etsim decode`
+#include "bus/base/os.h"
 #include "frontend/cli/commands.h"
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"
@@ -8,7 +9,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { LINE_SIZE = 12 * MESSAGE_BYTES_MAX + 256, MEANING_SIZE = 1 << 16 };
 
@@ -38,7 +38,7 @@ static char *put_number(char *at, uint64_t number) {
     return at;
 }
 
-#define PUT(at, literal) (char *)mempcpy(at, literal, sizeof(literal) - 1)
+#define PUT(at, literal) ((char *)memcpy(at, literal, sizeof(literal) - 1) + sizeof(literal) - 1)
 
 // Without printf, which would take longer than the decoding.
 static void print_json(struct decoding *decoding, const struct message *message) {
@@ -63,12 +63,12 @@ static void print_json(struct decoding *decoding, const struct message *message)
         }
     }
     at = message->partial ? PUT(at, "],\"partial\":true") : PUT(at, "]");
-    fwrite_unlocked(decoding->line, 1, (size_t)(at - decoding->line), stdout);
+    os_write(stdout, decoding->line, (size_t)(at - decoding->line));
     if (decoding->meaning[0] != '\0') {
         fputs(",\"meaning\":", stdout);
         report_put_string(stdout, decoding->meaning);
     }
-    fputs_unlocked("}\n", stdout);
+    os_write(stdout, "}\n", 2);
 }
 
 static void on_message(void *context, const struct message *message) {
@@ -79,7 +79,7 @@ static void on_message(void *context, const struct message *message) {
         message_say_meaning(&meaning, &decoding->board, message, decoding->pointers[chip]);
         decoding->pointers[chip] = decoding->board.chips[chip].pointer;
     }
-    if (decoding->progress.shown && isatty(STDOUT_FILENO)) {
+    if (decoding->progress.shown && os_is_terminal(stdout)) {
         progress_clear(&decoding->progress);
     }
     if (decoding->options->json) {
@@ -104,7 +104,7 @@ static bool take(void *context, const struct sample *samples, size_t count, uint
                     &(struct board_input){samples[i].t_ns, (uint32_t)samples[i].levels,
                                           unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
     }
-    return !ferror_unlocked(stdout);
+    return !ferror(stdout);
 }
 
 static bool idle(void *context) {
@@ -129,8 +129,9 @@ static bool open_capture(struct decoding *decoding, struct error *error) {
         replay_find_chips(replay, &decoding->setup, &unheard);
     }
     if (replay->capture.time_assumed) {
-        capture_note(&replay->capture, "the file does not give its sample rate, so the times take "
-                                       "a sample as 1 us (--rate gives the real one)");
+        capture_note(&replay->capture,
+                     "the file does not give its sample rate, so the times take a sample as 1 us "
+                     "(--rate gives the real one)");
     }
     board_init(&decoding->board, &decoding->setup.board);
     board_apply(&decoding->board, &(struct board_input){0, UINT32_MAX, INPUT_CAPTURE_BEGIN, 0});
@@ -147,7 +148,7 @@ enum exit_status command_decode(const struct options *options, struct error *err
     }
     decoding->options = options;
     static char pending[1 << 15];
-    if (!isatty(STDOUT_FILENO)) {
+    if (!os_is_terminal(stdout)) {
         setvbuf(stdout, pending, _IOFBF, sizeof pending);
     }
     bool ok = open_capture(decoding, error);

@@ -1,8 +1,5 @@
 #include "frontend/cli/gather.h"
 
-#include <errno.h>
-#include <fnmatch.h>
-#include <fts.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,20 +24,31 @@ bool gather_spare_inputs(const struct options *options, const struct scenario *s
 static bool matches(const char *filter, const char *text) {
     char pattern[1024];
     text_format(pattern, sizeof pattern, "*%s*", filter);
-    return text_after(text, filter) != NULL || fnmatch(pattern, text, FNM_CASEFOLD) == 0;
+    return text_after(text, filter) != NULL || text_matches(pattern, text);
 }
 
-static bool keep(struct gathering *gathering, const char *path) {
-    if (gathering->count == gathering->room) {
-        char **paths = reallocarray(gathering->paths, 2 * gathering->room + 16, sizeof *paths);
+static bool keep(void *context, const char *path) {
+    struct path_list *list = context;
+    if (list->count == list->room) {
+        char **paths = realloc(list->paths, (2 * list->room + 16) * sizeof *paths);
         if (paths == NULL) {
             return false;
         }
-        gathering->paths = paths;
-        gathering->room = 2 * gathering->room + 16;
+        list->paths = paths;
+        list->room = 2 * list->room + 16;
     }
-    gathering->paths[gathering->count] = strdup(path);
-    return gathering->paths[gathering->count++] != NULL;
+    char *copy = malloc(strlen(path) + 1);
+    if (copy != NULL) {
+        list->paths[list->count++] = memcpy(copy, path, strlen(path) + 1);
+    }
+    return copy != NULL;
+}
+
+static void free_paths(struct path_list *list) {
+    while (list->count > 0) {
+        free(list->paths[--list->count]);
+    }
+    free(list->paths);
 }
 
 // A file that cannot be read is kept, so that it is reported in its turn.
@@ -55,35 +63,48 @@ static bool consider(struct search *search, const char *path, bool named, struct
         (filter == NULL || matches(filter, path) || matches(filter, scenario->name)) &&
         search->gathering->found++ % search->shards == search->shard) {
         search->gathering->needs_avr |= loaded && scenario->firmware.kind == FIRMWARE_AVR;
-        ok = keep(search->gathering, path) || fail(error, "out of memory");
+        ok = keep(&search->gathering->scenarios, path) || fail(error, "out of memory");
     }
     scenario_close(scenario);
     return ok;
 }
 
-static int by_name(const FTSENT **a, const FTSENT **b) {
-    return strcmp((*a)->fts_name, (*b)->fts_name);
+static int by_name(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-static bool walk(struct search *search, char *root, struct error *error) {
-    FTS *tree = fts_open((char *[]){root, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
-    bool ok = tree != NULL || fail(error, "%s: %s", root, strerror(errno));
-    for (FTSENT *entry = NULL; ok && (entry = fts_read(tree)) != NULL;) {
-        const bool named = entry->fts_level == 0;
-        const bool is_folder =
-            entry->fts_info == FTS_D || entry->fts_info == FTS_DP || entry->fts_info == FTS_DC;
-        const bool is_json = fnmatch("*.json", entry->fts_name, FNM_CASEFOLD) == 0 &&
-                             fnmatch("*.schema.json", entry->fts_name, 0) != 0;
-        if (!named && entry->fts_name[0] == '.') {
-            fts_set(tree, entry, FTS_SKIP);
-        } else if (!is_folder && (named || (is_json && entry->fts_info != FTS_DEFAULT) ||
-                                  entry->fts_info == FTS_DNR)) {
-            ok = consider(search, entry->fts_path, named, error);
+// The folders that lead to one, so that a link back up is not followed.
+struct ancestry {
+    uint128 identity;
+    const struct ancestry *parent;
+};
+
+static bool walk(struct search *search, const char *path, const struct ancestry *parent,
+                 struct error *error) {
+    const struct file_facts facts = os_facts(path);
+    if (facts.kind != FILE_FOLDER) {
+        const bool is_json = text_matches("*.json", path) && !text_matches("*.schema.json", path);
+        return (parent != NULL && (!is_json || facts.kind == FILE_OTHER)) ||
+               consider(search, path, parent == NULL, error);
+    }
+    for (const struct ancestry *above = parent; above != NULL; above = above->parent) {
+        if (above->identity == facts.identity) {
+            return true;
         }
     }
-    if (tree != NULL) {
-        fts_close(tree);
+    struct path_list names = {0};
+    bool ok = os_list_folder(path, keep, &names) || consider(search, path, parent == NULL, error);
+    if (names.count > 0) {
+        qsort(names.paths, names.count, sizeof *names.paths, by_name);
     }
+    for (size_t i = 0; i < names.count && ok; i++) {
+        char inner[PATH_SIZE];
+        text_format(inner, sizeof inner, "%s%s%s", path, *os_base_name(path) == '\0' ? "" : "/",
+                    names.paths[i]);
+        ok = names.paths[i][0] == '.' ||
+             walk(search, inner, &(struct ancestry){facts.identity, parent}, error);
+    }
+    free_paths(&names);
     return ok;
 }
 
@@ -101,7 +122,7 @@ bool gather_scenarios(struct gathering *gathering, const struct options *options
     struct search search = {gathering, options, scenario, 0, 1, 0};
     bool ok = read_shard(options->shard, &search, error);
     for (size_t i = 0; i < options->operand_count && ok; i++) {
-        ok = walk(&search, options->operands[i], error);
+        ok = walk(&search, options->operands[i], NULL, error);
     }
     gathering->parts = search.parts;
     return ok && (gathering->found > 0 ||
@@ -111,8 +132,5 @@ bool gather_scenarios(struct gathering *gathering, const struct options *options
 }
 
 void gather_free(struct gathering *gathering) {
-    while (gathering->count > 0) {
-        free(gathering->paths[--gathering->count]);
-    }
-    free(gathering->paths);
+    free_paths(&gathering->scenarios);
 }

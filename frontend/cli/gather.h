@@ -4,9 +4,13 @@
 
 #include "frontend/cli/job.h"
 
-struct gathering {
+struct path_list {
     size_t count, room;
     char **paths;
+};
+
+struct gathering {
+    struct path_list scenarios;
     size_t found; // before sharding
     size_t parts; // board files and step lists, which are not run
     bool needs_avr;

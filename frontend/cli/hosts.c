@@ -1,23 +1,32 @@
 // `etsim exec` and `etsim avr`.
 #include "frontend/cli/hosts.h"
 
-#include "frontend/avr/avr_host.h"
 #include "frontend/cli/commands.h"
-#include "frontend/exec/exec_host.h"
 #include "frontend/pictures/terminal.h"
 #include "frontend/session/results.h"
+#include "sim/firmware/avr/host.h"
+#include "sim/firmware/linux/host.h"
 
 #include <stdlib.h>
 
 enum { AVR_DEFAULT_S = 10, VIEW_SLICE_MS = 8 };
 
+static void show(void *context) {
+    struct session *session = context;
+    session_show(session, session->paced && session->options->view);
+}
+
+static uint64_t wall_ns(void *session) {
+    return session_wall_ns(session);
+}
+
 bool hosts_start(struct firmware *firmware, const struct firmware_spec *spec,
                  struct session *session, uint32_t i2c_hz, FILE *output, bool real_time,
                  struct error *error) {
-    if (spec->kind == FIRMWARE_AVR) {
-        return avr_host_start(firmware, spec, &session->board, output, error);
-    }
-    return exec_host_start(firmware, spec, session, i2c_hz, output, real_time, error);
+    const struct firmware_site site = {
+        &session->board, output, i2c_hz, {real_time, show, wall_ns, session, session->viewer.id}};
+    return (spec->kind == FIRMWARE_AVR ? avr_host_start : linux_host_start)(firmware, spec, &site,
+                                                                            error);
 }
 
 static enum firmware_state run_firmware(const struct firmware *firmware, struct session *session,
@@ -69,8 +78,8 @@ static enum exit_status host(const struct options *options, const struct firmwar
     bool ok =
         setup != NULL ? options_read_board(options, setup, error) : fail(error, "out of memory");
     ok = ok && (setup->board.chip_count > 0 ||
-                fail(error, "say what is on the board, with --chip TYPE or --board FILE; etsim "
-                            "chips lists the types"));
+                fail(error, "say what is on the board, with --chip TYPE or --board FILE; "
+                            "etsim chips lists the types"));
     for (size_t i = 0; i < options->operand_count && ok; i++) {
         ok = options_spare_input(options, options->operands[i], error);
     }

@@ -3,7 +3,7 @@
 #define ETSIM_FRONTEND_CLI_HOSTS_H
 
 #include "frontend/session/session.h"
-#include "sim/firmware.h"
+#include "sim/firmware/firmware.h"
 #include "sim/scenario/scenario.h"
 
 // `output` is where the firmware's own text goes. With `real_time`, it runs by the wall clock.

@@ -1,5 +1,6 @@
 #include "frontend/cli/job.h"
 
+#include "bus/base/os.h"
 #include "frontend/cli/hosts.h"
 #include "frontend/pictures/png_file.h"
 #include "frontend/pictures/terminal.h"
@@ -10,7 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { DIFF_WIDTH = 420, FIRMWARE_OUTPUT_SHOWN = 2000 };
 
@@ -25,15 +25,16 @@ struct running {
 };
 
 static bool write_diff(const struct running *running, const struct failure *failure,
-                       char path[PATH_MAX], struct error *error) {
+                       char path[PATH_SIZE], struct error *error) {
     const struct comparison *comparison = failure->comparison;
     const struct board *board = &running->session->board;
     struct light differs[BOARD_CHIPS_MAX];
     for (uint32_t i = 0; i < board->chip_count; i++) {
         for (size_t led = 0; led < CHIP_LEDS_MAX; led++) {
-            differs[i].ma[led] = comparison->actual[i].ma[led] != comparison->expected[i].ma[led]
-                                     ? chip_model(&board->chips[i])->full_scale_ma(&board->chips[i])
-                                     : 0;
+            differs[i].ma[led] =
+                comparison->actual[i].ma[led] != comparison->expected[i].ma[led]
+                    ? chip_model(&board->chips[i])->for_people->full_scale_ma(&board->chips[i])
+                    : 0;
         }
     }
     char name[200];
@@ -44,9 +45,9 @@ static bool write_diff(const struct running *running, const struct failure *fail
         *at = '_';
     }
     static const char *const corners[] = {"", "-slow", "-fast"};
-    text_format(path, PATH_MAX, "%s/%s%s-%" PRIu64 ".png", running->options->diff,
+    text_format(path, PATH_SIZE, "%s/%s%s-%" PRIu64 ".png", running->options->diff,
                 name + strspn(name, "_"), corners[running->job->corner], running->run.failures);
-    mkdir(running->options->diff, 0777);
+    os_make_folder(running->options->diff);
     struct output output;
     const bool ok = output_open(&output, path, error) &&
                     png_file_write_panels(
@@ -61,7 +62,7 @@ static bool write_diff(const struct running *running, const struct failure *fail
 static void on_failure(void *context, const struct failure *failure) {
     struct running *running = context;
     const struct step *step = failure->step;
-    char lines[FAILURE_SIZE + PATH_MAX];
+    char lines[FAILURE_SIZE + PATH_SIZE];
     struct text text = TEXT_IN(lines);
     text_add(&text, "%s:%u: step %u", step->path, step->line, step->number);
     if (step->note != NULL) {
@@ -101,11 +102,11 @@ static bool run_with_firmware(struct running *running, const struct scenario *sc
     }
     if (scenario->firmware.kind == FIRMWARE_PROGRAM && !running->options->allow_exec) {
         return fail(&run->error,
-                    "%s: this scenario starts the program \"%s\"; if you trust it, run it with "
-                    "--allow-exec",
+                    "%s: this scenario starts the program \"%s\"; if you trust it, "
+                    "run it with --allow-exec",
                     scenario->path, scenario->firmware.command[0]);
     }
-    FILE *output = files_temporary(&run->error);
+    FILE *output = os_temporary(&run->error);
     bool ok = output != NULL && hosts_start(&run->firmware, &scenario->firmware, running->session,
                                             scenario->i2c_hz, output, false, &run->error);
     if (ok) {

@@ -1,8 +1,8 @@
+#include "bus/base/os.h"
 #include "frontend/cli/commands.h"
 #include "frontend/pictures/terminal.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,16 +38,23 @@ static const struct entry {
 };
 
 static void print_overview(FILE *file) {
-    fputs("Usage: etsim COMMAND [OPTION...]\n\nEmulates the Etek ET6142, ET6143, ET6037, ET6296Y "
-          "and ET1616 LED drivers.\n\nCommands:\n",
+    fputs("Usage: etsim COMMAND [OPTION...]\n"
+          "\n"
+          "Emulates the Etek ET6142, ET6143, ET6037, ET6296Y and ET1616 LED drivers.\n"
+          "\n"
+          "Commands:\n",
           file);
     for (size_t i = 0; i < COUNT_OF(entries); i++) {
         fprintf(file, "  %-9s%s\n", entries[i].name, entries[i].summary);
     }
-    fputs("\netsim COMMAND --help lists a command's options; etsim --version gives the version.\n"
-          "Exit status: 0 passed; 1 an expectation failed or an error was found; 2 bad usage or "
-          "input.\n"
-          "\nExample:\n  etsim init et6142 first.json && etsim run first.json --show\n",
+    fputs("\n"
+          "etsim COMMAND --help lists a command's options; "
+          "etsim --version gives the version.\n"
+          "Exit status: 0 passed; 1 an expectation failed or an error was found; "
+          "2 bad usage or input.\n"
+          "\n"
+          "Example:\n"
+          "  etsim init et6142 first.json && etsim run first.json --show\n",
           file);
 }
 
@@ -92,8 +99,7 @@ static enum exit_status run_command(char **arguments, char **words, struct error
 int main(int count, char **arguments) {
     struct error error = {""};
     enum exit_status status = EXIT_PASSED;
-    // A file that reaches its size limit is then an error to report, like a full disk.
-    signal(SIGXFSZ, SIG_IGN);
+    os_begin();
     char **words = calloc((size_t)count + 1, sizeof *words);
     if (count < 2 || words == NULL) {
         print_overview(stderr);

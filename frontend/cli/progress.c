@@ -1,8 +1,7 @@
 #include "frontend/cli/progress.h"
 
+#include "bus/base/os.h"
 #include "frontend/pictures/terminal.h"
-
-#include <unistd.h>
 
 enum { FIRST_AFTER_MS = 500, EVERY_MS = 100 };
 
@@ -20,7 +19,7 @@ static void note(void *context, const char *text) {
 
 static void show(void *context, uint64_t done, uint64_t total) {
     struct progress *progress = context;
-    const uint64_t now_ms = time_of_wall_clock() / NS_PER_MS;
+    const uint64_t now_ms = os_wall_clock_ns() / NS_PER_MS;
     progress->due_ms = progress->due_ms == 0 ? now_ms + FIRST_AFTER_MS : progress->due_ms;
     if (now_ms >= progress->due_ms && total > 0) {
         fprintf(stderr, "\rreading %3u %%", (uint32_t)min_u64(100, done / (total / 100 + 1)));
@@ -31,5 +30,5 @@ static void show(void *context, uint64_t done, uint64_t total) {
 
 struct capture_listener progress_listener(struct progress *progress) {
     *progress = (struct progress){0};
-    return (struct capture_listener){note, isatty(STDERR_FILENO) ? show : NULL, progress};
+    return (struct capture_listener){note, os_is_terminal(stderr) ? show : NULL, progress};
 }

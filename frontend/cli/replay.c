@@ -1,4 +1,6 @@
 // `etsim replay`, and `etsim view`, which is that or `etsim run` with the window.
+#include "bus/base/files.h"
+#include "bus/base/os.h"
 #include "frontend/cli/commands.h"
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"
@@ -7,7 +9,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 struct replaying {
     const struct options *options;
@@ -27,7 +28,7 @@ static bool prepare(struct replaying *replaying, struct error *error) {
     const struct options *options = replaying->options;
     const char *path = options->operands[0];
     const char *scenario_path =
-        getenv(VIEWER_RELOAD_VARIABLE) == NULL ? options->outputs[OUTPUT_SCENARIO] : NULL;
+        getenv(RELOAD_VARIABLE) == NULL ? options->outputs[OUTPUT_SCENARIO] : NULL;
     struct replay *replay = &replaying->replay;
     struct setup *setup = &replaying->setup;
     struct capture_options capture = options->capture;
@@ -47,8 +48,8 @@ static bool prepare(struct replaying *replaying, struct error *error) {
                                   !output_commit(&replaying->scenario, error))) {
         return false;
     }
-    replaying->session = session_open(options, setup, replay->capture.path,
-                                      capture_is_live(&replay->capture), error);
+    replaying->session =
+        session_open(options, setup, replay->capture.path, replay->capture.is_live, error);
     return replaying->session != NULL;
 }
 
@@ -93,18 +94,15 @@ enum exit_status command_replay(const struct options *options, struct error *err
 
 // JSON begins with a brace or a comment, and no capture format does.
 static bool is_scenario(const char *path) {
-    struct stat status;
+
     uint8_t start[256];
     const char *suffix = strrchr(path, '.');
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
-    const size_t count = file != NULL ? fread(start, 1, sizeof start, file) : 0;
+    const size_t count = files_peek(path, start, sizeof start);
     size_t at = 0;
     while (at < count && (start[at] <= ' ' || start[at] >= 0x80)) {
         at++;
     }
-    if (file != NULL) {
-        fclose(file);
-    }
+
     return (at < count && (start[at] == '{' || start[at] == '/')) ||
            (suffix != NULL && text_equal_nocase(suffix, ".json"));
 }

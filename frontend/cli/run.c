@@ -1,16 +1,14 @@
 // `etsim run`
-#include "frontend/avr/avr_host.h"
+#include "bus/base/os.h"
+#include "bus/base/pool.h"
 #include "frontend/cli/commands.h"
 #include "frontend/cli/gather.h"
-#include "frontend/cli/pool.h"
 #include "frontend/pictures/terminal.h"
+#include "sim/firmware/avr/host.h"
 
 #include <inttypes.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 struct batch {
     const struct options *options;
@@ -22,7 +20,7 @@ struct batch {
 };
 
 static struct job job_at(const struct batch *batch, size_t index) {
-    return (struct job){batch->gathering.paths[index / batch->corners],
+    return (struct job){batch->gathering.scenarios.paths[index / batch->corners],
                         (enum corner)(index % batch->corners)};
 }
 
@@ -35,7 +33,7 @@ static void print_result(const struct batch *batch, const struct result *result)
         return;
     }
     // A name of several lines could pass for the verdicts of other scenarios.
-    char title[JOB_NAME_SIZE + PATH_MAX];
+    char title[JOB_NAME_SIZE + PATH_SIZE];
     text_format(title, sizeof title, strcmp(result->name, result->path) != 0 ? "%s: %s" : "%s",
                 result->path, result->name);
     for (char *at = title; (at = strchr(at, '\n')) != NULL;) {
@@ -92,42 +90,39 @@ static bool run_one(struct batch *batch, const char *path, struct error *error) 
     if (loaded && batch->scenario.firmware.kind == FIRMWARE_AVR) {
         avr_host_become(options->arguments, &unread);
     }
-    char *text = NULL;
-    size_t size = 0;
-    FILE *result = open_memstream(&text, &size);
-    if (result == NULL) {
+    struct memory_file result;
+    if (!os_memory_open(&result)) {
         return fail(error, "out of memory");
     }
     const struct job job = {path, CORNER_TYPICAL};
     const enum exit_status status =
-        loaded ? job_run(&job, &batch->scenario, options, result, &batch->session)
-               : job_refuse(path, unread.text, result);
+        loaded ? job_run(&job, &batch->scenario, options, result.file, &batch->session)
+               : job_refuse(path, unread.text, result.file);
     if (options->show && status != EXIT_REFUSED) {
         session_draw(batch->session, options_console(options));
     }
-    const bool whole = pool_close_result(result);
+    const bool whole = os_memory_close(&result);
     if (whole) {
-        take_result(batch, path, status, text);
+        take_result(batch, path, status, result.text);
     }
-    free(text);
+    free(result.text);
     return whole || fail(error, "out of memory");
 }
 
 static bool run_all(struct batch *batch, struct error *error) {
     const struct options *options = batch->options;
-    struct stat status;
-    const bool one_file = options->operand_count == 1 &&
-                          (stat(options->operands[0], &status) != 0 || !S_ISDIR(status.st_mode));
+    const bool one_file =
+        options->operand_count == 1 && os_facts(options->operands[0]).kind != FILE_FOLDER;
     if (one_file && !options->corners && options->filter == NULL && options->shard == NULL) {
         return run_one(batch, options->operands[0], error);
     }
     if (!gather_scenarios(&batch->gathering, options, &batch->scenario, error)) {
         return false;
     }
-    const struct pool_tasks tasks = {batch->gathering.count * batch->corners, run_task,
+    const struct pool_tasks tasks = {batch->gathering.scenarios.count * batch->corners, run_task,
                                      give_up_task, collect_task, batch};
     if (tasks.count == 1) {
-        return run_one(batch, batch->gathering.paths[0], error);
+        return run_one(batch, batch->gathering.scenarios.paths[0], error);
     }
     bool wants_pictures = options->view || options->show || options->animate;
     for (size_t i = 0; i < OUTPUT_REPORT; i++) {
@@ -143,9 +138,7 @@ static bool run_all(struct batch *batch, struct error *error) {
         avr_host_become(options->arguments, error);
     }
     // The corners of one scenario share its snapshots, so those are renewed one at a time.
-    const size_t at_once =
-        options->jobs != 0 ? options->jobs : (size_t)sysconf(_SC_NPROCESSORS_ONLN);
-    signal(SIGCHLD, SIG_DFL);
+    const size_t at_once = options->jobs != 0 ? options->jobs : os_core_count();
     return results_open(&batch->results, options, error) &&
            pool_run(&tasks, options->update && options->corners ? 1 : at_once, error);
 }

@@ -2,7 +2,7 @@
 #ifndef ETSIM_FRONTEND_DRAW_CANVAS_H
 #define ETSIM_FRONTEND_DRAW_CANVAS_H
 
-#include "bus/text/text.h"
+#include "bus/base/text.h"
 
 enum {
     COLOR_BOARD = 0x0A0B0E,

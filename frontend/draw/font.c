@@ -1,6 +1,6 @@
 #include "frontend/draw/font.h"
 
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 
 #include <ft2build.h>
 #include <stdlib.h>
@@ -42,8 +42,8 @@ struct font *font_open(struct error *error) {
         }
     }
     font_close(font);
-    error_set(error, "no font was found; install fonts-dejavu-core, or set ETSIM_FONT to a "
-                     "fixed-width .ttf file");
+    error_set(error, "no font was found; install fonts-dejavu-core, "
+                     "or set ETSIM_FONT to a fixed-width .ttf file");
     return NULL;
 }
 

@@ -6,8 +6,8 @@
 
 struct font;
 
-// The file in ETSIM_FONT, or else a usual one. NULL if there is none; drawing with NULL draws
-// nothing.
+// The file in ETSIM_FONT, or else a usual one. NULL if there is none; drawing with
+// NULL draws nothing.
 struct font *font_open(struct error *error);
 void font_close(struct font *font);
 void font_set_size(struct font *font, int32_t pixels);

@@ -11,7 +11,7 @@ static const float DIMMEST = 0.13F;
 enum { COLOR_CARRIER = 0x101217, COLOR_LENS = 0x1C1E24 };
 
 uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const struct light *light) {
-    const double full_ma = chip_model(chip)->full_scale_ma(chip);
+    const double full_ma = chip_model(chip)->for_people->full_scale_ma(chip);
     float shares[3] = {0};
     float most = 0;
     for (size_t i = 0; i < lamp->led_count; i++) {
@@ -43,7 +43,7 @@ static float distance(const struct sprite *sprite, float x, float y, bool softly
     const float box = hypotf(fmaxf(0, beyond_x + corner), fmaxf(0, beyond_y + corner)) +
                       fminf(0, fmaxf(beyond_x, beyond_y) + corner) - corner;
     return sprite->shape == SHAPE_SEGMENT && !softly
-               ? fmaxf(box, (beyond_x + beyond_y + thin) * (float)M_SQRT1_2)
+               ? fmaxf(box, (beyond_x + beyond_y + thin) * sqrtf(0.5F))
                : box;
 }
 

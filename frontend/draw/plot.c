@@ -160,11 +160,11 @@ static void text_in_svg(const struct pen *pen, float x, float y, uint32_t color,
 }
 
 void plot_write_svg(const struct plot *plot, FILE *file, int32_t width, int32_t height) {
-    fprintf(file,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
-            "font-family=\"monospace\" font-size=\"13\" xml:space=\"preserve\">\n"
-            "<rect width=\"%d\" height=\"%d\" fill=\"#%06X\"/>\n",
-            width, height, width, height, COLOR_SURFACE);
+    fprintf(
+        file,
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" font-family=\"monospace\" font-size=\"13\" xml:space=\"preserve\">\n"
+        "<rect width=\"%d\" height=\"%d\" fill=\"#%06X\"/>\n",
+        width, height, width, height, COLOR_SURFACE);
     plot_draw(plot, &(struct pen){line_in_svg, text_in_svg, 8, 18, NULL, NULL, file},
               (struct rect){0, 0, width, height});
     fputs("</svg>\n", file);

@@ -1,6 +1,6 @@
 #include "frontend/draw/xml.h"
 
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 
 #include <string.h>
 

@@ -10,6 +10,7 @@ _Static_assert((int)ETSIM_STB == (int)LINE_STB && (int)ETSIM_I2C_BUS_STUCK == (i
                "the public header's numbers are our own");
 
 struct etsim_snapshot {
+    struct pins pins;
     struct board board;
 };
 
@@ -69,25 +70,6 @@ bool etsim_get_line(etsim_board *board, int line) {
     return line < 0 || line >= LINE_COUNT || (board->session->board.lines & BIT(line));
 }
 
-bool etsim_wire(etsim_board *board, const char *wires, etsim_error *error) {
-    struct error cause;
-    return wiring_parse(&board->wiring, wires, &cause) || library_fail(&cause, error);
-}
-
-void etsim_set_pin(etsim_board *board, int pin, bool level) {
-    etsim_set_line(board, (int)wiring_find(&board->wiring, pin), level);
-}
-
-// The IRQ pins are open-drain, and tied together.
-bool etsim_get_pin(etsim_board *board, int pin) {
-    const uint32_t wire = wiring_find(&board->wiring, pin);
-    bool level = etsim_get_line(board, (int)wire);
-    for (size_t chip = 0; wire == WIRE_IRQ && chip < board->session->board.chip_count; chip++) {
-        level &= !etsim_irq(board, chip);
-    }
-    return level;
-}
-
 void etsim_set_power(etsim_board *board, size_t chip, bool on) {
     if (chip < board->session->board.chip_count) {
         board_set_power(&board->session->board, (uint32_t)chip, on);
@@ -97,6 +79,7 @@ void etsim_set_power(etsim_board *board, size_t chip, bool on) {
 etsim_snapshot *etsim_save(etsim_board *board) {
     etsim_snapshot *snapshot = calloc(1, sizeof *snapshot);
     if (snapshot != NULL) {
+        snapshot->pins = board->pins;
         board_copy(&snapshot->board, &board->session->board);
     }
     return snapshot;
@@ -110,6 +93,8 @@ bool etsim_restore(etsim_board *board, const etsim_snapshot *snapshot) {
     }
     if (fits) {
         board_copy(to, &snapshot->board);
+        memcpy(board->pins.pins, snapshot->pins.pins, sizeof board->pins.pins);
+        board->pins.low_lines = snapshot->pins.low_lines;
         session_restart(board->session);
     }
     return fits;

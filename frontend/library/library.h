@@ -2,9 +2,9 @@
 #ifndef ETSIM_FRONTEND_LIBRARY_LIBRARY_H
 #define ETSIM_FRONTEND_LIBRARY_LIBRARY_H
 
+#include "frontend/library/etsim.h"
 #include "frontend/session/results.h"
-#include "frontend/session/wiring.h"
-#include "sim/etsim.h"
+#include "sim/firmware/pins.h"
 
 enum { LIBRARY_WORDS_MAX = 128, LIBRARY_TEXT_SIZE = 8192 };
 
@@ -15,7 +15,9 @@ struct etsim_board {
     struct setup setup;
     struct results results;
     struct session *session;
-    struct wiring wiring;
+    struct pins pins;
+    bool minds_pin_modes;
+    uint8_t unset_changes[PIN_COUNT]; // of each pin while it had no mode
     bool window_closed;
     bool exits_when_over;
     char digits[2 * CHIP_LEDS_MAX];

@@ -55,7 +55,7 @@ static bool split_words(etsim_board *board, const char *words, char **more, stru
 
 static bool build(etsim_board *board, const char *words, char **more, struct error *error) {
     struct options *options = &board->options;
-    board->wiring = wiring_none();
+    pins_init(&board->pins, NULL, (struct pin){.direction = PIN_UNSET, .latch = true});
     if (!split_words(board, words, more, error) ||
         !options_parse(options, COMMAND_LIBRARY, board->words, error)) {
         return false;
@@ -72,7 +72,7 @@ static bool build(etsim_board *board, const char *words, char **more, struct err
         options->chips.items[options->chips.count++] = options->operands[i];
     }
     if (!options_read_board(options, &board->setup, error) ||
-        !wiring_parse(&board->wiring, options->wires, error) ||
+        !wiring_parse(&board->pins.wiring, options->wires, error) ||
         !results_open(&board->results, options, error)) {
         return false;
     }
@@ -80,6 +80,7 @@ static bool build(etsim_board *board, const char *words, char **more, struct err
         return fail(error, "name a chip, such as \"et6142\"");
     }
     board->session = session_open(options, &board->setup, "firmware", true, error);
+    board->pins.board = board->session != NULL ? &board->session->board : NULL;
     return board->session != NULL;
 }
 
@@ -150,7 +151,7 @@ void etsim_wait(etsim_board *board, uint64_t ns) {
         board->exits_when_over ? min_u64(board->options.for_ns, TIME_LIMIT_NS) : TIME_LIMIT_NS;
     const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
     do {
-        const bool watched = board->session->viewer.process != 0 && !board->window_closed;
+        const bool watched = board->session->viewer.id != 0 && !board->window_closed;
         board_drive(&board->session->board,
                     watched ? min_u64(end_ns, etsim_now_ns(board) + VIEW_SLICE_MS * NS_PER_MS)
                             : end_ns,

@@ -3,8 +3,7 @@
 #include "sim/exposure.h"
 
 bool film_rewind(struct film *film, struct error *error) {
-    film->cursor =
-        (struct tape_cursor){.descriptor = film->descriptor, .offset = film->begin_offset};
+    film->cursor = (struct tape_cursor){.file = film->tape, .offset = film->begin_offset};
     if (!tape_read_begin(&film->cursor, NULL, &film->board)) {
         return fail(error, "cannot read the recording of the run back");
     }

@@ -5,7 +5,7 @@
 #include "sim/tape.h"
 
 struct film {
-    int descriptor;
+    FILE *tape;
     uint64_t begin_offset;
     const struct panel *panel;
     uint64_t from_ns, to_ns;

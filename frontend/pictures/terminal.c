@@ -1,29 +1,32 @@
 #include "frontend/pictures/terminal.h"
 
-#include "bus/text/unicode.h"
+#include "bus/base/os.h"
+#include "bus/base/unicode.h"
 #include "frontend/draw/leds.h"
 #include "sim/report.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 bool terminal_has_color(FILE *file) {
     const char *no_color = getenv("NO_COLOR");
     const char *kind = getenv("TERM");
-    return isatty(fileno(file)) && (no_color == NULL || no_color[0] == '\0') &&
+    return os_is_terminal(file) && (no_color == NULL || no_color[0] == '\0') &&
            (kind == NULL || strcmp(kind, "dumb") != 0);
 }
 
 void terminal_print(FILE *file, const char *format, ...) {
-    char *text = NULL;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    const int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    if (length < 0) {
+    char *text = length >= 0 ? malloc((size_t)length + 1) : NULL;
+    if (text == NULL) {
         return;
     }
+    va_start(arguments, format);
+    vsnprintf(text, (size_t)length + 1, format, arguments);
+    va_end(arguments);
     const char *plain = text;
     for (const char *at = text; *at != '\0';) {
         const char *start = at;
@@ -81,8 +84,8 @@ static void put_colored(const struct sketch *sketch, const struct lamp *lamp, co
 
 // Without colour, a pixel is its colour in hex, and an LED one of . - + # by its current.
 static void put_lamp(const struct sketch *sketch, const struct lamp *lamp) {
-    const double share =
-        sketch->light->ma[lamp->leds[0]] / chip_model(sketch->chip)->full_scale_ma(sketch->chip);
+    const double share = sketch->light->ma[lamp->leds[0]] /
+                         chip_model(sketch->chip)->for_people->full_scale_ma(sketch->chip);
     if (lamp->led_count == 0) {
         fputs("  ", sketch->file);
     } else if (sketch->color) {
@@ -147,7 +150,7 @@ uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const 
 
 void terminal_animate(FILE *file, struct film *film) {
     const uint64_t frames = film_frame_count(film);
-    const bool moves = isatty(fileno(file));
+    const bool moves = os_is_terminal(file);
     for (uint64_t frame = moves ? 0 : frames / 2; frame < frames; frame++) {
         film_expose(film, frame);
         const uint32_t lines =
@@ -156,7 +159,7 @@ void terminal_animate(FILE *file, struct film *film) {
             return;
         }
         fflush(file);
-        usleep(1000000 / film->fps);
+        os_sleep(NS_PER_S / film->fps);
         fprintf(file, "\033[%uA", lines);
     }
 }

@@ -1,7 +1,7 @@
 #include "frontend/session/options.h"
 
+#include "bus/base/files.h"
 #include "bus/controller.h"
-#include "sim/files.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -109,7 +109,7 @@ static bool read_choice(const struct option *option, const char *value, uint32_t
     *choice = 1;
     for (const char *word = option->value; *word != '\0'; ++*choice) {
         const size_t length = strcspn(word, "|");
-        if (strlen(value) == length && strncasecmp(word, value, length) == 0) {
+        if (strlen(value) == length && text_after_prefix(word, value) != NULL) {
             return true;
         }
         word += length + (word[length] == '|');

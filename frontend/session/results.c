@@ -1,5 +1,6 @@
 #include "frontend/session/results.h"
 
+#include "bus/base/files.h"
 #include "frontend/draw/xml.h"
 #include "frontend/pictures/terminal.h"
 #include "sim/report.h"
@@ -12,10 +13,10 @@ bool results_open(struct results *results, const struct options *options, struct
     const char *report = options->outputs[OUTPUT_REPORT];
     const char *junit = options->outputs[OUTPUT_JUNIT];
     *results = (struct results){0};
-    return getenv(VIEWER_RELOAD_VARIABLE) != NULL ||
+    return getenv(RELOAD_VARIABLE) != NULL ||
            ((report == NULL || output_open(&results->report, report, error)) &&
             (junit == NULL || (output_open(&results->junit, junit, error) &&
-                               (results->cases = files_temporary(error)) != NULL)));
+                               (results->cases = os_temporary(error)) != NULL)));
 }
 
 static void put_case(FILE *file, const struct result *result) {
@@ -92,23 +93,21 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
     const bool finished = session_finish(session, error);
     const enum exit_status status =
         failure == NULL && session_passed(session, 0) ? EXIT_PASSED : EXIT_FAILED;
-    char *details = NULL;
-    size_t size = 0;
-    FILE *text = open_memstream(&details, &size);
-    if (text == NULL) {
+    struct memory_file details;
+    if (!os_memory_open(&details)) {
         error_set(error, "out of memory");
         return EXIT_REFUSED;
     }
-    terminal_print_indented(text, "  ", failure != NULL ? failure : "");
-    terminal_print_findings(text, &session->board, 0);
-    fclose(text);
-    if (console != NULL && size > 0) {
-        fprintf(console, "Findings:\n%s", details);
+    terminal_print_indented(details.file, "  ", failure != NULL ? failure : "");
+    terminal_print_findings(details.file, &session->board, 0);
+    os_memory_close(&details);
+    if (console != NULL && details.size > 0) {
+        fprintf(console, "Findings:\n%s", details.text);
     }
-    results_add(results, &(struct result){status, session->name, session->name, details, ""});
+    results_add(results, &(struct result){status, session->name, session->name, details.text, ""});
     if (results->report.file != NULL) {
         report_write(results->report.file, &session->board, session->name, status == EXIT_PASSED);
     }
-    free(details);
+    free(details.text);
     return finished && results_commit(results, error) ? status : EXIT_REFUSED;
 }

@@ -1,5 +1,6 @@
 #include "frontend/session/session.h"
 
+#include "bus/base/os.h"
 #include "frontend/pictures/terminal.h"
 #include "frontend/session/session_outputs.h"
 
@@ -9,7 +10,7 @@
 enum { SHOW_EVERY_MS = 5, LATE_LIMIT_MS = 500 };
 
 void session_restart(struct session *session) {
-    session->wall_origin_ns = time_of_wall_clock() - session->board.now_ns;
+    session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
     if (session->tape.file != NULL) {
         tape_begin(&session->tape, &session->board, &session->setup->panel, session->name,
                    session->paced);
@@ -18,20 +19,19 @@ void session_restart(struct session *session) {
 
 static bool start_tape(struct session *session, struct error *error) {
     if (session->tape.file == NULL) {
-        session->tape.file = getenv(VIEWER_RELOAD_VARIABLE) != NULL
-                                 ? fdopen(VIEWER_TAPE_DESCRIPTOR, "w")
-                                 : files_temporary(error);
+        session->tape.file =
+            getenv(RELOAD_VARIABLE) != NULL ? os_handed(HANDED_FILE) : os_temporary(error);
         session_restart(session);
     }
     return session->tape.file != NULL && tape_flush(&session->tape, error);
 }
 
 bool session_open_window(struct session *session, struct error *error) {
-    const bool needed = session->viewer.process == 0 && getenv(VIEWER_RELOAD_VARIABLE) == NULL;
-    const bool ok = start_tape(session, error) &&
-                    (!needed || viewer_start(&session->viewer, fileno(session->tape.file),
-                                             session->options, error));
-    session->wall_origin_ns = time_of_wall_clock() - session->board.now_ns;
+    const bool needed = session->viewer.id == 0 && getenv(RELOAD_VARIABLE) == NULL;
+    const bool ok =
+        start_tape(session, error) &&
+        (!needed || viewer_start(&session->viewer, session->tape.file, session->options, error));
+    session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
     return ok;
 }
 
@@ -63,11 +63,11 @@ void session_note_source(struct session *session, const char *path) {
 }
 
 uint64_t session_wall_ns(const struct session *session) {
-    return time_of_wall_clock() - session->wall_origin_ns;
+    return os_wall_clock_ns() - session->wall_origin_ns;
 }
 
 bool session_show(struct session *session, bool wait) {
-    if (session->viewer.process == 0) {
+    if (session->viewer.id == 0) {
         return true;
     }
     const uint64_t now_ns = session->board.now_ns;
@@ -83,7 +83,7 @@ bool session_show(struct session *session, bool wait) {
     session->shown_wall_ns = wall_ns;
     tape_note(&session->tape, TAPE_REACHED, now_ns, NULL, 0);
     fflush(session->tape.file);
-    return !viewer_was_closed(&session->viewer, (int)min_u64(early_ms, INT_MAX));
+    return !viewer_was_closed(&session->viewer, (int32_t)min_u64(early_ms, INT32_MAX));
 }
 
 bool session_finish(struct session *session, struct error *error) {
@@ -110,11 +110,11 @@ void session_close(struct session *session, bool linger) {
     if (session == NULL) {
         return;
     }
-    if (linger && session->viewer.process != 0) {
+    if (linger && session->viewer.id != 0) {
         fflush(NULL);
-        viewer_was_closed(&session->viewer, -1);
+        viewer_was_closed(&session->viewer, OS_FOR_EVER);
     }
-    viewer_stop(&session->viewer);
+    os_finish(&session->viewer, false);
     tape_close(&session->tape);
     for (size_t i = 0; i < COUNT_OF(session->outputs); i++) {
         output_abandon(&session->outputs[i]);

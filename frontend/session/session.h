@@ -2,8 +2,8 @@
 #ifndef ETSIM_FRONTEND_SESSION_SESSION_H
 #define ETSIM_FRONTEND_SESSION_SESSION_H
 
+#include "bus/base/files.h"
 #include "frontend/session/viewer.h"
-#include "sim/files.h"
 #include "sim/tape.h"
 
 struct session {
@@ -11,7 +11,7 @@ struct session {
     const struct setup *setup;
     const char *name;
     struct tape tape; // has no file unless something will play it
-    struct viewer viewer;
+    struct process viewer;
     struct output outputs[OUTPUT_REPORT];
     bool paced;
     uint64_t wall_origin_ns; // the wall clock at simulated time 0

@@ -61,8 +61,8 @@ bool session_outputs_open(struct session *session, struct error *error) {
     struct plot plot;
     bool ok = choose_series(session, &plot, error);
     // A reload is only for the window.
-    for (size_t i = 0;
-         i < COUNT_OF(session->outputs) && ok && getenv(VIEWER_RELOAD_VARIABLE) == NULL; i++) {
+    for (size_t i = 0; i < COUNT_OF(session->outputs) && ok && getenv(RELOAD_VARIABLE) == NULL;
+         i++) {
         ok = session->options->outputs[i] == NULL ||
              output_open(&session->outputs[i], session->options->outputs[i], error);
     }
@@ -159,7 +159,7 @@ bool session_outputs_write(struct session *session, struct error *error) {
     if (film == NULL) {
         return fail(error, "out of memory");
     }
-    film->descriptor = session->tape.file != NULL ? fileno(session->tape.file) : -1;
+    film->tape = session->tape.file;
     film->begin_offset = session->tape.begin_offset;
     film->panel = &session->setup->panel;
     film->from_ns = session->options->from_ns;

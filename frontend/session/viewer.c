@@ -1,16 +1,10 @@
 #include "frontend/session/viewer.h"
 
-#include "frontend/session/locate.h"
+#include "bus/base/os.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <poll.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #define ALTERNATIVES                                                                               \
     "Without a window, use --png FILE, --gif FILE, --show or --animate with etsim run or etsim "   \
@@ -19,8 +13,7 @@
 enum { ARGUMENTS_MAX = 256 };
 
 // etsim-view FROM_NS FLAGS [COMMAND...], where the command makes the run again.
-static int spawn(pid_t *process, char *path, int tape, int lifeline,
-                 const struct options *options) {
+static bool spawn(struct process *viewer, char *path, FILE *tape, const struct options *options) {
     char from[24];
     char flags[8];
     char *arguments[ARGUMENTS_MAX] = {path, from, flags};
@@ -31,57 +24,30 @@ static int spawn(pid_t *process, char *path, int tape, int lifeline,
     for (size_t i = 0; repeatable && options->arguments[i] != NULL && i + 4 < ARGUMENTS_MAX; i++) {
         arguments[3 + i] = options->arguments[i];
     }
-    const int handed[] = {fcntl(tape, F_DUPFD_CLOEXEC, 10), fcntl(lifeline, F_DUPFD_CLOEXEC, 10)};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, handed[0], VIEWER_TAPE_DESCRIPTOR);
-    posix_spawn_file_actions_adddup2(&actions, handed[1], VIEWER_LIFELINE_DESCRIPTOR);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    const int result = posix_spawn(process, path, &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    close(handed[0]);
-    close(handed[1]);
-    return result;
+    return os_start(viewer,
+                    &(struct process_plan){.path = path, .arguments = arguments, .handed = tape});
 }
 
-bool viewer_start(struct viewer *viewer, int tape, const struct options *options,
+bool viewer_start(struct process *viewer, FILE *tape, const struct options *options,
                   struct error *error) {
-    char path[PATH_MAX];
-    int ends[2];
-    if (!locate_part("etsim-view", path)) {
-        return fail(error, "the window, etsim-view, is not installed; it needs SDL2 (libsdl2-dev) "
-                           "and a build without HEADLESS=1. " ALTERNATIVES);
+    char path[PATH_SIZE];
+    if (!os_locate("etsim-view", path)) {
+        return fail(error, "the window, etsim-view, is not installed; it needs SDL2 "
+                           "(libsdl2-dev) and a build without HEADLESS=1. " ALTERNATIVES);
     }
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
-        return fail(error, "cannot start the window: %s", strerror(errno));
+    if (!spawn(viewer, path, tape, options)) {
+        return fail(error, "cannot start %s: %s", path, strerror(errno));
     }
-    const int result = spawn(&viewer->process, path, tape, ends[1], options);
-    close(ends[1]);
-    if (result != 0) {
-        close(ends[0]);
-        viewer->process = 0;
-        return fail(error, "cannot start %s: %s", path, strerror(result));
-    }
-    viewer->lifeline = ends[0];
     // A zero byte says that it is open; any other text, why not.
     char answer[256] = "";
-    if (read(viewer->lifeline, answer, sizeof answer - 1) > 0 && answer[0] == '\0') {
+    if (os_read(viewer->lifeline, answer, sizeof answer - 1) > 0 && answer[0] == '\0') {
         return true;
     }
-    viewer_stop(viewer);
+    os_finish(viewer, false);
     return fail(error, "cannot open the window: %s. " ALTERNATIVES,
                 answer[0] != '\0' ? answer : "it did not start");
 }
 
-bool viewer_was_closed(const struct viewer *viewer, int timeout_ms) {
-    struct pollfd lifeline = {.fd = viewer->lifeline, .events = POLLIN};
-    return viewer->process != 0 && poll(&lifeline, 1, timeout_ms) > 0;
-}
-
-void viewer_stop(struct viewer *viewer) {
-    if (viewer->process != 0) {
-        close(viewer->lifeline);
-        waitpid(viewer->process, NULL, 0);
-    }
-    viewer->process = 0;
+bool viewer_was_closed(const struct process *viewer, int32_t timeout_ms) {
+    return viewer->id != 0 && os_await_input(viewer->lifeline, timeout_ms);
 }

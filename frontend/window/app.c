@@ -1,12 +1,11 @@
 // Time as a control, and the mouse.
 #include "frontend/window/app.h"
 
+#include "bus/base/files.h"
 #include "frontend/pictures/png_file.h"
 #include "sim/exposure.h"
-#include "sim/files.h"
 
 #include <string.h>
-#include <unistd.h>
 
 enum {
     SCREEN_HZ = 60,
@@ -110,8 +109,9 @@ static void go_by(struct app *app, int64_t direction, uint64_t ns) {
 
 static void step_scan(struct app *app, enum action action, int64_t direction) {
     const struct chip *chip = &app->head.board.chips[app->chip];
-    const uint32_t clocks = action == ACTION_STEP_ROW ? chip_model(chip)->row_clocks(chip)
-                                                      : chip_model(chip)->frame_clocks(chip);
+    const uint32_t clocks = action == ACTION_STEP_ROW
+                                ? chip_model(chip)->for_time->row_clocks(chip)
+                                : chip_model(chip)->for_time->frame_clocks(chip);
     go_by(app, direction,
           oscillator_duration_ns(&chip->oscillator, action == ACTION_STEP_CLOCK ? 1 : clocks));
 }
@@ -151,7 +151,7 @@ static void step_finding(struct app *app, int64_t direction) {
 
 void app_toast(struct app *app, const char *text) {
     text_format(app->toast, sizeof app->toast, "%s", text);
-    app->toast_until_ns = time_of_wall_clock() + TOAST_S * NS_PER_S;
+    app->toast_until_ns = os_wall_clock_ns() + TOAST_S * NS_PER_S;
 }
 
 static void save_screenshot(struct app *app) {
@@ -159,7 +159,7 @@ static void save_screenshot(struct app *app) {
     uint32_t number = 0;
     do {
         text_format(path, sizeof path, "etsim-%u.png", ++number);
-    } while (access(path, F_OK) == 0);
+    } while (files_exist(path));
     struct output output;
     struct error error;
     if (output_open(&output, path, &error) && png_file_write(output.file, &app->canvas, &error) &&

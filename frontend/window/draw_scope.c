@@ -61,7 +61,9 @@ static bool take(void *context, const struct board *board, const struct trace_le
         scope->last_levels = traces;
     }
     draw_until(scope, x, traces);
-    scope->blanking = chip_model(chip)->blanking != NULL ? chip_model(chip)->blanking(chip) : NULL;
+    scope->blanking = chip_model(chip)->for_people->blanking != NULL
+                          ? chip_model(chip)->for_people->blanking(chip)
+                          : NULL;
     scope->blanking_seen = scope->blanking != NULL ? scope->blanking : scope->blanking_seen;
     return scope->moments < MOMENTS_MAX;
 }

@@ -18,8 +18,8 @@ static void write_wrapped(struct column *column, int32_t indent, uint32_t color,
                                    column->y, column->width - indent, color, text);
 }
 
-// What the chip's latest message changed stays marked; while playing, so does what changed a moment
-// ago.
+// What the chip's latest message changed stays marked; while playing, so does what changed
+// a moment ago.
 static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
     struct reel_message last;
     uint64_t written_ns = 1;
@@ -70,7 +70,7 @@ static void draw_run(struct column *column, const struct chip *chip, const struc
     struct app *app = column->app;
     const uint32_t per_line = 12;
     draw_text(app, column->x, column->y, COLOR_ACCENT, "%02X %s", row->address, row->name);
-    for (uint32_t place = 0; place < row->count; place++) {
+    for (uint32_t place = 0; place < register_count(row); place++) {
         const uint32_t address = register_address(row, place);
         if (place % per_line == 0) {
             column->y += column->line;
@@ -107,10 +107,10 @@ static void draw_registers(struct column *column) {
     write_wrapped(column, 0, COLOR_FAINT, line);
     for (const struct register_row *row = map->rows; row < map->rows + map->count; row++) {
         column->y += points(app, 5);
-        for (uint32_t place = 0; place < row->count && row->count <= 4; place++) {
+        for (uint32_t place = 0; place < register_count(row) && register_count(row) <= 4; place++) {
             draw_fields(column, chip, row, place, since_ns);
         }
-        if (row->count > 4) {
+        if (register_count(row) > 4) {
             draw_run(column, chip, row, since_ns);
         }
     }

@@ -1,11 +1,9 @@
 // etsim-view: the only file that knows SDL. It shows the canvas and passes keys and clicks on.
+#include "bus/base/os.h"
 #include "frontend/session/viewer.h"
 #include "frontend/window/reload.h"
 
 #include <SDL.h>
-#include <fcntl.h>
-#include <poll.h>
-#include <unistd.h>
 
 enum {
     WIDTH = 1180,
@@ -23,6 +21,7 @@ struct window {
     bool quits, stale;
     char title[512];
     struct reload reload;
+    FILE *tape, *lifeline;
     struct app app;
 };
 
@@ -134,9 +133,9 @@ static void present(struct window *window) {
 
 static void do_chores(struct window *window) {
     struct app *app = &window->app;
-    window->quits |= poll(&(struct pollfd){VIEWER_LIFELINE_DESCRIPTOR, POLLIN, 0}, 1, 0) > 0;
+    window->quits |= os_await_input(window->lifeline, 0);
     window->stale |= reload_poll(&window->reload, app);
-    if (app->toast[0] != '\0' && time_of_wall_clock() > app->toast_until_ns) {
+    if (app->toast[0] != '\0' && os_wall_clock_ns() > app->toast_until_ns) {
         app->toast[0] = '\0';
         window->stale = true;
     }
@@ -146,19 +145,20 @@ static void do_chores(struct window *window) {
 static void run(struct window *window) {
     struct app *app = &window->app;
     const char *bench = getenv("ETSIM_BENCH_FRAMES");
-    const uint64_t first_ns = time_of_wall_clock();
+    const uint64_t first_ns = os_wall_clock_ns();
     uint64_t last_ns = first_ns;
     uint64_t chores_ns = 0;
     for (uint64_t frames = 1; !window->quits; frames++) {
         const bool rests = app->paused && app->reel->ended && !window->stale;
-        const uint64_t spent_us = (time_of_wall_clock() - last_ns) / NS_PER_US;
+        const uint64_t spent_us = (os_wall_clock_ns() - last_ns) / NS_PER_US;
         SDL_Event event;
-        usleep(bench == NULL && !rests ? (useconds_t)(FRAME_US - min_u64(FRAME_US, spent_us)) : 0);
+        os_sleep(bench == NULL && !rests ? (FRAME_US - min_u64(FRAME_US, spent_us)) * NS_PER_US
+                                         : 0);
         for (int waits = rests;
              waits ? SDL_WaitEventTimeout(&event, IDLE_MS) : SDL_PollEvent(&event); waits = 0) {
             on_event(window, &event);
         }
-        const uint64_t now_ns = time_of_wall_clock();
+        const uint64_t now_ns = os_wall_clock_ns();
         const bool grew = reel_read(app->reel, READ_BUDGET_MS * NS_PER_MS);
         if (app_pass(app, rests ? 0 : min_u64(now_ns - last_ns, LONGEST_STEP_MS * NS_PER_MS)) ||
             grew) {
@@ -175,7 +175,7 @@ static void run(struct window *window) {
         }
         if (bench != NULL && frames >= strtoull(bench, NULL, 10)) {
             printf("%.1f frames a second\n",
-                   (double)frames * 1e9 / (double)(time_of_wall_clock() - first_ns));
+                   (double)frames * 1e9 / (double)(os_wall_clock_ns() - first_ns));
             return;
         }
     }
@@ -212,8 +212,7 @@ static bool open_window(struct window *window, struct error *error) {
     }
     struct app *app = &window->app;
     struct reel *reel = NULL;
-    if ((app->font = font_open(error)) == NULL ||
-        (reel = reel_open(VIEWER_TAPE_DESCRIPTOR, error)) == NULL) {
+    if ((app->font = font_open(error)) == NULL || (reel = reel_open(window->tape, error)) == NULL) {
         return false;
     }
     reel_read(reel, READ_BUDGET_MS * NS_PER_MS);
@@ -238,8 +237,9 @@ int main(int count, char **arguments) {
                                    .density = 1,
                                    .app = {.speed = SPEED_REAL_TIME, .mouse_x = -1, .mouse_y = -1}};
     struct error error = {""};
-    if (count < 3 || fcntl(VIEWER_TAPE_DESCRIPTOR, F_SETFD, FD_CLOEXEC) != 0 ||
-        fcntl(VIEWER_LIFELINE_DESCRIPTOR, F_SETFD, FD_CLOEXEC) != 0) {
+    window.tape = os_handed(HANDED_FILE);
+    window.lifeline = os_handed(HANDED_LIFELINE);
+    if (count < 3 || window.tape == NULL || window.lifeline == NULL) {
         fputs("etsim-view is started by etsim; try: etsim view FILE\n", stderr);
         return EXIT_REFUSED;
     }
@@ -248,9 +248,8 @@ int main(int count, char **arguments) {
     window.app.paused = strchr(arguments[2], 'p') != NULL;
     window.reload.command = arguments + 3;
     const bool opened = open_window(&window, &error);
-    if (write(VIEWER_LIFELINE_DESCRIPTOR, opened ? "" : error.text,
-              opened ? 1 : strlen(error.text)) > 0 &&
-        opened) {
+    fwrite(opened ? "" : error.text, 1, opened ? 1 : strlen(error.text), window.lifeline);
+    if (fflush(window.lifeline) == 0 && opened) {
         run(&window);
     }
     reload_stop(&window.reload);

@@ -1,25 +1,24 @@
 #include "frontend/window/reel.h"
 
-#include "sim/files.h"
+#include "bus/base/files.h"
 #include "sim/message_words.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-// Effort is counted in inputs. A stretch of breathing counts as many, since it takes as long to
-// play.
+// Effort is counted in inputs. A stretch of breathing counts as many, since it takes as
+// long to play.
 enum { FIRST_EFFORT = 4000, STRETCH_EFFORT = 4000, STRETCHES = 50 };
 
-struct reel *reel_open(int descriptor, struct error *error) {
+struct reel *reel_open(FILE *tape, struct error *error) {
     struct reel *reel = calloc(1, sizeof *reel);
     error_set(error, "out of memory");
-    if (reel == NULL || (reel->messages = files_temporary(error)) == NULL) {
-        close(descriptor);
+    if (reel == NULL || (reel->messages = os_temporary(error)) == NULL) {
+        fclose(tape);
         free(reel);
         return NULL;
     }
-    reel->reader.cursor.descriptor = descriptor;
+    reel->reader.cursor.file = tape;
     return reel;
 }
 
@@ -34,7 +33,7 @@ void reel_close(struct reel *reel) {
     if (reel != NULL) {
         forget(reel);
         fclose(reel->messages);
-        close(reel->reader.cursor.descriptor);
+        fclose(reel->reader.cursor.file);
         free(reel);
     }
 }
@@ -153,9 +152,9 @@ static bool read_record(struct reel *reel) {
 }
 
 bool reel_read(struct reel *reel, uint64_t budget_ns) {
-    const uint64_t deadline_ns = time_of_wall_clock() + budget_ns;
+    const uint64_t deadline_ns = os_wall_clock_ns() + budget_ns;
     uint64_t count = 0;
-    while (!reel->ended && (count % 16 != 15 || time_of_wall_clock() < deadline_ns) &&
+    while (!reel->ended && (count % 16 != 15 || os_wall_clock_ns() < deadline_ns) &&
            read_record(reel)) {
         count++;
     }
@@ -175,16 +174,16 @@ void reel_seek(const struct reel *reel, struct head *head, uint64_t t_ns, bool f
     }
     if (fresh || head->board.now_ns > t_ns || head->board.now_ns < snapshot->board->now_ns) {
         memcpy(&head->board, snapshot->board, board_size(snapshot->board));
-        head->cursor = (struct tape_cursor){.descriptor = reel->reader.cursor.descriptor,
-                                            .offset = snapshot->offset};
+        head->cursor =
+            (struct tape_cursor){.file = reel->reader.cursor.file, .offset = snapshot->offset};
     }
     tape_play(&head->cursor, &head->board, t_ns);
 }
 
 bool reel_message(const struct reel *reel, uint64_t index, struct reel_message *message) {
-    const bool ok =
-        index < reel->message_count && pread(fileno(reel->messages), message, sizeof *message,
-                                             (off_t)(index * sizeof *message)) == sizeof *message;
+    const bool ok = index < reel->message_count &&
+                    os_read_at(reel->messages, index * sizeof *message, message, sizeof *message) ==
+                        sizeof *message;
     message->message.data = message->data;
     message->message.acks = NULL;
     message->message.count = ok ? min_u64(message->message.count, REEL_MESSAGE_BYTES) : 0;

@@ -56,8 +56,8 @@ struct reel {
     struct head reader;
 };
 
-// Takes the descriptor over. NULL on failure.
-struct reel *reel_open(int descriptor, struct error *error);
+// Takes the file over. NULL on failure.
+struct reel *reel_open(FILE *tape, struct error *error);
 void reel_close(struct reel *reel);
 // Reads on for about `budget_ns` of real time. True if there was anything new.
 bool reel_read(struct reel *reel, uint64_t budget_ns);

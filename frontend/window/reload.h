@@ -3,15 +3,14 @@
 #ifndef ETSIM_FRONTEND_WINDOW_RELOAD_H
 #define ETSIM_FRONTEND_WINDOW_RELOAD_H
 
+#include "bus/base/os.h"
 #include "frontend/window/app.h"
-
-#include <sys/types.h>
 
 struct reload {
     char **command; // empty if the run cannot be made again
     char **pending; // for a file that was dropped
     uint64_t stamp; // of the files, as last seen
-    pid_t process;  // 0 while none runs
+    struct process process;
     bool of_drop;
     FILE *tape, *complaints;
 };

@@ -1,4 +1,6 @@
 #include "sim/replay/replay.h"
+#include "bus/capture/input/stream.h"
+#include "bus/capture/open.h"
 
 #include <inttypes.h>
 
@@ -79,10 +81,11 @@ void replay_choose_start(const struct replay *replay, enum start_state start,
         if (start == START_AS_IT_LOOKS && !chip->warm &&
             survey_looks_running(&replay->survey, board, i)) {
             chip->warm = true;
-            capture_note(&replay->capture,
-                         "the capture seems to begin after start-up, so %s starts awake and "
-                         "displaying, as with --warm (--cold starts from power-on)",
-                         chip->id);
+            capture_note(
+                &replay->capture,
+                "the capture seems to begin after start-up, so %s starts awake and displaying, "
+                "as with --warm (--cold starts from power-on)",
+                chip->id);
         }
     }
 }
@@ -102,9 +105,9 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
     if (ok && capture->merged_pulses > 0 && capture->analog == 0 && !capture->is_decoded &&
         capture->stream != NULL) {
         return fail(error,
-                    "%s: %" PRIu64 " pulses begin and end at one time, so bits are lost. The times "
-                    "have too few digits, as after "
-                    "a spreadsheet; use the analyzer's own export",
+                    "%s: %" PRIu64 " pulses begin and end at one time, so bits are lost. "
+                    "The times have too few digits, as after a spreadsheet; "
+                    "use the analyzer's own export",
                     capture->path, capture->merged_pulses);
     }
     return ok;

@@ -19,8 +19,8 @@ struct replay_pacer {
     void *context;
 };
 
-// Opens it and finds its lines. `board` may have no chips yet. Close it whether or not this
-// succeeds.
+// Opens it and finds its lines. `board` may have no chips yet. Close it whether or
+// not this succeeds.
 bool replay_open_lines(struct replay *replay, const char *path,
                        const struct capture_options *options, const struct board_config *board,
                        struct error *error);

@@ -140,7 +140,7 @@ static void save_write(struct saver *saver, int32_t index, const uint8_t *bytes,
 static void save_read(struct saver *saver, int32_t index, size_t count) {
     const struct chip *chip = &saver->board.chips[index];
     const uint8_t from = saver->pointed_chip == index ? saver->pointer : (uint8_t)chip->pointer;
-    const bool readable = chip_model(chip)->read != NULL;
+    const bool readable = chip_model(chip)->for_bus->read != NULL;
     struct controller controller =
         controller_make(board_port(&saver->board), BUS_I2C, I2C_HZ, saver->board.now_ns);
     count = readable ? max_u64(1, count) : 1;
@@ -195,8 +195,10 @@ static void put_head(const struct saver *saver, const char *capture_path) {
     const char *slash = strrchr(capture_path, '/');
     fputs("{\n  \"version\": 1,\n  \"name\": ", saver->file);
     report_put_string(saver->file, slash != NULL && slash[1] != '\0' ? slash + 1 : capture_path);
-    fputs(",\n  \"note\": \"Saved from a capture. The expectations are what etsim showed for "
-          "it.\",\n  \"chips\": [",
+    fputs(",\n"
+          "  \"note\": \"Saved from a capture. "
+          "The expectations are what etsim showed for it.\",\n"
+          "  \"chips\": [",
           saver->file);
     for (uint32_t i = 0; i < saver->board.chip_count; i++) {
         cJSON *chip = setup_chip_json(&saver->setup->board, i);
@@ -252,7 +254,7 @@ bool save_scenario(struct replay *replay, const struct setup *setup, FILE *file,
     free(saver);
     return ok && (ftell(file) <= JSON_SIZE_MAX / 2 ||
                   fail(error,
-                       "%s is too long to save as steps; play it from a scenario with a \"replay\" "
-                       "step instead",
+                       "%s is too long to save as steps; "
+                       "play it from a scenario with a \"replay\" step instead",
                        replay->capture.path));
 }

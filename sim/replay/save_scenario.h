@@ -1,5 +1,5 @@
-// Turns a capture into a scenario: its messages as steps, and what the LEDs then showed as
-// expectations.
+// Turns a capture into a scenario: its messages as steps, and what the LEDs then
+// showed as expectations.
 #ifndef ETSIM_SIM_REPLAY_SAVE_SCENARIO_H
 #define ETSIM_SIM_REPLAY_SAVE_SCENARIO_H
 

@@ -1,4 +1,5 @@
 #include "sim/replay/survey.h"
+#include "bus/capture/input/stream.h"
 
 #include <string.h>
 
@@ -16,7 +17,8 @@ static const uint32_t odd_rates_khz[SURVEY_RATES] = {750,   1500,  3000,  6000, 
                                                      24000, 30000, 32000, 48000, 64000, 80000};
 
 static void judge(struct fit *fit, const struct chip_model *model, const struct message *message) {
-    const struct traffic traffic = model->judge_write(model, message->data, message->count);
+    const struct traffic traffic =
+        model->for_bus->judge_write(model, message->data, message->count);
     fit->foreign += traffic.kind == TRAFFIC_FOREIGN;
     fit->sound += traffic.kind >= TRAFFIC_SETUP;
     fit->strays += traffic.strays;
@@ -47,7 +49,8 @@ static void on_message(void *context, const struct message *message) {
     party->acknowledged += message->address_acked;
     for (size_t i = 0; chip_models[i] != NULL; i++) {
         if (chip_models[i]->bus == message->bus && message->read) {
-            party->fits[i].foreign += chip_models[i]->read == NULL && message->address_acked;
+            party->fits[i].foreign +=
+                chip_models[i]->for_bus->read == NULL && message->address_acked;
         } else if (chip_models[i]->bus == message->bus) {
             judge(&party->fits[i], chip_models[i], message);
         }
@@ -187,8 +190,8 @@ size_t survey_chips(const struct survey *survey, uint32_t strobe_count,
     }
     count += count == 0 && unanswered < 4 ? guess_from_mistakes(survey, chips) : 0;
     for (uint32_t i = 0; i < strobe_count && count < BOARD_CHIPS_MAX; i++) {
-        // A lone strobe without frames still has a chip behind it, which may be why it shows
-        // nothing.
+        // A lone strobe without frames still has a chip behind it, which may be why
+        // it shows nothing.
         const struct party *party = &survey->strobes[i];
         const int32_t type = best_type(
             party->messages == 0 && count == 0 && i == 0 ? &(struct party){.messages = 1} : party,

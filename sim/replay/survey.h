@@ -3,7 +3,7 @@
 #ifndef ETSIM_SIM_REPLAY_SURVEY_H
 #define ETSIM_SIM_REPLAY_SURVEY_H
 
-#include "bus/capture/lines.h"
+#include "bus/capture/lines/lines.h"
 #include "bus/decoder.h"
 #include "sim/board.h"
 

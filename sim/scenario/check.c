@@ -31,7 +31,7 @@ static void say_why_dark(const struct checking *checking, uint32_t led) {
 static void expect_lit(const struct checking *checking, uint32_t led, bool lit) {
     if (lit != (checking->actual->ma[led] > 0)) {
         checking->expected->ma[led] =
-            lit ? chip_model(checking->chip)->full_scale_ma(checking->chip) / 2 : 0;
+            lit ? chip_model(checking->chip)->for_people->full_scale_ma(checking->chip) / 2 : 0;
     }
 }
 
@@ -173,7 +173,7 @@ static void check_color(const struct checking *checking) {
     for (uint32_t part = 0; part < 3 && !holds; part++) {
         checking->expected->ma[lamp->leds[2 - part]] =
             (color >> 8 * part & 0xFF) / most *
-            chip_model(checking->chip)->full_scale_ma(checking->chip) / 2;
+            chip_model(checking->chip)->for_people->full_scale_ma(checking->chip) / 2;
     }
     if (!holds) {
         text_add(checking->why, "pixel %u: expected #%06X, actual #%06X (%s, %s and %s mA)\n",

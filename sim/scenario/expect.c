@@ -1,11 +1,11 @@
 // Expectations in time: now, over a span, within one, all through one, and blinking.
+#include "bus/base/files.h"
 #include "sim/scenario/run.h"
 #include "sim/scenario/snapshot.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 // Passes time to the next moment at which anything may have changed, or to `end_ns`. Breathing
 // changes at known times; firmware is looked at twice a frame, so that no frame is missed.
@@ -172,8 +172,7 @@ static bool load_snapshot(struct run *run, const struct step *step) {
     if (!readable) {
         char why[FAILURE_SIZE];
         text_format(why, sizeof why, "%s %s; run with --update to write it\n",
-                    access(path, F_OK) != 0 ? "the snapshot is missing:"
-                                            : "the snapshot does not fit:",
+                    !files_exist(path) ? "the snapshot is missing:" : "the snapshot does not fit:",
                     run->error.text);
         run_fail(run, step, why, NULL);
     }

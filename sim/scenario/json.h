@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_SCENARIO_JSON_H
 #define ETSIM_SIM_SCENARIO_JSON_H
 
-#include "bus/time.h"
+#include "bus/base/time.h"
 
 #include <cjson/cJSON.h>
 

@@ -1,7 +1,7 @@
 // From text to a tree. A first pass blanks what cJSON would refuse (comments, trailing commas) and
 // notes where each key and value begins; a second gives those places to the items.
-#include "bus/text/unicode.h"
-#include "sim/files.h"
+#include "bus/base/files.h"
+#include "bus/base/unicode.h"
 #include "sim/scenario/json.h"
 
 #include <stdlib.h>

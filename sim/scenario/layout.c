@@ -155,10 +155,11 @@ static bool read_digits(const struct reading *reading) {
     for (const char *at = segments; wiring != NULL && *at != '\0'; at++) {
         if (at - segments >= model->leds_per_row ||
             (*at != '-' && (strchr(letters, *at | 0x20) == NULL || strchr(at + 1, *at) != NULL))) {
-            return json_fail(json, wiring,
-                             "\"segments\" has one character for each of up to %u SEG pins: a to "
-                             "g, . for the point, or - for none",
-                             model->leds_per_row);
+            return json_fail(
+                json, wiring,
+                "\"segments\" has one character for each of up to %u SEG pins: a to g, . "
+                "for the point, or - for none",
+                model->leds_per_row);
         }
     }
     reading->layout->lamp_count = digits * SEGMENTS_PER_DIGIT;

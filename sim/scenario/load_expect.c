@@ -1,5 +1,5 @@
 // Reads an `expect`.
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 #include "sim/scenario/layout.h"
 #include "sim/scenario/loader.h"
 
@@ -106,8 +106,8 @@ static bool read_text(const struct reading *reading, const cJSON *item) {
     }
     if (count != digits || *text != '\0') {
         return json_fail(reading->json, item,
-                         "the display has %zu digits, so \"text\" needs %zu characters: a space "
-                         "for a blank, ? for any",
+                         "the display has %zu digits, so \"text\" needs %zu characters: "
+                         "a space for a blank, ? for any",
                          digits, digits);
     }
     return strspn(item->valuestring, "?") < digits ||
@@ -178,7 +178,7 @@ static bool read_snapshot(const struct reading *reading, const cJSON *item) {
 
 static bool read_irq(const struct reading *reading, const cJSON *item) {
     return json_bool(reading->json, item, &reading->expectation->irq) &&
-           (reading->model->irq != NULL ||
+           (reading->model->for_time->irq != NULL ||
             json_fail(reading->json, item, "the %s has no IRQ pin", reading->model->type));
 }
 
@@ -253,8 +253,8 @@ static bool read_span(const struct json *json, const cJSON *item, struct expecta
         }
         if (expectation->span != SPAN_NOW || expectation->span_ns == 0) {
             return json_fail(json, value,
-                             "an expectation takes one of \"over\", \"within\" and \"holds\", with "
-                             "a duration above 0");
+                             "an expectation takes one of \"over\", \"within\" and \"holds\", "
+                             "with a duration above 0");
         }
         expectation->span = span;
     }

@@ -1,6 +1,6 @@
 // Reads steps. Included lists and breathing frames become plain steps here.
+#include "bus/base/files.h"
 #include "chips/breathing.h"
-#include "sim/files.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>
@@ -222,7 +222,8 @@ static bool read_frames(const struct reading *reading) {
     }
     const struct chip_model *model = loader_model(reading->loader, step->chip);
     const size_t count = (size_t)cJSON_GetArraySize(reading->value);
-    if (model->clocks_to_animation_step == NULL || count < 1 || count > BREATH_FRAMES_MAX) {
+    if (model->for_time->clocks_to_animation_step == NULL || count < 1 ||
+        count > BREATH_FRAMES_MAX) {
         return json_fail(json, reading->value,
                          "\"frames\" is a list of 1 to %d breathing frames for an et6296y",
                          BREATH_FRAMES_MAX);
@@ -368,9 +369,10 @@ static bool read_step(const struct loader *loader, const cJSON *item, struct ste
             json, item,
             "by this step the scenario is too long: the limit on simulated time is 100 years");
     }
-    return total->work <= WORK_MAX || json_fail(json, item,
-                                                "with its repeats, the scenario has more than the "
-                                                "limit of 100 million steps and bytes");
+    return total->work <= WORK_MAX ||
+           json_fail(json, item,
+                     "with its repeats, "
+                     "the scenario has more than the limit of 100 million steps and bytes");
 }
 
 bool loader_steps(const struct loader *loader, const cJSON *list, int32_t chip,

@@ -1,11 +1,10 @@
 #include "sim/scenario/loader.h"
 
-#include "sim/files.h"
+#include "bus/base/files.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MEMORY_MAX = 256 << 20 };
 
@@ -55,17 +54,16 @@ bool loader_string(const struct loader *loader, const cJSON *item, const char **
 bool loader_path(const struct loader *loader, const cJSON *item, bool must_exist,
                  const char **path) {
     const char *text = NULL;
-    char resolved[PATH_MAX];
+    char resolved[PATH_SIZE];
     if (!json_string(loader->json, item, &text) || text == NULL) {
         return item == NULL;
     }
     files_resolve(resolved, loader->json->path, text);
-    for (char *slash = resolved;
-         access(resolved, F_OK) != 0 && (slash = strchr(slash, '\\')) != NULL;) {
+    for (char *slash = resolved; !files_exist(resolved) && (slash = strchr(slash, '\\')) != NULL;) {
         *slash = '/';
     }
     errno = ENOENT;
-    if (text[0] == '\0' || (must_exist && access(resolved, R_OK) != 0)) {
+    if (text[0] == '\0' || (must_exist && !os_facts(resolved).readable)) {
         return json_fail(loader->json, item, "cannot read \"%s\": %s", resolved, strerror(errno));
     }
     struct input_file *input = loader_allocate(loader, item, sizeof *input);
@@ -106,8 +104,8 @@ static bool read_hex(const struct json *json, const cJSON *item, uint8_t *bytes,
         }
         if (!sound || (strchr(",\r\n", *at) == NULL && skip_spaces(at) == at)) {
             return json_fail(json, item,
-                             "\"%.*s\" is not a byte; write two hex digits, as in \"03 1F\", or a "
-                             "fill such as \"00*72\"",
+                             "\"%.*s\" is not a byte; write two hex digits, as in \"03 1F\", "
+                             "or a fill such as \"00*72\"",
                              (int)min_u64(40, strcspn(word, " ,")), word);
         }
         if (times > WRITE_BYTES_MAX - *count) {

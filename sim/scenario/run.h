@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_SCENARIO_RUN_H
 #define ETSIM_SIM_SCENARIO_RUN_H
 
-#include "sim/firmware.h"
+#include "sim/firmware/firmware.h"
 #include "sim/scenario/check.h"
 
 enum { FAILURE_SIZE = 4096, FAILURES_SHOWN = 20 };

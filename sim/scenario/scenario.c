@@ -1,6 +1,6 @@
 // The top level of a scenario file.
+#include "bus/base/files.h"
 #include "bus/controller.h"
-#include "sim/files.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>
@@ -10,7 +10,7 @@ static bool read_command(const struct loader *loader, const cJSON *item,
     const size_t count = cJSON_IsArray(item) ? (size_t)cJSON_GetArraySize(item) : 1;
     const cJSON *word = cJSON_IsArray(item) ? item->child : item;
     const char **command = loader_allocate(loader, item, (count + 1) * sizeof *command);
-    char *folder = command != NULL ? loader_allocate(loader, item, PATH_MAX) : NULL;
+    char *folder = command != NULL ? loader_allocate(loader, item, PATH_SIZE) : NULL;
     if (folder == NULL) {
         return false;
     }

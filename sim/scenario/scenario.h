@@ -3,6 +3,7 @@
 #define ETSIM_SIM_SCENARIO_SCENARIO_H
 
 #include "bus/capture/capture.h"
+#include "sim/firmware/firmware.h"
 #include "sim/scenario/setup.h"
 
 enum { NO_ADDRESS = -1 };
@@ -94,19 +95,6 @@ struct step {
         } replay;
         struct expectation *expect;
     };
-};
-
-enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_PROGRAM };
-
-struct firmware_spec {
-    enum firmware_kind kind;
-    const char *image;
-    const char *mcu; // NULL and 0 are the defaults
-    uint64_t hz;
-    const char *wires;
-    char *const *command; // ends with NULL
-    const char *folder;   // to run it in; NULL for the present one
-    uint32_t bus;
 };
 
 struct input_file {

@@ -1,6 +1,6 @@
 #include "sim/scenario/setup.h"
 
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 #include "sim/scenario/layout.h"
 
 #include <math.h>

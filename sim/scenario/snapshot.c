@@ -1,10 +1,9 @@
 #include "sim/scenario/snapshot.h"
 
-#include "sim/files.h"
+#include "bus/base/files.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define HEADER "etsim snapshot "
 
@@ -17,9 +16,9 @@ static bool is_included(int32_t chip, uint32_t index) {
 bool snapshot_write(const char *path, const struct board *board, int32_t chip,
                     const struct light *lights, struct error *error) {
     struct output output;
-    char folder[PATH_MAX];
+    char folder[PATH_SIZE];
     files_resolve(folder, path, "");
-    mkdir(folder, 0777);
+    os_make_folder(folder);
     if (!output_open(&output, path, error)) {
         return false;
     }
@@ -35,7 +34,7 @@ bool snapshot_write(const char *path, const struct board *board, int32_t chip,
 }
 
 static char *next_line(char **rest, uint32_t *number) {
-    char *line = strsep(rest, "\n");
+    char *line = text_split(rest, '\n');
     if (line != NULL) {
         line[strcspn(line, "\r")] = '\0';
     }

@@ -1,4 +1,5 @@
 """Real programs, AVR binaries and the library's adapters."""
+import json
 import os
 import shutil
 import signal
@@ -8,6 +9,14 @@ import sys
 from support import BUILD, ETSIM, EXAMPLES, ROOT, SANITIZED, Case, codes, lit
 
 WIRES = "stb=PB2,clk=PB1,din=PB0"
+
+
+def build_on_host(case, adapter, *sources):
+    flags = case.call("pkg-config", "--cflags", "--libs", BUILD / f"etsim-{adapter}.pc", env={**os.environ, "PKG_CONFIG_PATH": str(BUILD)}).stdout.split()
+    if adapter == "arduino":
+        sources += (case.write("main.cpp", '#include <Arduino.h>\nint main(int n, char **a) { return etsim_main(n, a, "", setup, loop); }'),)
+    compiler = ["c++", "-std=c++17", "-x", "c++"] if adapter == "arduino" else ["cc"]
+    case.call(*compiler, *["-fsanitize=address,undefined"] * SANITIZED, *sources, *flags)
 
 
 class Exec(Case):
@@ -115,9 +124,7 @@ class Avr(Case):
         self.assertEqual(self.etsim("avr", EXAMPLES / "wire.elf", *board, "--vcd", "t.vcd").stdout, "64\n1F\n2\n250\n")
         self.assertEqual(self.read("r").count("4.9228"), 31, "Wire's buffer holds 32 bytes")
         self.assertEqual(self.decode("t.vcd")[0]["data"], [0, 1, 0x18, 4, 0x1F])
-        self.write("main.cpp", '#include <Arduino.h>\nint main(int n, char **a) { return etsim_main(n, a, "", setup, loop); }')
-        flags = self.call("pkg-config", "--cflags", "--libs", BUILD / "etsim-arduino.pc", env={**os.environ, "PKG_CONFIG_PATH": str(BUILD)}).stdout.split()
-        self.call("c++", "-std=c++17", *["-fsanitize=address,undefined"] * SANITIZED, "-x", "c++", ROOT / "tests/firmware/wire.ino", "main.cpp", *flags)
+        build_on_host(self, "arduino", ROOT / "tests/firmware/wire.ino")
         self.assertEqual(self.call("./a.out", *board).stdout, "64\n1F\n2\n250\n")
         self.assertEqual(self.read("r").count("4.9228"), 31)
 
@@ -136,6 +143,38 @@ class Avr(Case):
             self.assertIn(words, self.etsim("avr", *arguments, "--chip", "et1616", status=2).stderr)
         shutil.copy(ETSIM, self.folder)
         self.assertIn("libsimavr-dev", self.call("./etsim", "avr", clock, "--chip", "et1616", status=2, env={}).stderr)
+
+
+class Pins(Case):
+    def test_without_pinmode_a_sketch_is_dark_on_both_roads(self):
+        board = ["--chip", "et1616", "--wire", "stb=10,clk=9,din=8", "--for", "50ms", "--report", "-"]
+        build_on_host(self, "arduino", ROOT / "tests/firmware/no_pin_mode.ino")
+        for command in (["./a.out"], [ETSIM, "avr", EXAMPLES / "no_pin_mode.elf"]):
+            self.assertEqual(lit(json.loads(self.call(*command, *board).stdout)), [])
+
+    def test_on_the_hal_an_input_drives_nothing_and_an_unset_pin_gets_a_note(self):
+        self.write("t.c", """#include <stm32f1xx_hal.h>
+            static void send(const uint8_t *bytes, int count) {
+                HAL_GPIO_WritePin(GPIOA, GPIO_PIN_4, 0);
+                for (int i = 0; i < 8 * count; i++) {
+                    HAL_GPIO_WritePin(GPIOA, GPIO_PIN_5, 0);
+                    HAL_GPIO_WritePin(GPIOA, GPIO_PIN_7, bytes[i / 8] >> i % 8 & 1);
+                    HAL_GPIO_WritePin(GPIOA, GPIO_PIN_5, 1);
+                }
+                HAL_GPIO_WritePin(GPIOA, GPIO_PIN_4, 1);
+            }
+            int main(int count, char **words) {
+                etsim_board *board = etsim_open("et1616,ram=zero --wire stb=PA4,clk=PA5,din=PA7 --report -", NULL);
+                HAL_GPIO_WritePin(GPIOA, GPIO_PIN_4 | GPIO_PIN_5, 1);
+                if (count > 1) HAL_GPIO_Init(GPIOA, &(GPIO_InitTypeDef){.Pin = 0xB0, .Mode = words[1][0] == 'i' ? GPIO_MODE_INPUT : GPIO_MODE_OUTPUT_PP});
+                send((const uint8_t[]){0xC0, 1}, 2);
+                send((const uint8_t[]){0x8F}, 1);
+                return etsim_close(board);
+            }""")
+        build_on_host(self, "stm32", "t.c")
+        for mode, count, noted in [([], 1, True), (["input"], 0, False), (["output"], 1, False)]:
+            report = json.loads(self.call("./a.out", *mode).stdout)
+            self.assertEqual((len(lit(report)), "unconfigured-pin" in str(report["findings"])), (count, noted), mode)
 
 
 class Library(Case):

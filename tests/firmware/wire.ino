@@ -1,5 +1,5 @@
-// Arduino's Wire: an ET6142 read back, a wrong address, and a breath on an ET6296Y that ends with
-// IRQ.
+// Arduino's Wire: an ET6142 read back, a wrong address, and a breath on an ET6296Y that
+// ends with IRQ.
 #include <Arduino.h>
 #include <Wire.h>
 

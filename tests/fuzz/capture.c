@@ -1,6 +1,7 @@
 // Every capture reader, through to a board. The input is a file; or, if it begins with "@", the
-// members of a ZIP file, each as "@@name\n" and its bytes, so that mutations get past the
-// checksums.
+// members of a ZIP file, each as "@@name\n" and its bytes, so that mutations get
+// past the checksums.
+#include "bus/capture/open.h"
 #include "sim/replay/replay.h"
 
 #include <stdlib.h>

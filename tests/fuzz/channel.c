@@ -1,5 +1,5 @@
 // What a program under `etsim exec` may send.
-#include "frontend/exec/requests.h"
+#include "sim/firmware/linux/requests.h"
 #include "sim/scenario/setup.h"
 
 #include <stdlib.h>

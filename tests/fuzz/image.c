@@ -1,9 +1,10 @@
 // AVR firmware files.
-#include "frontend/avr/image.h"
+#include "sim/firmware/avr/flash.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
-    static struct image image;
+    static struct avr_flash flash;
+    const struct image image = image_of("fuzz", bytes, count);
     struct error error;
-    image_parse(&image, bytes, count, &error);
+    avr_flash_load(&flash, &image, &error);
     return 0;
 }

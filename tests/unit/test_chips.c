@@ -75,7 +75,7 @@ static bool level_of_pin(const char *name) {
     while (strcmp(chip_model_pin_name(model, pin).text, name) != 0) {
         ck_assert_uint_lt(++pin, chip_model_pin_count(model));
     }
-    return model->pin_levels(board.chips) >> pin & 1;
+    return model->for_time->pin_levels(board.chips) >> pin & 1;
 }
 
 START_TEST(pins_have_their_electrical_levels) {
@@ -98,14 +98,14 @@ START_TEST(the_outputs_are_what_a_tick_adds) {
     start(lit[_i][0], 0, lit[_i][1]);
     const struct chip_model *model = chip_model(board.chips);
     size_t seen = 0;
-    for (uint32_t clock = 0; clock < 2 * model->frame_clocks(board.chips); clock++) {
+    for (uint32_t clock = 0; clock < 2 * model->for_time->frame_clocks(board.chips); clock++) {
         struct led_output outputs[CHIP_OUTPUTS_MAX];
         uint64_t said[CHIP_LEDS_MAX] = {0};
         uint64_t added[CHIP_LEDS_MAX] = {0};
-        for (size_t i = model->outputs(board.chips, outputs); i-- > 0; seen++) {
+        for (size_t i = model->for_time->outputs(board.chips, outputs); i-- > 0; seen++) {
             said[outputs[i].led] += outputs[i].current_pa;
         }
-        model->tick(board.chips, added, NULL);
+        model->for_time->tick(board.chips, added, NULL);
         ck_assert_mem_eq(said, added, sizeof said);
     }
     ck_assert_uint_gt(seen, 0);

@@ -1,5 +1,5 @@
-// Seeded property tests: however time is cut up, and by whichever engine, the board comes out the
-// same.
+// Seeded property tests: however time is cut up, and by whichever engine, the board comes
+// out the same.
 #include "tests/unit/suites.h"
 
 #include <string.h>
@@ -65,11 +65,11 @@ static void load_breathing(uint32_t chip, uint64_t *seed, uint8_t most_times) {
 
 static void wake(uint32_t chip, uint64_t *seed) {
     const struct chip_model *model = chip_model(&boards[0].chips[chip]);
-    if (model->irq != NULL) {
+    if (model->for_time->irq != NULL) {
         load_breathing(chip, seed, 3);
     } else if (model->bus == BUS_THREE_WIRE) {
         BOTH(chip, 0x88 | below(seed, 8));
-    } else if (model->read != NULL) {
+    } else if (model->for_bus->read != NULL) {
         BOTH(chip, 0x00, (uint8_t)(1 | below(seed, 4) << 1), (uint8_t)(4 + below(seed, 24)),
              below(seed, 16), 1 | below(seed, 64));
         BOTH(chip, 0x10 + below(seed, 12), below(seed, 256));
@@ -86,7 +86,7 @@ static void write_at_random(uint32_t chip, uint64_t *seed) {
         bytes[i] = below(seed, 256);
     }
     if (model->bus == BUS_I2C && below(seed, 8) > 0) {
-        bytes[0] = (uint8_t)register_address(row, below(seed, row->count));
+        bytes[0] = (uint8_t)register_address(row, below(seed, register_count(row)));
     }
     send_to_both(chip, bytes, row->role == REGISTER_SETUP ? 2 : 1 + below(seed, sizeof bytes));
 }

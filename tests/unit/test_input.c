@@ -1,7 +1,7 @@
 // The smaller readers of outside input.
-#include "bus/capture/scan.h"
-#include "frontend/avr/image.h"
-#include "frontend/exec/requests.h"
+#include "bus/capture/input/scan.h"
+#include "sim/firmware/avr/flash.h"
+#include "sim/firmware/linux/requests.h"
 #include "tests/unit/suites.h"
 
 #include <string.h>
@@ -36,17 +36,20 @@ START_TEST(requests_beyond_the_kernels_limits_are_refused) {
 }
 END_TEST
 
+static bool load(struct avr_flash *flash, const char *text, size_t count, struct error *error) {
+    const struct image image = image_of("test.hex", (const uint8_t *)text, count);
+    return avr_flash_load(flash, &image, error);
+}
+
 START_TEST(intel_hex_is_checked_line_by_line) {
-    static struct image image;
+    static struct avr_flash image;
     struct error error;
     char text[] = ":020004000C945A\r\n:00000001FF\r\n";
-    ck_assert(image_parse(&image, (const uint8_t *)text, strlen(text), &error) &&
-              image.flash_size == 6 && image.flash[5] == 0x94);
-    ck_assert(!image_parse(&image, (const uint8_t *)text, 17, &error) &&
-              strstr(error.text, "line 2") != NULL);
+    ck_assert(load(&image, text, strlen(text), &error) && image.flash_size == 6 &&
+              image.flash[5] == 0x94);
+    ck_assert(!load(&image, text, 17, &error) && strstr(error.text, "line 2") != NULL);
     text[10] = 'D';
-    ck_assert(!image_parse(&image, (const uint8_t *)text, strlen(text), &error) &&
-              strstr(error.text, "checksum") != NULL);
+    ck_assert(!load(&image, text, strlen(text), &error) && strstr(error.text, "checksum") != NULL);
 }
 END_TEST
 

@@ -1,4 +1,4 @@
-#include "sim/etsim.h"
+#include "frontend/library/etsim.h"
 #include "tests/unit/suites.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "bus/text/unicode.h"
+#include "bus/base/unicode.h"
 #include "tests/unit/suites.h"
 
 static const struct {

@@ -39,16 +39,14 @@ namespace etsim_arduino {
 
 constexpr uint64_t pin_call_ns = 3500;
 
-// An input lets its line go, which is how open-drain pins are bit-banged.
-struct Pin {
-    bool is_input, level;
-};
-
-inline thread_local Pin pins[256];
-
-inline void update(uint8_t pin) {
-    etsim_set_pin(etsim_current(), pin, pins[pin].is_input || pins[pin].level);
-    etsim_wait(etsim_current(), pin_call_ns);
+// After a reset every pin is an input, and its latch is low.
+inline etsim_board *board_of(uint8_t pin) {
+    etsim_board *board = etsim_current();
+    if (!etsim_pin_has_mode(board, pin)) {
+        etsim_set_pin_mode(board, pin, ETSIM_PIN_INPUT);
+        etsim_set_pin(board, pin, false);
+    }
+    return board;
 }
 
 struct SerialPort {
@@ -100,15 +98,19 @@ struct SerialPort {
 
 inline etsim_arduino::SerialPort Serial;
 
+// As on an AVR, the latch of an input is its pull-up.
 inline void pinMode(uint8_t pin, uint8_t mode) {
-    etsim_arduino::pins[pin] = {mode != OUTPUT, mode == OUTPUT ? etsim_arduino::pins[pin].level
-                                                               : mode == INPUT_PULLUP};
-    etsim_arduino::update(pin);
+    etsim_board *board = etsim_arduino::board_of(pin);
+    etsim_set_pin_mode(board, pin, mode == OUTPUT ? ETSIM_PIN_OUTPUT : ETSIM_PIN_INPUT);
+    if (mode != OUTPUT) {
+        etsim_set_pin(board, pin, mode == INPUT_PULLUP);
+    }
+    etsim_wait(board, etsim_arduino::pin_call_ns);
 }
 
 inline void digitalWrite(uint8_t pin, uint8_t level) {
-    etsim_arduino::pins[pin].level = level != LOW;
-    etsim_arduino::update(pin);
+    etsim_set_pin(etsim_arduino::board_of(pin), pin, level != LOW);
+    etsim_wait(etsim_current(), etsim_arduino::pin_call_ns);
 }
 
 inline int digitalRead(uint8_t pin) {

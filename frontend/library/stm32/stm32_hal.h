@@ -127,6 +127,7 @@ static inline HAL_StatusTypeDef HAL_I2C_Mem_Read(I2C_HandleTypeDef *i2c, uint16_
 }
 
 static inline void HAL_GPIO_WritePin(const GPIO_TypeDef *port, uint16_t pins, GPIO_PinState state) {
+    etsim_mind_pin_modes(etsim_current());
     for (int bit = 0; bit < 16; bit++) {
         if (pins >> bit & 1) {
             etsim_set_pin(etsim_current(), ETSIM_PORT_PIN((int)(uintptr_t)port, bit),
@@ -150,9 +151,17 @@ static inline void HAL_GPIO_TogglePin(const GPIO_TypeDef *port, uint16_t pin) {
 }
 
 static inline void HAL_GPIO_Init(const GPIO_TypeDef *port, const GPIO_InitTypeDef *init) {
-    if (init->Mode == GPIO_MODE_INPUT) {
-        HAL_GPIO_WritePin(port, (uint16_t)init->Pin, GPIO_PIN_SET);
+    const etsim_pin_mode output =
+        init->Mode == GPIO_MODE_OUTPUT_OD ? ETSIM_PIN_OPEN_DRAIN : ETSIM_PIN_OUTPUT;
+    const etsim_pin_mode input =
+        init->Pull == GPIO_PULLDOWN ? ETSIM_PIN_INPUT_PULL_DOWN : ETSIM_PIN_INPUT;
+    for (int bit = 0; bit < 16; bit++) {
+        if (init->Pin >> bit & 1) {
+            etsim_set_pin_mode(etsim_current(), ETSIM_PORT_PIN((int)(uintptr_t)port, bit),
+                               init->Mode == GPIO_MODE_INPUT ? input : output);
+        }
     }
+    etsim_wait(etsim_current(), init->Mode == GPIO_MODE_INPUT ? ETSIM_HAL_CALL_NS : 0);
 }
 
 static inline void HAL_Delay(uint32_t ms) {

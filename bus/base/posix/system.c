@@ -1,0 +1,42 @@
+// The clock, the processors and code pages.
+#include "bus/base/os.h"
+#include "bus/base/time.h"
+
+#include <iconv.h>
+#include <signal.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+void os_begin(void) {
+    // A file that reaches its size limit is then an error to report, like a full disk.
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+uint64_t os_wall_clock_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+void os_sleep(uint64_t ns) {
+    nanosleep(&(struct timespec){(time_t)(ns / NS_PER_S), (long)(ns % NS_PER_S)}, NULL);
+}
+
+size_t os_core_count(void) {
+    return (size_t)sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+bool os_convert_text(const char *code_page, char *out, size_t size, const char *text) {
+    iconv_t converter = iconv_open("UTF-8", code_page);
+    if ((intptr_t)converter == -1) {
+        return false;
+    }
+    char *in = (char *)text;
+    size_t left = strlen(text);
+    size--;
+    const bool converted = iconv(converter, &in, &left, &out, &size) != (size_t)-1;
+    *out = '\0';
+    iconv_close(converter);
+    return converted;
+}

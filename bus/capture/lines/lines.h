@@ -1,0 +1,17 @@
+// Finds the bus lines among a capture's channels, and reads the capture as changes of those lines.
+#ifndef ETSIM_BUS_CAPTURE_LINES_LINES_H
+#define ETSIM_BUS_CAPTURE_LINES_LINES_H
+
+#include "bus/capture/capture.h"
+#include "bus/capture/lines/map.h"
+
+// Takes the options' channels, and finds the others from names and signals. A bus that the options
+// give in full is all that is looked for, unless `needed` has a bit for the other bus_kind.
+bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
+                struct error *error);
+// The sink gets a bit for each line, and should ignore higher ones. Spikes are
+// removed, and counted.
+bool lines_read(struct capture *capture, const struct line_map *map, struct sample_sink sink,
+                uint64_t *spikes, struct error *error);
+
+#endif

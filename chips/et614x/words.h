@@ -1,0 +1,13 @@
+// The findings of the ET6142 and ET6143.
+#ifndef ETSIM_CHIPS_ET614X_WORDS_H
+#define ETSIM_CHIPS_ET614X_WORDS_H
+
+#include "chips/et614x/state.h"
+
+void et614x_report_reset_key(const struct chip *chip, uint8_t byte, struct findings *findings);
+void et614x_report_write_in_shutdown(const struct chip *chip, uint32_t address, uint8_t byte,
+                                     struct findings *findings);
+void et614x_report_rows(const struct chip *chip, uint8_t byte, struct findings *findings);
+void et614x_report_no_register(const struct chip *chip, bool reading, struct findings *findings);
+
+#endif

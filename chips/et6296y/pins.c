@@ -1,0 +1,86 @@
+// What the ET6296Y shows on its pins, and what else time asks of it.
+#include "chips/et6296y/advance.h"
+#include "chips/et6296y/effect.h"
+
+static void freeze(struct chip *chip) {
+    struct et6296y *state = state_of(chip);
+    for (uint32_t led = 0; led < LEDS; led++) {
+        state->breaths[led].deadline = CLOCKS_NEVER;
+    }
+    state->wake_deadline = state->next_deadline = CLOCKS_NEVER;
+}
+
+static size_t outputs(const struct chip *chip, struct led_output *lit) {
+    const struct et6296y *state = state_of(chip);
+    size_t count = 0;
+    for (uint32_t out = 0; out < OUTS && is_running(chip); out++) {
+        if (state->clock < state->out_pwm[out] && state->out_pa[out] > 0) {
+            lit[count++] = (struct led_output){state->out_pa[out], out * LINES_MAX + state->line};
+        }
+    }
+    return count;
+}
+
+static uint64_t pin_levels(const struct chip *chip) {
+    const struct et6296y *state = state_of(chip);
+    struct led_output lit[OUTS];
+    uint32_t levels = (BIT(OUTS) - 1) | (state->irq ? 0 : BIT(OUTS + LINES_MAX));
+    for (size_t i = outputs(chip, lit); i-- > 0;) {
+        levels &= ~BIT(lit[i].led / LINES_MAX);
+    }
+    return levels | (is_running(chip) ? BIT(OUTS + state->line) : 0);
+}
+
+static uint64_t clocks_to_animation_step(const struct chip *chip) {
+    const uint64_t deadline = state_of(chip)->next_deadline;
+    return deadline == CLOCKS_NEVER ? CLOCKS_NEVER : deadline - chip->oscillator.clocks;
+}
+
+static uint64_t clocks_to_pin_change(const struct chip *chip) {
+    const struct et6296y *state = state_of(chip);
+    uint64_t next = LINE_CLOCKS;
+    for (uint32_t out = 0; out < OUTS; out++) {
+        next = state->clock < state->out_pwm[out] ? min_u64(next, state->out_pwm[out]) : next;
+    }
+    return min_u64(next - state->clock, clocks_to_animation_step(chip));
+}
+
+static bool sync_clock(const struct chip *chip, uint64_t *clocks) {
+    const uint64_t turn =
+        chip->registers[REG_WAKE] & WAKE_WDTEN ? et6296y_next_turn(chip) : CLOCKS_NEVER;
+    *clocks = turn == CLOCKS_NEVER ? CLOCKS_NEVER : turn - chip->oscillator.clocks;
+    return !(chip->registers[REG_MODE] & MODE_SHUTDOWN) && state_of(chip)->effect != EFFECT_WAITING;
+}
+
+static bool irq(const struct chip *chip) {
+    return state_of(chip)->irq;
+}
+
+static uint32_t row_clocks(const struct chip *chip) {
+    (void)chip;
+    return LINE_CLOCKS;
+}
+
+static uint32_t frame_clocks(const struct chip *chip) {
+    return line_count(chip) * LINE_CLOCKS;
+}
+
+static uint64_t own_current_pa(const struct chip *chip) {
+    return is_shut_down(chip) ? 4 * PA_PER_UA : 3 * PA_PER_MA;
+}
+
+const struct chip_for_time et6296y_for_time = {
+    .tick = et6296y_tick,
+    .advance = et6296y_advance,
+    .is_running = is_running,
+    .outputs = outputs,
+    .pin_levels = pin_levels,
+    .clocks_to_pin_change = clocks_to_pin_change,
+    .row_clocks = row_clocks,
+    .frame_clocks = frame_clocks,
+    .own_current_pa = own_current_pa,
+    .freeze = freeze,
+    .clocks_to_animation_step = clocks_to_animation_step,
+    .irq = irq,
+    .sync_clock = sync_clock,
+};

@@ -1,0 +1,72 @@
+// The processor's pins, for the adapters and for drivers that bit-bang.
+#include "frontend/library/library.h"
+
+// CubeMX writes a pin's first level before it sets the mode, so the first changes prove nothing.
+enum { UNSET_CHANGES_NOTED = 4 };
+
+static struct pin *pin_at(etsim_board *board, int pin) {
+    return pin >= 0 && pin < PIN_COUNT ? &board->pins.pins[pin] : NULL;
+}
+
+bool etsim_wire(etsim_board *board, const char *wires, etsim_error *error) {
+    struct error cause;
+    return wiring_parse(&board->pins.wiring, wires, &cause) || library_fail(&cause, error);
+}
+
+void etsim_set_pin_mode(etsim_board *board, int pin, etsim_pin_mode mode) {
+    static const struct pin modes[] = {
+        [ETSIM_PIN_UNSET] = {.direction = PIN_UNSET},
+        [ETSIM_PIN_INPUT] = {.direction = PIN_INPUT},
+        [ETSIM_PIN_INPUT_PULL_UP] = {.direction = PIN_INPUT, .pull = PULL_UP},
+        [ETSIM_PIN_INPUT_PULL_DOWN] = {.direction = PIN_INPUT, .pull = PULL_DOWN},
+        [ETSIM_PIN_OUTPUT] = {.direction = PIN_OUTPUT},
+        [ETSIM_PIN_OPEN_DRAIN] = {.direction = PIN_OUTPUT, .open_drain = true},
+    };
+    struct pin *state = pin_at(board, pin);
+    if (state != NULL && (size_t)mode < COUNT_OF(modes)) {
+        const bool latch = state->latch;
+        *state = modes[mode];
+        state->latch = latch;
+        pins_drive_one(&board->pins, pin, 0);
+    }
+}
+
+bool etsim_pin_has_mode(etsim_board *board, int pin) {
+    return pin_at(board, pin) != NULL && pin_at(board, pin)->direction != PIN_UNSET;
+}
+
+void etsim_mind_pin_modes(etsim_board *board) {
+    board->minds_pin_modes = true;
+}
+
+static void note_unset(etsim_board *board, int pin) {
+    const uint32_t line = wiring_find(&board->pins.wiring, pin);
+    struct board *wires = board->pins.board;
+    const uint32_t chips = line <= LINE_SDA ? wires->i2c_chips : wires->three_wire_chips;
+    if (line < LINE_COUNT && chips != 0 && board->unset_changes[pin] < UNSET_CHANGES_NOTED &&
+        ++board->unset_changes[pin] == UNSET_CHANGES_NOTED) {
+        findings_raise(
+            &wires->findings,
+            (struct finding_key){FINDING_UNCONFIGURED_PIN, (uint8_t)__builtin_ctz(chips), 0},
+            wires->now_ns, 1,
+            "%s (%s) is written, but was never given a mode. etsim lets it drive; "
+            "on a real processor it is an input until HAL_GPIO_Init() makes it an output.",
+            wiring_pin_name(pin).text, line_name(line).text);
+    }
+}
+
+void etsim_set_pin(etsim_board *board, int pin, bool level) {
+    struct pin *state = pin_at(board, pin);
+    if (state == NULL) {
+        return;
+    }
+    if (board->minds_pin_modes && state->direction == PIN_UNSET && state->latch != level) {
+        note_unset(board, pin);
+    }
+    state->latch = level;
+    pins_drive_one(&board->pins, pin, 0);
+}
+
+bool etsim_get_pin(etsim_board *board, int pin) {
+    return pin_at(board, pin) == NULL || pins_read(&board->pins, pin, 0);
+}

@@ -1,0 +1,160 @@
+#include "sim/firmware/image.h"
+
+#include "bus/base/files.h"
+#include "bus/base/number.h"
+#include "sim/firmware/elf.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FILE_SIZE_MAX = 256 << 20 };
+
+enum record_type { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_UPPER_ADDRESS = 4 };
+
+bool image_take(const struct image *image, uint64_t offset, void *to, size_t size) {
+    if (offset + size > image->count) {
+        return false;
+    }
+    memcpy(to, image->bytes + offset, size);
+    return true;
+}
+
+static const char *processor_name(uint32_t machine) {
+    static const struct {
+        uint16_t machine;
+        const char *name;
+    } names[] = {{3, "x86"},
+                 {8, "MIPS"},
+                 {PROCESSOR_ARM, "ARM"},
+                 {62, "x86-64"},
+                 {PROCESSOR_AVR, "AVR"},
+                 {94, "Xtensa"},
+                 {105, "MSP430"},
+                 {165, "the 8051"},
+                 {183, "64-bit ARM"},
+                 {186, "the STM8"},
+                 {243, "RISC-V"}};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (names[i].machine == machine) {
+            return names[i].name;
+        }
+    }
+    return "another processor";
+}
+
+static bool parse_elf(const struct image *image, const struct image_target *target,
+                      struct error *error) {
+    struct elf_header header = {0};
+    if (!image_take(image, 0, &header, sizeof header)) {
+        return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+    }
+    if (header.machine != target->processor) {
+        return fail(error, "this ELF file is not a linked %s program; it is for %s",
+                    processor_name(target->processor), processor_name(header.machine));
+    }
+    if (header.type != ELF_EXECUTABLE || header.word_size != ELF_32_BIT ||
+        header.byte_order != ELF_LITTLE_ENDIAN) {
+        return fail(error,
+                    "this ELF file is not a linked %s program; give the file that the linker wrote",
+                    processor_name(target->processor));
+    }
+    for (size_t i = 0; i < header.segment_count; i++) {
+        struct elf_segment segment;
+        if (!image_take(image, header.segments_offset + i * sizeof segment, &segment,
+                        sizeof segment) ||
+            (segment.file_size > 0 && (size_t)segment.offset + segment.file_size > image->count)) {
+            return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+        }
+        // Some linker scripts load the file's own headers, before the first section.
+        const uint32_t headers =
+            (uint32_t)(header.segments_offset + header.segment_count * sizeof segment);
+        uint32_t skipped = segment.offset == 0 ? headers : 0;
+        while (skipped > 0 && skipped < segment.file_size &&
+               (skipped % 4 != 0 || memcmp(image->bytes + skipped, "\0\0\0",
+                                           min_u64(4, segment.file_size - skipped)) == 0)) {
+            skipped++;
+            skipped += -skipped % 4;
+        }
+        if (segment.type == ELF_LOADED && segment.file_size > skipped &&
+            !target->place(target->context, (uint64_t)segment.load_address + skipped,
+                           image->bytes + segment.offset + skipped, segment.file_size - skipped,
+                           error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool parse_hex(const struct image_target *target, const uint8_t *at, const uint8_t *end,
+                      struct error *error) {
+    uint64_t base = 0;
+    for (uint32_t line = 1;;) {
+        for (; at < end && (*at <= ' ' || (line == 1 && *at >= 0x80)); at++) {
+            line += *at == '\n';
+        }
+        if (at == end || *at++ != ':') {
+            return fail(error, "line %u: %s", line,
+                        line == 1 ? "this is neither an ELF file nor Intel HEX"
+                                  : "the file is cut short or damaged");
+        }
+        uint8_t record[5 + UINT8_MAX] = {0};
+        size_t count = 0;
+        uint32_t sum = 0;
+        for (; end - at >= 2 && hex_digit((char)at[0]) >= 0 && hex_digit((char)at[1]) >= 0 &&
+               count < sizeof record;
+             at += 2) {
+            sum += record[count++] =
+                (uint8_t)(hex_digit((char)at[0]) * 16 + hex_digit((char)at[1]));
+        }
+        if (count != record[0] + 5U || sum % 256 != 0) {
+            return fail(error, "line %u: the record's length or checksum is wrong", line);
+        }
+        if (record[3] == RECORD_END ||
+            (record[3] == RECORD_DATA &&
+             !target->place(target->context, base + (uint64_t)(record[1] << 8 | record[2]),
+                            record + 4, record[0], error))) {
+            return record[3] == RECORD_END;
+        }
+        if (record[3] == RECORD_SEGMENT || record[3] == RECORD_UPPER_ADDRESS) {
+            base = (uint64_t)(record[4] << 8 | record[5]) << (record[3] == RECORD_SEGMENT ? 4 : 16);
+        }
+    }
+}
+
+struct image image_of(const char *path, const uint8_t *bytes, size_t count) {
+    struct image image = {path, bytes, count, IMAGE_HEX};
+    if (count >= 4 && memcmp(bytes, "\177ELF", 4) == 0) {
+        image.format = IMAGE_ELF;
+    } else if (memchr(bytes, 0, min_u64(count, 64)) != NULL) {
+        image.format = IMAGE_BINARY;
+    }
+    return image;
+}
+
+bool image_open(struct image *image, const char *path, struct error *error) {
+    size_t count = 0;
+    const uint8_t *bytes = files_read(path, FILE_SIZE_MAX, &count, error);
+    *image = bytes != NULL ? image_of(path, bytes, count) : (struct image){0};
+    return bytes != NULL;
+}
+
+void image_close(struct image *image) {
+    free((void *)image->bytes);
+    image->bytes = NULL;
+}
+
+bool image_load(const struct image *image, const struct image_target *target, struct error *error) {
+    bool ok = false;
+    if (image->format == IMAGE_ELF) {
+        ok = parse_elf(image, target, error);
+    } else if (image->format == IMAGE_BINARY && target->takes_binary) {
+        ok = target->place(target->context, target->binary_address, image->bytes, image->count,
+                           error);
+    } else {
+        ok = parse_hex(target, image->bytes, image->bytes + image->count, error);
+    }
+    if (!ok) {
+        error_prefix(error, "%s", image->path);
+    }
+    return ok;
+}

@@ -1,0 +1,39 @@
+// Firmware files, for every processor: ELF, Intel HEX or plain bytes. A damaged file
+// is refused whole.
+#ifndef ETSIM_SIM_FIRMWARE_IMAGE_H
+#define ETSIM_SIM_FIRMWARE_IMAGE_H
+
+#include "bus/base/text.h"
+
+enum image_format { IMAGE_ELF, IMAGE_HEX, IMAGE_BINARY };
+
+// As ELF numbers them.
+enum processor { PROCESSOR_ARM = 40, PROCESSOR_AVR = 83 };
+
+struct image {
+    const char *path;
+    const uint8_t *bytes;
+    size_t count;
+    enum image_format format;
+};
+
+// The memory that an image is loaded into.
+struct image_target {
+    enum processor processor;
+    bool (*place)(void *context, uint64_t address, const uint8_t *bytes, size_t count,
+                  struct error *error);
+    void *context;
+    bool takes_binary;
+    uint32_t binary_address;
+};
+
+// Close it whether or not this succeeds.
+bool image_open(struct image *image, const char *path, struct error *error);
+void image_close(struct image *image);
+// For bytes that the caller owns.
+struct image image_of(const char *path, const uint8_t *bytes, size_t count);
+bool image_load(const struct image *image, const struct image_target *target, struct error *error);
+// Copies part of the file. False if it is not all there.
+bool image_take(const struct image *image, uint64_t offset, void *to, size_t size);
+
+#endif

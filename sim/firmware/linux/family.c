@@ -1,0 +1,177 @@
+#include "sim/firmware/linux/family.h"
+
+#include "bus/base/number.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { ANCESTORS_MAX = 64, KILL_ROUNDS_MAX = 1000 };
+
+// "123 (name) S 45 ...": the state, and the parent.
+static char read_state(int descriptor, pid_t *parent) {
+    char text[128] = "";
+    const char *after_name =
+        pread(descriptor, text, sizeof text - 1, 0) > 0 ? strrchr(text, ')') : NULL;
+    if (after_name == NULL || strlen(after_name) < 5) {
+        return 'X';
+    }
+    *parent = (pid_t)strtol(after_name + 3, NULL, 10);
+    return after_name[2];
+}
+
+static bool is_descendant(const struct family *family, pid_t process) {
+    for (size_t depth = 0; depth < ANCESTORS_MAX && process > 1 && process != family->stranger;
+         depth++) {
+        char path[32];
+        text_format(path, sizeof path, "/proc/%d/stat", (int)process);
+        const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+        process = 0;
+        if (descriptor >= 0) {
+            read_state(descriptor, &process);
+            close(descriptor);
+        }
+        if (process == getpid()) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_threads(struct family *family, pid_t process) {
+    char path[64];
+    text_format(path, sizeof path, "/proc/%d/task", (int)process);
+    DIR *folder = opendir(path);
+    if (folder == NULL) {
+        return;
+    }
+    for (const struct dirent *entry = NULL;
+         (entry = readdir(folder)) != NULL && family->count < FAMILY_THREADS_MAX;) {
+        text_format(path, sizeof path, "%.20s/stat", entry->d_name);
+        const int descriptor =
+            is_digit(entry->d_name[0]) ? openat(dirfd(folder), path, O_RDONLY | O_CLOEXEC) : -1;
+        if (descriptor >= 0) {
+            family->threads[family->count++] =
+                (struct thread){process, (pid_t)strtol(entry->d_name, NULL, 10), descriptor};
+        }
+    }
+    closedir(folder);
+}
+
+static long newest_process(const struct family *family) {
+    char text[128] = "";
+    return pread(family->load_descriptor, text, sizeof text - 1, 0) > 0 &&
+                   strrchr(text, ' ') != NULL
+               ? strtol(strrchr(text, ' '), NULL, 10)
+               : 0;
+}
+
+static void forget_threads(struct family *family) {
+    while (family->count > 0) {
+        close(family->threads[--family->count].descriptor);
+    }
+}
+
+static void list_threads(struct family *family) {
+    forget_threads(family);
+    family->newest_process = newest_process(family);
+    DIR *folder = opendir("/proc");
+    if (folder == NULL) {
+        return;
+    }
+    // Numbers are given out in order, so until they wrap round, older processes need no look.
+    const long oldest = family->newest_process >= getpid() ? getpid() : 0;
+    for (const struct dirent *entry = NULL; (entry = readdir(folder)) != NULL;) {
+        const pid_t process = (pid_t)strtol(entry->d_name, NULL, 10);
+        if (process > oldest && is_descendant(family, process)) {
+            add_threads(family, process);
+        }
+    }
+    closedir(folder);
+}
+
+void family_open(struct family *family, pid_t stranger) {
+    family->count = 0;
+    family->newest_process = 0;
+    family->stranger = stranger;
+    family->load_descriptor = open("/proc/loadavg", O_RDONLY | O_CLOEXEC);
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+}
+
+// A thread's state says that it sleeps, or has ended, a while before it leaves the processor; the
+// file of its system call waits to be sure. Not every kernel has that file.
+static bool is_running(const struct thread *thread) {
+    pid_t parent = 0;
+    if (strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
+        return true;
+    }
+    char text[64];
+    text_format(text, sizeof text, "/proc/%d/task/%d/syscall", (int)thread->process,
+                (int)thread->id);
+    const int descriptor = open(text, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return false;
+    }
+    const bool running = read(descriptor, text, sizeof text) > 0 && text[0] == 'r';
+    close(descriptor);
+    return running;
+}
+
+static uint64_t fingerprint(const struct family *family) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < family->count; i++) {
+        sum += random_next(&(uint64_t){(uint64_t)family->threads[i].id});
+    }
+    return sum;
+}
+
+bool family_is_busy(struct family *family, const pid_t *asleep, size_t asleep_count) {
+    if (family->newest_process == 0 || family->newest_process != newest_process(family)) {
+        list_threads(family);
+        family->is_complete = false;
+    }
+    // One thread may wake another, or start one, and then wait, between two looks; so look again.
+    size_t looked_at = 0;
+    for (size_t look = 0; look < family->count * (looked_at > 1 ? 3 : 1); look++) {
+        const struct thread *thread = &family->threads[look % family->count];
+        size_t i = 0;
+        while (i < asleep_count && asleep[i] != thread->id) {
+            i++;
+        }
+        looked_at += i == asleep_count;
+        if (i == asleep_count && is_running(thread)) {
+            return true;
+        }
+    }
+    if (family->is_complete &&
+        (looked_at == 0 || family->newest_process == newest_process(family))) {
+        return false;
+    }
+    // A child has its number before /proc shows it, so only a list made while all are
+    // still is whole.
+    const uint64_t before = fingerprint(family);
+    list_threads(family);
+    family->is_complete = fingerprint(family) == before;
+    return !family->is_complete;
+}
+
+void family_close(struct family *family) {
+    list_threads(family);
+    for (size_t round = 0; family->count > 0 && round < KILL_ROUNDS_MAX; round++) {
+        for (size_t i = 0; i < family->count; i++) {
+            kill(family->threads[i].process, SIGKILL);
+        }
+        for (size_t i = 0; i < family->count; i++) {
+            waitpid(family->threads[i].process, NULL, 0);
+        }
+        list_threads(family);
+    }
+    forget_threads(family);
+    close(family->load_descriptor);
+    prctl(PR_SET_CHILD_SUBREAPER, 0);
+}

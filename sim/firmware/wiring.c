@@ -1,0 +1,73 @@
+#include "sim/firmware/wiring.h"
+
+#include <string.h>
+
+// Where an Arduino Uno's A0 comes in its numbering.
+enum { FIRST_ANALOG_PIN = 14 };
+
+struct wiring wiring_none(void) {
+    struct wiring wiring;
+    for (size_t i = 0; i < WIRE_COUNT; i++) {
+        wiring.pins[i] = NO_PIN;
+    }
+    return wiring;
+}
+
+uint32_t wiring_find(const struct wiring *wiring, int32_t pin) {
+    uint32_t wire = 0;
+    while (wire < WIRE_COUNT && (wiring->pins[wire] != pin || pin == NO_PIN)) {
+        wire++;
+    }
+    return wire;
+}
+
+static int32_t read_pin(const char *text) {
+    uint64_t number = 0;
+    const int32_t first = text[0] | 0x20;
+    if (first == 'p') {
+        const int32_t port = (text[1] | 0x20) - 'a';
+        const bool ok = port >= 0 && port < PORTS_MAX &&
+                        number_parse_whole(text + 2, 10, &number) && number < PINS_PER_PORT;
+        return ok ? PIN_OF_PORT('A' + port, (int32_t)number) : NO_PIN;
+    }
+    const bool ok = number_parse_whole(text + (first == 'a' || first == 'd'), 10, &number) &&
+                    number < FIRST_PORT_PIN - FIRST_ANALOG_PIN;
+    return ok ? (int32_t)number + (first == 'a' ? FIRST_ANALOG_PIN : 0) : NO_PIN;
+}
+
+bool wiring_parse(struct wiring *wiring, const char *text, struct error *error) {
+    for (const char *at = text; at != NULL && *at != '\0';
+         at += strcspn(at, ","), at += *at == ',') {
+        char word[64];
+        text_format(word, sizeof word, "%.*s", (int)strcspn(at, ","), at);
+        char *pin_name = word;
+        const char *name = skip_spaces(text_split(&pin_name, '='));
+        enum line line = LINE_SCL;
+        const bool is_irq = text_equal_nocase(name, "irq");
+        const int32_t pin = pin_name != NULL ? read_pin(pin_name) : NO_PIN;
+        if ((!is_irq && !line_from_name(name, &line)) || pin == NO_PIN) {
+            return fail(error,
+                        "wire \"%.*s\": write LINE=PIN, with a line of scl, sda, stb, stb2, clk, "
+                        "din or irq, and a pin such as PB2 or 10",
+                        (int)strcspn(at, ","), at);
+        }
+        const uint32_t wire = is_irq ? WIRE_IRQ : line;
+        const uint32_t other = wiring_find(wiring, pin);
+        if (other != WIRE_COUNT && other != wire) {
+            return fail(error, "pin %s is wired to two lines", pin_name);
+        }
+        wiring->pins[wire] = pin;
+    }
+    return true;
+}
+
+struct short_text wiring_pin_name(int32_t pin) {
+    struct short_text name;
+    if (pin < FIRST_PORT_PIN) {
+        text_format(name.text, sizeof name.text, "%d", pin);
+    } else {
+        text_format(name.text, sizeof name.text, "P%c%d",
+                    'A' + (pin - FIRST_PORT_PIN) / PINS_PER_PORT, pin % PINS_PER_PORT);
+    }
+    return name;
+}

@@ -1,0 +1,32 @@
+// Which of a processor's pins go to which lines: "stb=PB2,clk=PB1,din=PB0,irq=2".
+#ifndef ETSIM_SIM_FIRMWARE_WIRING_H
+#define ETSIM_SIM_FIRMWARE_WIRING_H
+
+#include "bus/wires.h"
+
+// A pin is a plain number, as on an Arduino, or PIN_OF_PORT(port, bit) for PB2 and the like.
+enum {
+    NO_PIN = -1,
+    FIRST_PORT_PIN = 256,
+    PINS_PER_PORT = 16,
+    PORTS_MAX = 12,
+    WIRE_IRQ = LINE_COUNT,
+    WIRE_COUNT
+};
+
+#define PIN_OF_PORT(letter, bit) (FIRST_PORT_PIN + ((letter) - 'A') * PINS_PER_PORT + (bit))
+
+struct wiring {
+    int32_t pins[WIRE_COUNT];
+};
+
+struct wiring wiring_none(void);
+// Changes the wires that `text` names. It may be NULL.
+bool wiring_parse(struct wiring *wiring, const char *text, struct error *error);
+// The wire on this pin, or WIRE_COUNT.
+uint32_t wiring_find(const struct wiring *wiring, int32_t pin);
+
+// "PB2" or "10".
+struct short_text wiring_pin_name(int32_t pin);
+
+#endif
