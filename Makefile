@@ -22,7 +22,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 # A chip's private state is a byte array that its model sees as a struct, hence no strict aliasing.
 # Fused multiplication would let pictures differ between machines.
 LANGUAGE := -std=c11 -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing \
-	-ffp-contract=off $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) \
+	-ffp-contract=off $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) $(if $(and $(call has,libdw),$(if $(NO_LIBDW),,yes)),-DHAVE_LIBDW) \
 	$(call headers_of,$(LIBRARIES) $(if $(WITH_WINDOW),sdl2) $(if $(WITH_AVR),simavr))
 # All else is compiled as plain C11, so that it cannot call the system by accident.
 SYSTEM := -D_GNU_SOURCE
@@ -32,11 +32,11 @@ LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -Wl,--as-needed
 LINKS := $(call links_of,$(LIBRARIES)) -lm -ldl
 
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(addsuffix /*.c,$(1)))))
-RESOURCES := $(sort $(wildcard scenarios/first/*))
+RESOURCES := $(sort $(wildcard scenarios/first/* sim/firmware/arm/parts/*))
 AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
 AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
 CORE := $(call objects_in,bus bus/base bus/base/posix bus/capture bus/capture/* bus/capture/*/* chips chips/* \
-	sim sim/* frontend/draw frontend/pictures frontend/session) $(BUILD)/obj/resources.o
+	sim sim/* sim/firmware/symbols sim/firmware/arm sim/firmware/arm/* frontend/draw frontend/pictures frontend/session) $(BUILD)/obj/resources.o
 COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux)
 AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,sim/firmware/avr))
 LIBRARY := $(call objects_in,frontend/library)

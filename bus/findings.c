@@ -3,35 +3,32 @@
 #include <string.h>
 
 const char *const finding_names[] = {
-    "write-in-shutdown",
-    "invalid-value",
-    "bus-timing",
-    "over-current",
-    "test-mode",
-    "invalid-address",
-    "read-unsupported",
-    "incomplete-byte",
-    "uninitialised-ram",
-    "shutdown-with-outputs-on",
-    "cascade-wake-up",
-    "wrong-address",
-    "bit-order",
-    "clock-without-strobe",
-    "never-lit",
-    "unscanned-led",
-    "capture-mismatch",
-    "assumed-behaviour",
-    "short-data-hold",
-    "unconfigured-pin",
-    NULL,
+    "write-in-shutdown", "invalid-value",
+    "bus-timing",        "over-current",
+    "test-mode",         "invalid-address",
+    "read-unsupported",  "incomplete-byte",
+    "uninitialised-ram", "shutdown-with-outputs-on",
+    "cascade-wake-up",   "wrong-address",
+    "bit-order",         "clock-without-strobe",
+    "never-lit",         "unscanned-led",
+    "no-traffic",        "clock-off",
+    "debug-pin",         "wrong-dma",
+    "stuck-polling",     "watchdog-reset",
+    "capture-mismatch",  "assumed-behaviour",
+    "short-data-hold",   "unconfigured-pin",
+    "not-modelled",      NULL,
 };
 _Static_assert(COUNT_OF(finding_names) == FINDING_CODE_COUNT + 1, "a name for each code");
 
-enum severity finding_severity(enum finding_code code) {
+static enum severity severity_of(enum finding_code code) {
     if (code <= FINDING_TEST_MODE) {
         return SEVERITY_ERROR;
     }
     return code <= FINDING_CAPTURE_MISMATCH ? SEVERITY_WARNING : SEVERITY_NOTE;
+}
+
+enum severity finding_severity(const struct finding *finding) {
+    return finding->key.lowered ? SEVERITY_NOTE : severity_of(finding->key.code);
 }
 
 const char *severity_name(enum severity severity) {
@@ -39,10 +36,10 @@ const char *severity_name(enum severity severity) {
     return names[severity];
 }
 
-uint32_t finding_codes_from(enum severity severity) {
-    uint32_t codes = 0;
+uint64_t finding_codes_from(enum severity severity) {
+    uint64_t codes = 0;
     for (enum finding_code code = 0; code < FINDING_CODE_COUNT; code++) {
-        codes |= finding_severity(code) >= severity ? BIT(code) : 0;
+        codes |= severity_of(code) >= severity ? BIT64(code) : 0;
     }
     return codes;
 }
@@ -53,7 +50,7 @@ static struct finding *find_repeat(struct findings *findings, struct finding_key
     struct finding *same_code = NULL;
     for (uint32_t i = 0; i < findings->count; i++) {
         struct finding *finding = &findings->items[i];
-        if (finding->key.code == key.code) {
+        if (finding->key.code == key.code && finding->key.lowered == key.lowered) {
             if (finding->key.chip == key.chip && finding->key.rule == key.rule) {
                 return finding;
             }
@@ -75,6 +72,11 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
         return;
     }
     struct finding *place = find_repeat(findings, key);
+    findings->codes_seen |= BIT64(key.code);
+    findings->codes_upheld |= key.lowered ? 0 : BIT64(key.code);
+    if (place == NULL && findings->count >= FINDINGS_MAX - (key.lowered ? FINDING_CODE_COUNT : 0)) {
+        return;
+    }
     if (place == NULL) {
         place = &findings->items[findings->count++];
     } else if (place->t_ns <= t_ns) {
@@ -97,5 +99,40 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
         *place = place[-1];
     }
     *place = finding;
-    findings->codes_seen |= BIT(key.code);
+    findings->revision++;
+}
+
+// When the room runs out, the outer frames are left off.
+void findings_set_source(struct findings *findings, struct finding *finding, const char *source) {
+    const size_t start = findings->sources_used + 1U;
+    size_t length = min_u64(strlen(source), sizeof findings->sources -
+                                                min_u64(sizeof findings->sources, start + 1));
+    while (length > 0 && source[length - 1] != '\n') {
+        length--;
+    }
+    finding->traced = true;
+    for (size_t at = 1; at < start; at += strlen(&findings->sources[at]) + 1) {
+        if (strcmp(&findings->sources[at], source) == 0) {
+            finding->source = (uint16_t)at;
+            return;
+        }
+    }
+    if (length > 0) {
+        memcpy(&findings->sources[start], source, length);
+        finding->source = (uint16_t)start;
+        findings->sources_used = (uint16_t)(start + length);
+    }
+}
+
+bool source_next_frame(const char **source, struct source_frame *frame) {
+    char text[sizeof *frame];
+    char *rest = text;
+    uint64_t line = 0;
+    const size_t length = strcspn(*source, "\n");
+    text_format(text, sizeof text, "%.*s", (int)length, *source);
+    *source += length + ((*source)[length] != '\0');
+    text_format(frame->function, sizeof frame->function, "%s", text_split(&rest, '\t'));
+    text_format(frame->file, sizeof frame->file, "%s", rest != NULL ? text_split(&rest, '\t') : "");
+    frame->line = rest != NULL && number_parse_whole(rest, 10, &line) ? (uint32_t)line : 0;
+    return length > 0;
 }

@@ -24,46 +24,77 @@ enum finding_code {
     FINDING_CLOCK_WITHOUT_STROBE,
     FINDING_NEVER_LIT,
     FINDING_UNSCANNED_LED,
+    FINDING_NO_TRAFFIC,
+    FINDING_CLOCK_OFF,
+    FINDING_DEBUG_PIN,
+    FINDING_WRONG_DMA,
+    FINDING_STUCK_POLLING,
+    FINDING_WATCHDOG_RESET,
     FINDING_CAPTURE_MISMATCH,
+
     FINDING_ASSUMED_BEHAVIOUR,
     FINDING_SHORT_DATA_HOLD,
     FINDING_UNCONFIGURED_PIN,
+    FINDING_NOT_MODELLED,
+
     FINDING_CODE_COUNT
 };
 
-enum { FINDINGS_MAX = 96, FINDING_MESSAGE_SIZE = 400 };
+enum { FINDINGS_MAX = 112, FINDING_MESSAGE_SIZE = 400, FINDING_SOURCES_SIZE = 16384 };
+
+// In place of a chip, for a finding about the processor.
+enum { OF_FIRMWARE = UINT8_MAX };
 
 // Findings with one key are repeats of each other. `rule` tells apart the causes of one code.
 struct finding_key {
     enum finding_code code;
     uint8_t chip;
     uint8_t rule;
+    bool lowered; // to a note, whatever its code
 };
 
 struct finding {
     struct finding_key key;
     uint64_t t_ns; // of the first
     uint64_t count;
+    bool traced;     // its source has been looked for
+    uint16_t source; // in `sources`
     char message[FINDING_MESSAGE_SIZE];
 };
 
 // In order of time.
 struct findings {
     uint32_t count;
-    uint32_t codes_seen; // a bit for each code
+    uint32_t revision;     // grows with each new one
+    uint64_t codes_seen;   // a bit for each code
+    uint64_t codes_upheld; // those that were not only lowered
     struct finding items[FINDINGS_MAX];
+    // Strings, of which the first is empty. Each has a line for each frame, innermost first: the
+    // function, file and line, with tabs between.
+    uint16_t sources_used;
+    char sources[FINDING_SOURCES_SIZE];
 };
 
 // In the order of the codes, and ends with NULL.
 extern const char *const finding_names[];
 
-enum severity finding_severity(enum finding_code code);
+enum severity finding_severity(const struct finding *finding);
 const char *severity_name(enum severity severity);
 // A bit for each code that is at least this severe.
-uint32_t finding_codes_from(enum severity severity);
+uint64_t finding_codes_from(enum severity severity);
 
 // Counts `repeats` more. The earliest one's time and message are kept. `findings` may be NULL.
 void findings_raise(struct findings *findings, struct finding_key key, uint64_t t_ns,
                     uint64_t repeats, const char *format, ...) PRINTF_LIKE(5, 6);
+void findings_set_source(struct findings *findings, struct finding *finding, const char *source);
+
+struct source_frame {
+    char function[128];
+    char file[512]; // empty if not known
+    uint32_t line;
+};
+
+// Steps over one line of a source. False at its end.
+bool source_next_frame(const char **source, struct source_frame *frame);
 
 #endif

@@ -43,6 +43,25 @@ void timing_reset(struct timing *timing, uint64_t resolution_ns) {
     }
 }
 
+static bool is_tolerated(enum timing_rule rule, const struct timing_breach *breach) {
+    return 100 * breach->measured_ns >=
+           (100U - breach->tolerance_pct) * (uint64_t)limits[rule].at_least_ns;
+}
+
+// The first is kept, unless it is within the tolerance and this one is not.
+__attribute__((cold)) void timing_note_breach(struct timing *timing, enum timing_rule rule,
+                                              uint64_t t_ns, uint64_t measured_ns) {
+    struct timing_breach *kept = &timing->breaches[rule];
+    const bool is_first = !(timing->breached & BIT(rule));
+    const struct timing_breach breach = {t_ns, measured_ns, is_first ? 0 : kept->count,
+                                         timing->tolerance_pct};
+    if (is_first || (is_tolerated(rule, kept) && !is_tolerated(rule, &breach))) {
+        *kept = breach;
+    }
+    timing->breached |= BIT(rule);
+    kept->count++;
+}
+
 void timing_three_wire(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after,
                        enum line strobe) {
     const uint32_t changed = before ^ after;
@@ -92,12 +111,16 @@ void timing_report(struct timing *timing, uint32_t rules, struct findings *findi
         const uint8_t rule = (uint8_t)__builtin_ctz(rest);
         const struct timing_breach *breach = &timing->breaches[rule];
         const struct limit *limit = &limits[rule];
-        const struct finding_key key = {
-            rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD : FINDING_BUS_TIMING, chip, rule};
+        const struct finding_key key = {rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD
+                                                                : FINDING_BUS_TIMING,
+                                        chip, rule, is_tolerated(rule, breach)};
         char margin[64] = "";
         if (timing->resolution_ns > 1) {
             text_format(margin, sizeof margin, " (to within %s)",
                         time_format(timing->resolution_ns).text);
+        } else if (breach->tolerance_pct > 0) {
+            text_format(margin, sizeof margin, " (to within the core's tolerance of %u %%)",
+                        breach->tolerance_pct);
         }
         findings_raise(findings, key, breach->t_ns, breach->count,
                        "%s %s%s; the datasheet requires at least %s (%s). %s.", limit->interval,

@@ -33,10 +33,12 @@ struct timing_breach {
     uint64_t t_ns;
     uint64_t measured_ns;
     uint64_t count;
+    uint8_t tolerance_pct;
 };
 
 struct timing {
     uint64_t resolution_ns;
+    uint8_t tolerance_pct; // of the source of the edges, such as a simulated processor
     uint64_t proven_below_ns[TIMING_RULE_COUNT];
     uint32_t breached; // a bit for each rule
     struct timing_breach breaches[TIMING_RULE_COUNT];
@@ -55,14 +57,13 @@ void timing_three_wire_done(struct timing *timing, uint64_t t_ns, uint32_t befor
 // Reports the held breaches of `rules` against a chip, and forgets them.
 void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip);
 
+void timing_note_breach(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
+                        uint64_t measured_ns);
+
 static inline void timing_check(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
                                 uint64_t since_ns) {
     if (__builtin_expect(t_ns - since_ns < timing->proven_below_ns[rule], false)) {
-        if (!(timing->breached & BIT(rule))) {
-            timing->breached |= BIT(rule);
-            timing->breaches[rule] = (struct timing_breach){t_ns, t_ns - since_ns, 0};
-        }
-        timing->breaches[rule].count++;
+        timing_note_breach(timing, rule, t_ns, t_ns - since_ns);
     }
 }
 

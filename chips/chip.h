@@ -93,7 +93,8 @@ void chip_note_wanted(struct chip *chip, uint32_t led);
 uint16_t chip_garbage(const struct chip *chip, uint32_t address);
 
 #define chip_report_at(chip, findings, t_ns, code, rule, ...)                                      \
-    findings_raise(findings, (struct finding_key){code, (chip)->index, rule}, t_ns, 1, __VA_ARGS__)
+    findings_raise(findings, (struct finding_key){code, (chip)->index, rule, false}, t_ns, 1,      \
+                   __VA_ARGS__)
 #define chip_report(chip, findings, code, rule, ...)                                               \
     chip_report_at(chip, findings, (chip)->now_ns, code, rule, __VA_ARGS__)
 

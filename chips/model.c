@@ -49,3 +49,14 @@ struct traffic chip_model_judge_registers(const struct chip_model *model, const 
     }
     return traffic;
 }
+
+uint128 chip_models_addresses(void) {
+    uint128 addresses = 0;
+    for (size_t type = 0; chip_models[type] != NULL; type++) {
+        for (size_t strap = 0; strap < STRAP_COUNT && chip_models[type]->addresses[strap] != 0;
+             strap++) {
+            addresses |= (uint128)1 << chip_models[type]->addresses[strap];
+        }
+    }
+    return addresses;
+}

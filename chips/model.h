@@ -79,7 +79,7 @@ struct chip_for_bus {
     // The rest may be NULL.
     uint8_t (*read)(struct chip *chip, struct findings *findings);
     // Raises what only the whole run shows, for the finding codes in `codes`.
-    void (*conclude)(struct chip *chip, uint32_t codes, struct findings *findings);
+    void (*conclude)(struct chip *chip, uint64_t codes, struct findings *findings);
 };
 
 // What time asks of it.
@@ -160,5 +160,7 @@ struct short_text chip_model_pin_name(const struct chip_model *model, uint32_t p
 // judge_write for a chip whose writes are a register address and values.
 struct traffic chip_model_judge_registers(const struct chip_model *model, const uint8_t *bytes,
                                           size_t count);
+// A bit for each I2C address that some chip may have.
+uint128 chip_models_addresses(void);
 
 #endif

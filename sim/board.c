@@ -184,6 +184,7 @@ uint64_t board_next_animation_step(const struct board *board) {
 static void deliver(struct board *board, struct chip *chip, uint32_t index, uint8_t byte) {
     catch_up(board, chip);
     board->changes++;
+    board->watch.reached |= BIT(chip->index);
     chip_model(chip)->for_bus->write(chip, index, byte, &board->findings);
 }
 

@@ -3,6 +3,7 @@
 #include "bus/base/unicode.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 void report_put_string(FILE *file, const char *text) {
     fputc('"', file);
@@ -43,6 +44,25 @@ static void put_chip(FILE *file, const struct chip *chip) {
             number_format_real(supply.peak_ma, 4).text);
 }
 
+const char *report_subject(const struct board *board, const struct finding *finding) {
+    return finding->key.chip == OF_FIRMWARE ? "firmware"
+                                            : board->chips[finding->key.chip].config.id;
+}
+
+static void put_source(FILE *file, const char *source) {
+    const char *separator = ",\"source\":[";
+    for (struct source_frame frame; source_next_frame(&source, &frame); separator = ",") {
+        fprintf(file, "%s{\"function\":", separator);
+        report_put_string(file, frame.function);
+        if (frame.file[0] != '\0') {
+            fputs(",\"file\":", file);
+            report_put_string(file, frame.file);
+            fprintf(file, ",\"line\":%u", frame.line);
+        }
+        fputs(*source == '\0' ? "}]" : "}", file);
+    }
+}
+
 void report_write(FILE *file, const struct board *board, const char *name, bool passed) {
     put_head(file, name, passed, board->now_ns);
     fputs(",\"chips\":[", file);
@@ -54,12 +74,12 @@ void report_write(FILE *file, const struct board *board, const char *name, bool 
     for (uint32_t i = 0; i < board->findings.count; i++) {
         const struct finding *finding = &board->findings.items[i];
         fprintf(file, "%s{\"code\":\"%s\",\"severity\":\"%s\",\"chip\":", i > 0 ? "," : "",
-                finding_names[finding->key.code],
-                severity_name(finding_severity(finding->key.code)));
-        report_put_string(file, board->chips[finding->key.chip].config.id);
+                finding_names[finding->key.code], severity_name(finding_severity(finding)));
+        report_put_string(file, report_subject(board, finding));
         fprintf(file, ",\"t_ns\":%" PRIu64 ",\"count\":%" PRIu64 ",\"message\":", finding->t_ns,
                 finding->count);
         report_put_string(file, finding->message);
+        put_source(file, &board->findings.sources[finding->source]);
         fputc('}', file);
     }
     fputs("]}\n", file);
@@ -74,10 +94,26 @@ void report_write_error(FILE *file, const char *name, const char *message) {
 
 void report_say_finding(struct text *text, const struct board *board,
                         const struct finding *finding) {
-    text_add(text, "%s %s, %s, at %s", severity_name(finding_severity(finding->key.code)),
-             finding_names[finding->key.code], board->chips[finding->key.chip].config.id,
+    text_add(text, "%s %s, %s, at %s", severity_name(finding_severity(finding)),
+             finding_names[finding->key.code], report_subject(board, finding),
              time_format(finding->t_ns).text);
     if (finding->count > 1) {
         text_add(text, ", %" PRIu64 " times", finding->count);
+    }
+}
+
+void report_say_source(struct text *text, const char *indent, const char *source) {
+    const char *word = "in";
+    for (struct source_frame frame; source_next_frame(&source, &frame); word = "from") {
+        text_add(text, "%s%s %s", indent, word, frame.function);
+        if (frame.file[0] != '\0') {
+            // The firmware may have been built on another system.
+            const char *name = frame.file + strlen(frame.file);
+            while (name > frame.file && strchr("/\\", name[-1]) == NULL) {
+                name--;
+            }
+            text_add(text, " (%s:%u)", name, frame.line);
+        }
+        text_add(text, "\n");
     }
 }

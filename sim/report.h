@@ -14,5 +14,9 @@ void report_put_string(FILE *file, const char *text);
 // "error bus-timing, et6142, at 1.2 us, 3 times"
 void report_say_finding(struct text *text, const struct board *board,
                         const struct finding *finding);
+// A chip's id, or "firmware".
+const char *report_subject(const struct board *board, const struct finding *finding);
+// A line for each frame: "in send (display.c:12)", "from main (main.c:40)".
+void report_say_source(struct text *text, const char *indent, const char *source);
 
 #endif

@@ -17,8 +17,13 @@ enum tape_kind {
     TAPE_FAILURE,                  // text
     TAPE_SOURCE,                   // the path of a file that the run was read from
     TAPE_REACHED,                  // nothing happened until this time
-    TAPE_END,                      // the findings
+    TAPE_PLACE,    // a source in the firmware, as a finding has it; they count from 1
+    TAPE_ORIGIN,   // the number of the place that makes the writes from here on
+    TAPE_FINDINGS, // so far, where the board alone cannot know them
+    TAPE_END,      // the findings
 };
+
+enum { TAPE_PLACES_MAX = 4096 };
 
 struct tape_head {
     char title[256];

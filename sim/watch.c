@@ -30,7 +30,9 @@ void watch_i2c_address(struct board *board, uint32_t address, bool acknowledged)
     struct watch *watch = &board->watch;
     const int32_t chip = board_chip_at(board, BUS_I2C, address);
     watch->addressed = chip == NO_CHIP ? ADDRESSED_OTHER : chip;
+    watch->called |= (uint128)1 << address;
     if (chip != NO_CHIP) {
+        watch->reached |= BIT(chip);
         watch->reached_in_capture |= board->in_capture && acknowledged ? BIT(chip) : 0;
     } else if (!acknowledged && watch->unanswered_count[address]++ == 0) {
         watch->unanswered_ns[address] = board->now_ns;
@@ -49,7 +51,7 @@ void watch_i2c_timing(struct board *board) {
     const int32_t index =
         board->timing.breached & TIMING_I2C_RULES ? concerned_chip(board) : NO_CHIP;
     if (index != NO_CHIP && board->chips[index].powered) {
-        const uint32_t excused =
+        const uint64_t excused =
             chip_model(&board->chips[index])->needs_data_hold ? 0 : BIT(TIMING_SDA_HOLD);
         timing_report(&board->timing, TIMING_I2C_RULES & ~excused, &board->findings,
                       (uint8_t)index);
@@ -173,11 +175,11 @@ static void report_address(struct board *board, const struct chip *chip, uint32_
                     "Change the address or the strap",
                     strap_names[strap], strap_names[chip->config.strap]);
     }
-    findings_raise(&board->findings,
-                   (struct finding_key){FINDING_WRONG_ADDRESS, chip->index, (uint8_t)address},
-                   board->watch.unanswered_ns[address], board->watch.unanswered_count[address],
-                   "Nothing answered address 0x%02X. The chip is at 0x%02X: %s.", address, own,
-                   cause);
+    findings_raise(
+        &board->findings,
+        (struct finding_key){FINDING_WRONG_ADDRESS, chip->index, (uint8_t)address, false},
+        board->watch.unanswered_ns[address], board->watch.unanswered_count[address],
+        "Nothing answered address 0x%02X. The chip is at 0x%02X: %s.", address, own, cause);
     board->watch.unanswered_count[address] = 0;
 }
 
@@ -300,10 +302,10 @@ static void conclude_never_lit(struct board *board, const struct chip *chip) {
     }
 }
 
-void watch_conclude(struct board *board, uint32_t codes) {
+void watch_conclude(struct board *board, uint64_t codes) {
     board_advance(board, board->now_ns);
     watch_i2c_timing(board);
-    if (codes & BIT(FINDING_WRONG_ADDRESS)) {
+    if (codes & BIT64(FINDING_WRONG_ADDRESS)) {
         conclude_addresses(board);
     }
     if (board->watch.idle_clocks >= 8) {
@@ -313,10 +315,10 @@ void watch_conclude(struct board *board, uint32_t codes) {
         if (chip_model(chip)->for_bus->conclude != NULL) {
             chip_model(chip)->for_bus->conclude(chip, codes, &board->findings);
         }
-        if (codes & BIT(FINDING_UNSCANNED_LED)) {
+        if (codes & BIT64(FINDING_UNSCANNED_LED)) {
             report_unscanned(board, chip);
         }
-        if (codes & BIT(FINDING_NEVER_LIT)) {
+        if (codes & BIT64(FINDING_NEVER_LIT)) {
             conclude_never_lit(board, chip);
         }
     }

@@ -12,6 +12,7 @@ struct watch {
     // The chip that the present I2C message is for, NO_CHIP before its address, or ADDRESSED_OTHER.
     int32_t addressed;
     uint16_t read_address;
+    uint128 called; // a bit for each address
     uint32_t unanswered_count[I2C_ADDRESS_COUNT];
     uint64_t unanswered_ns[I2C_ADDRESS_COUNT];
 
@@ -20,6 +21,7 @@ struct watch {
     uint64_t idle_clocks_ns;
 
     // A bit for each chip.
+    uint32_t reached; // by a byte, or its address
     uint32_t reached_in_capture;
     uint32_t said_never_lit;
     uint32_t said_unscanned;
@@ -42,12 +44,12 @@ void watch_i2c_target(struct board *board, struct chip *chip, enum i2c_target_ev
 void watch_three_wire(struct board *board, uint32_t before, uint32_t after);
 void watch_write_end(struct board *board, struct chip *chip, uint32_t stray_bits);
 
-#define ALL_FINDINGS (BIT(FINDING_CODE_COUNT) - 1)
+#define ALL_FINDINGS (BIT64(FINDING_CODE_COUNT) - 1)
 // Firmware that is still starting up has not lit anything yet, so that is held against it only at
 // the end, or when asked for.
-#define FINDINGS_SO_FAR (ALL_FINDINGS & ~(BIT(FINDING_NEVER_LIT) | BIT(FINDING_UNSCANNED_LED)))
+#define FINDINGS_SO_FAR (ALL_FINDINGS & ~(BIT64(FINDING_NEVER_LIT) | BIT64(FINDING_UNSCANNED_LED)))
 
 // Brings the chips up to date, and raises what is held back of the finding codes in `codes`.
-void watch_conclude(struct board *board, uint32_t codes);
+void watch_conclude(struct board *board, uint64_t codes);
 
 #endif

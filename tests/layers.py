@@ -11,7 +11,8 @@ FLOORS = [
     ["bus/capture/"], ["bus/capture/input/"], ["bus/capture/formats/", "bus/capture/lines/"], ["bus/capture/open."],
     ["chips/"], [f"chips/{folder.name}/" for folder in (ROOT / "chips").iterdir() if folder.is_dir()],
     ["sim/"], ["sim/scenario/json"], ["sim/scenario/layout."], ["sim/scenario/setup."], ["sim/replay/"],
-    ["sim/firmware/"], [f"sim/firmware/{folder.name}/" for folder in (ROOT / "sim/firmware").iterdir() if folder.is_dir()], ["sim/scenario/"],
+    ["sim/firmware/elf.", "sim/firmware/calls."], ["sim/firmware/image."], ["sim/firmware/symbols/", "sim/firmware/arm/core/"], ["sim/firmware/"],
+    ["sim/firmware/arm/", "sim/firmware/avr/", "sim/firmware/linux/"], ["sim/firmware/arm/peripherals/"], ["sim/scenario/"],
     ["frontend/draw/"], ["frontend/pictures/"], ["frontend/session/"], ["frontend/cli/", "frontend/window/", "frontend/library/"],
 ]
 RANKS = {floor: rank for rank, floors in enumerate(FLOORS) for floor in floors}

@@ -15,21 +15,27 @@ examples: all
 	@PKG_CONFIG_PATH="$(abspath $(BUILD))" $(MAKE) -s -C scenarios/firmware OUT="$(EXAMPLES)" \
 		CFLAGS="-g $(SANITIZE)" SKETCHES="$(CURDIR)/tests/firmware" all $(addprefix $(EXAMPLES)/,$(SKETCHES))
 
-test-programs: examples $(BUILD)/unit-tests
+$(BUILD)/unicorn-compare: $(BUILD)/obj/tests/unicorn/streams.o
+$(BUILD)/unicorn-%: $(BUILD)/obj/tests/unicorn/%.o $(BUILD)/core.a
+	@$(LINK) $(filter %.o,$^) $(BUILD)/core.a $(LINKS) $(call links_of,unicorn) -o $@
+
+test-programs: examples $(BUILD)/unit-tests $(BUILD)/unicorn-compare
 
 format:
 	@$(PYTHON) tests/prose.py --mend $(CODE)
 	@clang-format -i $(CODE)
 
+ARM_CODE = $(wildcard tests/firmware/arm/*.c scenarios/firmware/counter/*.c)
 ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
 lint: all
 	@frontend/install/packages lint
 	@clang-format --dry-run --Werror $(CODE)
-	@printf '%s\n' $(filter %.c,$(CODE)) | xargs -P $(JOBS) -n 4 sh -c \
+	@printf '%s\n' $(filter-out $(ARM_CODE),$(filter %.c,$(CODE))) | xargs -P $(JOBS) -n 4 sh -c \
 		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(SYSTEM) $(ADAPTERS) 2>/dev/null' tidy
 	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
 	@clang-tidy --quiet $(filter tests/firmware/avr_%,$(CODE)) -- -x c++ --target=avr -mmcu=atmega328p -DF_CPU=16000000L \
 		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
+	@clang-tidy --quiet $(ARM_CODE) -- --target=thumbv7m-none-eabi -ffreestanding 2>/dev/null
 	@$(PYTHON) tests/prose.py $(CODE)
 	$(PYTHON) tests/layers.py
 
@@ -38,7 +44,7 @@ $(BUILD)/bare-avr: $(BUILD)/obj/tests/bench/bare_avr.o
 
 bench:
 	@frontend/install/packages build window avr test bench
-	@$(MAKE) -j$(JOBS) examples $(BUILD)/bare-avr
+	@$(MAKE) -j$(JOBS) examples $(BUILD)/bare-avr $(BUILD)/unicorn-baseline
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
 $(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/sim/firmware/linux/requests.o $(AVR_FLASH) $(BUILD)/core.a

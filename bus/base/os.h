@@ -97,4 +97,22 @@ int32_t os_finish(struct process *process, bool force);
 // Goes on as another program. Returns only if it cannot.
 void os_become(const char *path, char **arguments);
 
+// Libraries that are loaded only when they are needed. Each gives NULL if it is not there.
+
+void *os_library(const char *name);
+// Stores the function's address in the pointer at `to`.
+bool os_library_function(void *library, const char *name, void *to);
+
+// TCP, on this machine alone
+
+enum { NO_SOCKET = -1 };
+// A `port` of 0 takes any that is free, and is set to that.
+int64_t os_listen(uint16_t *port);
+bool os_socket_await(int64_t socket, int32_t timeout_ms);
+int64_t os_accept(int64_t listener);
+// A count, which is 0 or less once it is closed.
+int64_t os_receive(int64_t socket, void *to, size_t size);
+bool os_send(int64_t socket, const void *bytes, size_t size);
+void os_socket_close(int64_t socket);
+
 #endif

@@ -32,9 +32,9 @@ static void watch_bit_order(struct chip *chip, uint8_t command, struct findings 
     }
 }
 
-static void conclude(struct chip *chip, uint32_t codes, struct findings *findings) {
+static void conclude(struct chip *chip, uint64_t codes, struct findings *findings) {
     const struct state *state = state_of(chip);
-    if ((codes & BIT(FINDING_BIT_ORDER)) && state->reversed_command != 0 &&
+    if ((codes & BIT64(FINDING_BIT_ORDER)) && state->reversed_command != 0 &&
         !state->saw_sound_command) {
         report_bit_order(chip, state->reversed_command, state->reversed_ns, findings);
     }

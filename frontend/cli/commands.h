@@ -9,6 +9,7 @@ enum exit_status command_view(const struct options *options, struct error *error
 enum exit_status command_replay(const struct options *options, struct error *error);
 enum exit_status command_decode(const struct options *options, struct error *error);
 enum exit_status command_exec(const struct options *options, struct error *error);
+enum exit_status command_arm(const struct options *options, struct error *error);
 enum exit_status command_avr(const struct options *options, struct error *error);
 enum exit_status command_chips(const struct options *options, struct error *error);
 enum exit_status command_init(const struct options *options, struct error *error);

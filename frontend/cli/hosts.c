@@ -1,19 +1,62 @@
-// `etsim exec` and `etsim avr`.
 #include "frontend/cli/hosts.h"
 
-#include "frontend/cli/commands.h"
-#include "frontend/pictures/terminal.h"
-#include "frontend/session/results.h"
+#include "sim/firmware/arm/host.h"
 #include "sim/firmware/avr/host.h"
+#include "sim/firmware/gdb.h"
 #include "sim/firmware/linux/host.h"
+#include "sim/firmware/probe.h"
 
-#include <stdlib.h>
+static firmware_starter *const starters[] = {[FIRMWARE_AVR] = avr_host_start,
+                                             [FIRMWARE_ARM] = arm_host_start,
+                                             [FIRMWARE_PROGRAM] = linux_host_start};
 
-enum { AVR_DEFAULT_S = 10, VIEW_SLICE_MS = 8 };
+static bool is_wired(const struct wiring *wiring, const struct board_config *board) {
+    bool wired = board->chip_count > 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        const int32_t *pins = wiring->pins;
+        wired &= chip_models[board->chips[i].type]->bus == BUS_I2C
+                     ? pins[LINE_SCL] != NO_PIN && pins[LINE_SDA] != NO_PIN
+                     : pins[LINE_CLK] != NO_PIN && pins[LINE_DIN] != NO_PIN &&
+                           pins[board_config_strobe(board, i)] != NO_PIN;
+    }
+    return wired;
+}
 
-static void show(void *context) {
+bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
+                       char wires[WIRES_SIZE], struct firmware_listener listener,
+                       struct error *error) {
+    struct wiring given = wiring_none();
+    struct probe_result found;
+    const char *chips[BOARD_CHIPS_MAX];
+    char flags[2 * WIRES_SIZE];
+    struct text text = text_over(wires, WIRES_SIZE);
+    if (!wiring_parse(&given, spec->wires, error)) {
+        return false;
+    }
+    if (is_wired(&given, &setup->board)) {
+        return true;
+    }
+    if (!probe_firmware(starters[spec->kind], spec, &setup->board, end_ns, &found, error)) {
+        return false;
+    }
+    wiring_say(&found.wiring, &text);
+    spec->wires = wires;
+    text = TEXT_IN(flags);
+    text_add(&text, "from what the firmware does, taking");
+    for (size_t i = 0; i < found.chip_count; i++) {
+        chips[i] = found.chips[i].text;
+        text_add(&text, " --chip %s", chips[i]);
+    }
+    text_add(&text, " --wire %s", wires);
+    if (found.found_lines || found.chip_count > 0) {
+        listener.note(listener.context, flags);
+    }
+    return found.chip_count == 0 || setup_from_words(setup, chips, found.chip_count, error);
+}
+
+static bool show(void *context) {
     struct session *session = context;
-    session_show(session, session->paced && session->options->view);
+    return session_show(session, session->paced && session->options->view);
 }
 
 static uint64_t wall_ns(void *session) {
@@ -22,96 +65,30 @@ static uint64_t wall_ns(void *session) {
 
 bool hosts_start(struct firmware *firmware, const struct firmware_spec *spec,
                  struct session *session, uint32_t i2c_hz, FILE *output, bool real_time,
-                 struct error *error) {
-    const struct firmware_site site = {
-        &session->board, output, i2c_hz, {real_time, show, wall_ns, session, session->viewer.id}};
-    return (spec->kind == FIRMWARE_AVR ? avr_host_start : linux_host_start)(firmware, spec, &site,
-                                                                            error);
-}
-
-static enum firmware_state run_firmware(const struct firmware *firmware, struct session *session,
-                                        uint64_t end_ns, struct error *error) {
-    const uint64_t slice_ns = session->options->view ? VIEW_SLICE_MS * NS_PER_MS : TIME_LIMIT_NS;
-    enum firmware_state state = FIRMWARE_RUNNING;
-    while (state == FIRMWARE_RUNNING && session->board.now_ns < min_u64(end_ns, TIME_LIMIT_NS) &&
-           session_show(session, true)) {
-        state = firmware->run_until(
-            firmware->context,
-            session->options->view ? min_u64(end_ns, session->board.now_ns + slice_ns) : end_ns,
-            error);
-    }
-    return state;
-}
-
-static enum exit_status conclude(struct session *session, struct results *results,
-                                 const struct firmware_spec *spec, uint64_t end_ns,
-                                 struct error *error) {
+                 struct firmware_listener listener, struct error *error) {
     const struct options *options = session->options;
-    struct firmware firmware;
-    struct error failure;
-    if (!hosts_start(&firmware, spec, session, (uint32_t)options->i2c_hz, options_console(options),
-                     options->view, error)) {
-        return EXIT_REFUSED;
+    const struct firmware_site site = {
+        .board = &session->board,
+        .output = output,
+        .i2c_hz = i2c_hz,
+        .pacer = {real_time, show, wall_ns, session, session->viewer.id},
+        .listener = listener,
+        .tape = options->view ? &session->tape : NULL,
+        .is_debugged = options->gdb_port != UINT64_MAX};
+    if (!starters[spec->kind](firmware, spec, &site, error)) {
+        return false;
     }
-    const enum firmware_state state = run_firmware(&firmware, session, end_ns, &failure);
-    firmware.close(firmware.context);
-    if (state == FIRMWARE_REFUSED) {
-        *error = failure;
-        return EXIT_REFUSED;
+    const bool ok =
+        firmware_set(firmware, spec->settings, error) &&
+        (!site.is_debugged || gdb_attach(firmware, &site, (uint16_t)options->gdb_port,
+                                         options->view || options->for_ns != TIME_NEVER, error));
+    if (!ok) {
+        firmware->close(firmware->context);
     }
-    // The chips go on by themselves when the firmware has ended.
-    board_advance(&session->board,
-                  state == FIRMWARE_ENDED && options->for_ns != TIME_NEVER ? end_ns : 0);
-    fflush(stdout);
-    if (options->show || spec->kind == FIRMWARE_AVR) {
-        session_draw(session, options->show ? options_console(options) : stderr);
-    }
-    return results_conclude(results, session, state == FIRMWARE_FAILED ? failure.text : NULL,
-                            stderr, error);
+    return ok;
 }
 
-static enum exit_status host(const struct options *options, const struct firmware_spec *spec,
-                             uint64_t end_ns, struct error *error) {
-    struct setup *setup = malloc(sizeof *setup);
-    struct results results = {0};
-    struct session *session = NULL;
-    bool ok =
-        setup != NULL ? options_read_board(options, setup, error) : fail(error, "out of memory");
-    ok = ok && (setup->board.chip_count > 0 ||
-                fail(error, "say what is on the board, with --chip TYPE or --board FILE; "
-                            "etsim chips lists the types"));
-    for (size_t i = 0; i < options->operand_count && ok; i++) {
-        ok = options_spare_input(options, options->operands[i], error);
-    }
-    if (ok && results_open(&results, options, error)) {
-        session = session_open(options, setup, options->operands[0], true, error);
-    }
-    const enum exit_status status =
-        session != NULL ? conclude(session, &results, spec, end_ns, error) : EXIT_REFUSED;
-    session_close(session, status != EXIT_REFUSED && options->for_ns == TIME_NEVER);
-    results_close(&results);
-    free(setup);
-    return status;
-}
-
-enum exit_status command_exec(const struct options *options, struct error *error) {
-    const struct firmware_spec spec = {
-        .kind = FIRMWARE_PROGRAM, .command = options->operands, .bus = (uint32_t)options->bus};
-    return host(options, &spec, options->for_ns, error);
-}
-
-enum exit_status command_avr(const struct options *options, struct error *error) {
-    const struct firmware_spec spec = {.kind = FIRMWARE_AVR,
-                                       .image = options->operands[0],
-                                       .mcu = options->mcu,
-                                       .hz = options->hz,
-                                       .wires = options->wires};
-    const bool endless = options->for_ns == TIME_NEVER && !options->view;
-    if (!avr_host_become(options->arguments, error)) {
-        return EXIT_REFUSED;
-    }
-    if (endless) {
-        terminal_complain("running for 10 s of simulated time (--for gives another)");
-    }
-    return host(options, &spec, endless ? AVR_DEFAULT_S * NS_PER_S : options->for_ns, error);
+void hosts_stop(const struct firmware *firmware) {
+    firmware->conclude(firmware->context);
+    firmware->close(firmware->context);
 }

@@ -95,7 +95,7 @@ static void print_firmware_output(FILE *details, FILE *output) {
     }
 }
 
-static bool run_with_firmware(struct running *running, const struct scenario *scenario) {
+static bool run_with_firmware(struct running *running, struct scenario *scenario) {
     struct run *run = &running->run;
     if (scenario->firmware.kind == FIRMWARE_NONE) {
         return run_scenario(run);
@@ -107,11 +107,18 @@ static bool run_with_firmware(struct running *running, const struct scenario *sc
                     scenario->path, scenario->firmware.command[0]);
     }
     FILE *output = os_temporary(&run->error);
-    bool ok = output != NULL && hosts_start(&run->firmware, &scenario->firmware, running->session,
-                                            scenario->i2c_hz, output, false, &run->error);
+    const struct firmware_listener listener = {on_note, running};
+    struct firmware_spec spec = scenario->firmware;
+    char wires[WIRES_SIZE];
+    bool ok = output != NULL &&
+              (spec.kind == FIRMWARE_PROGRAM ||
+               hosts_find_wiring(&spec, &scenario->setup, DEFAULT_RUN_S * NS_PER_S, wires, listener,
+                                 &run->error)) &&
+              hosts_start(&run->firmware, &spec, running->session, scenario->i2c_hz, output, false,
+                          listener, &run->error);
     if (ok) {
         ok = run_scenario(run);
-        run->firmware.close(run->firmware.context);
+        hosts_stop(&run->firmware);
         if (run->failures > 0) {
             print_firmware_output(running->details, output);
         }
@@ -133,7 +140,7 @@ enum exit_status job_refuse(const char *name, const char *why, FILE *result) {
     return EXIT_REFUSED;
 }
 
-static enum exit_status run_loaded(struct running *running, const struct scenario *scenario,
+static enum exit_status run_loaded(struct running *running, struct scenario *scenario,
                                    const char *name) {
     struct session *session = running->session;
     struct run *run = &running->run;

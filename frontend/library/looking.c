@@ -1,6 +1,7 @@
 // Looking at a board: light, IRQ and findings.
 #include "frontend/library/library.h"
 #include "frontend/pictures/terminal.h"
+#include "sim/report.h"
 
 #include <math.h>
 
@@ -66,7 +67,7 @@ size_t etsim_finding_count(etsim_board *board, etsim_severity at_least) {
     const struct findings *findings = conclude(board);
     size_t count = 0;
     for (uint32_t i = 0; i < findings->count; i++) {
-        count += finding_severity(findings->items[i].key.code) >= (enum severity)at_least;
+        count += finding_severity(&findings->items[i]) >= (enum severity)at_least;
     }
     return count;
 }
@@ -78,9 +79,9 @@ bool etsim_finding_at(etsim_board *board, size_t index, etsim_finding *finding) 
     }
     const struct finding *found = &findings->items[index];
     *finding = (etsim_finding){finding_names[found->key.code],
-                               board->concluded.chips[found->key.chip].config.id,
+                               report_subject(&board->concluded, found),
                                found->message,
-                               (etsim_severity)finding_severity(found->key.code),
+                               (etsim_severity)finding_severity(found),
                                found->t_ns,
                                found->count};
     return true;
@@ -88,7 +89,7 @@ bool etsim_finding_at(etsim_board *board, size_t index, etsim_finding *finding) 
 
 bool etsim_has_finding(etsim_board *board, const char *code) {
     const int32_t index = text_index(code, finding_names);
-    return index >= 0 && (conclude(board)->codes_seen & BIT(index));
+    return index >= 0 && (conclude(board)->codes_seen & BIT64(index));
 }
 
 void etsim_print_findings(etsim_board *board, FILE *file) {

@@ -47,7 +47,7 @@ static void note_unset(etsim_board *board, int pin) {
         ++board->unset_changes[pin] == UNSET_CHANGES_NOTED) {
         findings_raise(
             &wires->findings,
-            (struct finding_key){FINDING_UNCONFIGURED_PIN, (uint8_t)__builtin_ctz(chips), 0},
+            (struct finding_key){FINDING_UNCONFIGURED_PIN, (uint8_t)__builtin_ctz(chips), 0, false},
             wires->now_ns, 1,
             "%s (%s) is written, but was never given a mode. etsim lets it drive; "
             "on a real processor it is an input until HAL_GPIO_Init() makes it an output.",

@@ -55,14 +55,17 @@ void terminal_complain(const char *text) {
     terminal_print(stderr, "etsim: %s\n", text);
 }
 
-void terminal_print_findings(FILE *file, const struct board *board, uint32_t hidden_codes) {
+void terminal_print_findings(FILE *file, const struct board *board, uint64_t hidden_codes) {
     for (const struct finding *finding = board->findings.items;
          finding < board->findings.items + board->findings.count; finding++) {
         char head[160];
         struct text text = TEXT_IN(head);
         report_say_finding(&text, board, finding);
-        if (!(hidden_codes & BIT(finding->key.code))) {
-            terminal_print(file, "  %s\n    %s\n", head, finding->message);
+        if (!(hidden_codes & BIT64(finding->key.code))) {
+            char frames[4096];
+            text = TEXT_IN(frames);
+            report_say_source(&text, "      ", &board->findings.sources[finding->source]);
+            terminal_print(file, "  %s\n    %s\n%s", head, finding->message, frames);
         }
     }
 }

@@ -16,7 +16,7 @@ void terminal_complain(const char *text);
 // Returns how many lines it took.
 uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const struct board *board,
                        const struct light *lights);
-void terminal_print_findings(FILE *file, const struct board *board, uint32_t hidden_codes);
+void terminal_print_findings(FILE *file, const struct board *board, uint64_t hidden_codes);
 // In real time. In a pipe it shows only the middle frame.
 void terminal_animate(FILE *file, struct film *film);
 

@@ -14,11 +14,13 @@ enum value_kind {
     VALUE_HZ,
     VALUE_DURATION,
     VALUE_CHOICE,
-    VALUE_FINDINGS
+    VALUE_FINDINGS,
+    VALUE_SETTINGS
 };
 
 enum {
-    HOSTS = COMMAND_EXEC | COMMAND_AVR | COMMAND_LIBRARY,
+    PROCESSORS = COMMAND_ARM | COMMAND_AVR,
+    HOSTS = COMMAND_EXEC | PROCESSORS | COMMAND_LIBRARY,
     RUNNERS = COMMAND_RUN | COMMAND_VIEW | COMMAND_REPLAY | HOSTS,
     READERS = COMMAND_VIEW | COMMAND_REPLAY | COMMAND_DECODE,
     SCENARIOS = COMMAND_RUN | COMMAND_VIEW,
@@ -68,7 +70,11 @@ static const struct option table[] = {
     {"--three-wire-hz", "HZ", COMMAND_LIBRARY, VALUE_HZ, AT(three_wire_hz), "the 3-wire clock (500k)", 1, CONTROLLER_MAX_HZ},
     {"--mcu", "NAME", COMMAND_AVR, VALUE_TEXT, AT(mcu), "the processor (atmega328p)", 0, 0},
     {"--hz", "HZ", COMMAND_AVR, VALUE_HZ, AT(hz), "its clock (16M)", 1000, 100000000},
-    {"--wire", "LINE=PIN,...", COMMAND_AVR | COMMAND_LIBRARY, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
+    {"--mcu", "NAME", COMMAND_ARM, VALUE_TEXT, AT(mcu), "the part, as stm32f103c8, or a part description", 0, 0},
+    {"--hz", "HZ", COMMAND_ARM, VALUE_HZ, AT(hz), "its crystal (8M, or what the PLL's set-up suggests)", 1000, 100000000},
+    {"--set", "NAME=VALUE,...", PROCESSORS, VALUE_SETTINGS, AT(settings), "PA0=0, adc:3=2048, i2c:0x68=ack or 0x40006404=1", 0, 0},
+    {"--gdb", "PORT", PROCESSORS, VALUE_WHOLE, AT(gdb_port), "wait for gdb on this machine; 0 is any free port", 0, 65535},
+    {"--wire", "LINE=PIN,...", PROCESSORS | COMMAND_LIBRARY, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
     {"--engine", "fast|tick", RUNNERS, VALUE_CHOICE, AT(engine), "tick steps every oscillator cycle (fast)", 0, 0},
     {"--strict", NULL, RUNNERS, VALUE_FLAG, AT(strict), "warnings fail the run too", 0, 0},
     {"--allow", "CODE", RUNNERS, VALUE_FINDINGS, AT(allowed), "a finding that does not fail the run; repeats", 0, 0},
@@ -117,12 +123,12 @@ static bool read_choice(const struct option *option, const char *value, uint32_t
     return fail(error, "\"%s\" is not one of %s", value, option->value);
 }
 
-static bool read_finding(const char *value, uint32_t *codes, struct error *error) {
+static bool read_finding(const char *value, uint64_t *codes, struct error *error) {
     const int32_t code = text_index(value, finding_names);
     struct text text = TEXT_IN(error->text);
     text_add(&text, "unknown finding \"%s\"; ", value);
     text_add_choices(&text, value, finding_names);
-    *codes |= code >= 0 ? BIT(code) : 0;
+    *codes |= code >= 0 ? BIT64(code) : 0;
     return code >= 0;
 }
 
@@ -147,6 +153,8 @@ static bool read_value(const struct option *option, const char *value, void *fie
         return time_parse(value, number, error);
     case VALUE_CHOICE:
         return read_choice(option, value, field, error);
+    case VALUE_SETTINGS:
+        return settings_parse(field, value, error);
     case VALUE_FINDINGS:
         return read_finding(value, field, error);
     default:
@@ -163,14 +171,19 @@ static const struct option *find_option(enum command command, const char *name,
                                         struct error *error) {
     const char *names[COUNT_OF(table) + 1] = {NULL};
     size_t count = 0;
+    bool is_anothers = false;
     for (const struct option *option = table; option < table + COUNT_OF(table); option++) {
-        if (strcmp(option->name, name) == 0) {
-            error_set(error, "this command does not take %s; see --help", name);
-            return option->commands & command ? option : NULL;
+        if (strcmp(option->name, name) == 0 && (option->commands & command)) {
+            return option;
         }
+        is_anothers |= strcmp(option->name, name) == 0;
         if (option->commands & command) {
             names[count++] = option->name;
         }
+    }
+    if (is_anothers) {
+        error_set(error, "this command does not take %s; see --help", name);
+        return NULL;
     }
     const char *closest = text_closest(name, names);
     error_set(error, "unknown option %s; %s%s%s", name,
@@ -237,6 +250,7 @@ bool options_parse(struct options *options, enum command command, char **words,
                                 .operands = words,
                                 .to_ns = TIME_NEVER,
                                 .for_ns = TIME_NEVER,
+                                .gdb_port = UINT64_MAX,
                                 .fps = 25,
                                 .bus = 1,
                                 .i2c_hz = I2C_DEFAULT_HZ,

@@ -2,6 +2,7 @@
 #ifndef ETSIM_FRONTEND_SESSION_OPTIONS_H
 #define ETSIM_FRONTEND_SESSION_OPTIONS_H
 
+#include "sim/firmware/settings.h"
 #include "sim/replay/replay.h"
 
 #include <stdio.h>
@@ -18,6 +19,7 @@ enum command {
     COMMAND_CHIPS = 1 << 6,
     COMMAND_INIT = 1 << 7,
     COMMAND_LIBRARY = 1 << 8,
+    COMMAND_ARM = 1 << 9,
 };
 
 enum output_kind {
@@ -47,7 +49,7 @@ struct options {
     const char *board;
     uint32_t engine;
     bool strict;
-    uint32_t allowed;
+    uint64_t allowed;
 
     const char *outputs[OUTPUT_COUNT];
     struct words leds;
@@ -67,6 +69,8 @@ struct options {
     uint64_t for_ns;
     uint64_t bus, i2c_hz, three_wire_hz, hz;
     const char *mcu, *wires;
+    struct settings settings;
+    uint64_t gdb_port; // UINT64_MAX for none
 };
 
 // Moves the operands to the front of `words`, which ends with NULL.

@@ -66,6 +66,20 @@ uint64_t session_wall_ns(const struct session *session) {
     return os_wall_clock_ns() - session->wall_origin_ns;
 }
 
+// When there is a new one, and whenever their counts have doubled.
+static void tell_findings(struct session *session) {
+    const struct findings *findings = &session->board.findings;
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < findings->count; i++) {
+        total += findings->items[i].count;
+    }
+    if (findings->revision != session->told_revision || total > 2 * session->told_total) {
+        session->told_revision = findings->revision;
+        session->told_total = total;
+        tape_note(&session->tape, TAPE_FINDINGS, session->board.now_ns, findings, sizeof *findings);
+    }
+}
+
 bool session_show(struct session *session, bool wait) {
     if (session->viewer.id == 0) {
         return true;
@@ -81,6 +95,7 @@ bool session_show(struct session *session, bool wait) {
         return true;
     }
     session->shown_wall_ns = wall_ns;
+    tell_findings(session);
     tape_note(&session->tape, TAPE_REACHED, now_ns, NULL, 0);
     fflush(session->tape.file);
     return !viewer_was_closed(&session->viewer, (int32_t)min_u64(early_ms, INT32_MAX));
@@ -93,11 +108,11 @@ bool session_finish(struct session *session, struct error *error) {
     return tape_flush(&session->tape, error) && session_outputs_write(session, error);
 }
 
-bool session_passed(const struct session *session, uint32_t excused) {
-    const uint32_t failing =
+bool session_passed(const struct session *session, uint64_t excused) {
+    const uint64_t failing =
         finding_codes_from(session->options->strict ? SEVERITY_WARNING : SEVERITY_ERROR);
-    return (session->board.findings.codes_seen & failing & ~excused & ~session->options->allowed) ==
-           0;
+    return (session->board.findings.codes_upheld & failing & ~excused &
+            ~session->options->allowed) == 0;
 }
 
 void session_draw(const struct session *session, FILE *file) {

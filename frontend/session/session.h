@@ -16,6 +16,7 @@ struct session {
     bool paced;
     uint64_t wall_origin_ns; // the wall clock at simulated time 0
     uint64_t shown_wall_ns;
+    uint64_t told_revision, told_total; // of the findings, to the window
     struct board board;
 };
 
@@ -37,7 +38,7 @@ uint64_t session_wall_ns(const struct session *session);
 // Concludes the findings, and writes the pictures and traces.
 bool session_finish(struct session *session, struct error *error);
 // Whether the findings, but for the codes in `excused`, let it pass.
-bool session_passed(const struct session *session, uint32_t excused);
+bool session_passed(const struct session *session, uint64_t excused);
 void session_draw(const struct session *session, FILE *file);
 // With `linger`, waits for the window to be closed.
 void session_close(struct session *session, bool linger);

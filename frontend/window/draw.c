@@ -114,7 +114,7 @@ static void draw_timeline(struct app *app) {
     // The worst lie on top.
     for (enum severity severity = SEVERITY_NOTE; severity <= SEVERITY_ERROR; severity++) {
         for (uint32_t i = 0; i < reel->findings.count; i++) {
-            if (finding_severity(reel->findings.items[i].key.code) == severity) {
+            if (finding_severity(&reel->findings.items[i]) == severity) {
                 draw_mark(app, reel->findings.items[i].t_ns, 1, severity_color(severity));
             }
         }

@@ -1,6 +1,7 @@
 // What lies over the rest: an LED's story, the keys, a failed reload, and passing remarks.
 #include "frontend/window/app.h"
 #include "sim/message_words.h"
+#include "sim/report.h"
 
 #include <string.h>
 
@@ -47,20 +48,23 @@ static void tell_write(const struct app *app, uint64_t written_ns, struct text *
         text_add(text, "  never written\n");
         return;
     }
+    char source[2048] = "";
     text_add(text, "  set at %s", time_format_short(written_ns).text);
     if (reel_message(app->reel, reel_messages_by(app->reel, written_ns - (written_ns > 0)),
                      &kept) &&
         kept.message.t_ns <= written_ns) {
         text_add(text, " by ");
         message_say_bytes(text, &kept.message, 5);
+        reel_origin(app->reel, &kept, source, sizeof source);
     }
     text_add(text, "\n");
+    report_say_source(text, "    ", source);
 }
 
 static void draw_story(struct app *app, const struct lamp *lamp, uint32_t index) {
     static const char *const parts[] = {"red ", "green ", "blue "};
     const struct chip *chip = &app->head.board.chips[index];
-    char lines[2048];
+    char lines[4096];
     struct text text = TEXT_IN(lines);
     struct light light;
     light_of_frame(chip, &light);

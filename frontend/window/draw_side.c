@@ -178,8 +178,11 @@ static void draw_findings(struct column *column) {
         char head[160];
         struct text text = TEXT_IN(head);
         report_say_finding(&text, &column->app->head.board, finding);
-        draw_entry(column, finding->t_ns, severity_color(finding_severity(finding->key.code)), head,
-                   finding->message);
+        char body[2048];
+        text = TEXT_IN(body);
+        text_add(&text, "%s\n", finding->message);
+        report_say_source(&text, " ", &reel->findings.sources[finding->source]);
+        draw_entry(column, finding->t_ns, severity_color(finding_severity(finding)), head, body);
     }
     write_wrapped(column, 0, COLOR_GOOD,
                   reel->failure_count + reel->findings.count == 0 ? "No findings." : "");

@@ -71,7 +71,7 @@ static void mark_traffic(struct reel *reel, uint64_t t_ns) {
 
 static void on_message(void *context, const struct message *message) {
     struct reel *reel = context;
-    struct reel_message kept = {.message = *message};
+    struct reel_message kept = {.message = *message, .origin = reel->origin};
     const int32_t chip = message_chip(&reel->reader.board, message);
     if (chip != NO_CHIP) {
         kept.pointer = reel->pointers[chip];
@@ -113,6 +113,19 @@ static bool take_note(struct reel *reel, const struct board_input *record) {
         return tape_payload(cursor, 0, reel->sources[reel->source_count],
                             min_u64(record->value, sizeof reel->sources[0] - 1)) &&
                ++reel->source_count > 0;
+    }
+    if (record->kind == TAPE_PLACE && reel->place_count < TAPE_PLACES_MAX) {
+        reel->places[reel->place_count].offset = cursor->offset + sizeof *record;
+        reel->places[reel->place_count++].size = record->value;
+    }
+    if (record->kind == TAPE_ORIGIN) {
+        return tape_payload(cursor, 0, &reel->origin, sizeof reel->origin);
+    }
+    if (record->kind == TAPE_FINDINGS) {
+        char last = 0;
+        return tape_payload(cursor, sizeof reel->findings - 1, &last, 1) &&
+               (reel->is_told_findings =
+                    tape_payload(cursor, 0, &reel->findings, sizeof reel->findings));
     }
     if (record->kind == TAPE_END) {
         reel->ended = tape_payload(cursor, 0, &reel->findings, sizeof reel->findings);
@@ -162,7 +175,8 @@ bool reel_read(struct reel *reel, uint64_t budget_ns) {
         fflush(reel->messages);
         board_advance(&reel->reader.board, 0);
         reel->end_ns = reel->reader.board.now_ns;
-        reel->findings = reel->ended ? reel->findings : reel->reader.board.findings;
+        reel->findings =
+            reel->ended || reel->is_told_findings ? reel->findings : reel->reader.board.findings;
     }
     return count > 0;
 }
@@ -202,4 +216,14 @@ uint64_t reel_messages_by(const struct reel *reel, uint64_t t_ns) {
         }
     }
     return low;
+}
+
+void reel_origin(const struct reel *reel, const struct reel_message *message, char *source,
+                 size_t size) {
+    const uint32_t place = message->origin - 1;
+    const int64_t count = place < reel->place_count
+                              ? os_read_at(reel->reader.cursor.file, reel->places[place].offset,
+                                           source, min_u64(size - 1, reel->places[place].size))
+                              : 0;
+    source[count > 0 ? count : 0] = '\0';
 }

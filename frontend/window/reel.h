@@ -17,6 +17,7 @@ enum {
 struct reel_message {
     struct message message; // its pointers are set as it is read
     uint32_t pointer;       // of its chip, before it
+    uint32_t origin;        // a place, or 0
     uint8_t data[REEL_MESSAGE_BYTES];
 };
 
@@ -37,6 +38,12 @@ struct reel {
     struct tape_head info;
     uint64_t begin_ns, end_ns;
     struct findings findings;
+    bool is_told_findings;
+    uint32_t origin, place_count;
+    struct {
+        uint64_t offset;
+        uint32_t size;
+    } places[TAPE_PLACES_MAX]; // on the tape
     size_t failure_count, source_count;
     struct reel_failure failures[FAILURES_SHOWN];
     char sources[REEL_SOURCES_MAX][1024];
@@ -66,5 +73,8 @@ void reel_seek(const struct reel *reel, struct head *head, uint64_t t_ns, bool f
 bool reel_message(const struct reel *reel, uint64_t index, struct reel_message *message);
 // How many messages have ended by this time.
 uint64_t reel_messages_by(const struct reel *reel, uint64_t t_ns);
+// The source in the firmware that sent it; empty if that is not known.
+void reel_origin(const struct reel *reel, const struct reel_message *message, char *source,
+                 size_t size);
 
 #endif

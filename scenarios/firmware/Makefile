@@ -3,13 +3,20 @@
 OUT ?= out
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 WIRE := $(ARDUINO)/libraries/Wire/src
-AVR_FLAGS := -mmcu=atmega328p -DF_CPU=16000000L -DARDUINO=10800 -DDECIMAL_DIG=__DECIMAL_DIG__ -Os -w \
+AVR_FLAGS := -mmcu=atmega328p -DF_CPU=16000000L -DARDUINO=10800 -DDECIMAL_DIG=__DECIMAL_DIG__ -Os -g -w \
 	-ffunction-sections -fdata-sections -I$(ARDUINO)/cores/arduino -I$(ARDUINO)/variants/standard -I$(WIRE)
 CORE := $(wildcard $(addprefix $(ARDUINO)/cores/arduino/,*.c *.cpp)) $(WIRE)/Wire.cpp $(WIRE)/utility/twi.c
 CORE_OBJECTS := $(CORE:$(ARDUINO)/%=$(OUT)/core/%.o)
 
 .PHONY: all
-all: $(OUT)/clock.elf $(OUT)/clock $(OUT)/scroll $(OUT)/test_breathe
+all: $(OUT)/clock.elf $(OUT)/clock $(OUT)/scroll $(OUT)/test_breathe $(OUT)/counter.elf $(OUT)/press.json
+
+$(OUT)/counter.elf: counter/counter.c counter/counter.ld | $(OUT)
+	arm-none-eabi-gcc -mcpu=cortex-m3 -Os -g -nostdlib -T counter/counter.ld $< -o $@
+
+# The scenario stands beside the firmware that it runs.
+$(OUT)/press.json: counter/press.json.in | $(OUT)
+	cp $< $@
 
 $(OUT)/scroll: scroll/scroll.c | $(OUT)
 	$(CC) $(CFLAGS) $< -o $@

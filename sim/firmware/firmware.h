@@ -1,12 +1,11 @@
 // Real firmware that drives a board, whatever runs it.
-#ifndef ETSIM_SIM_FIRMWARE_FIRMWARE_H
-#define ETSIM_SIM_FIRMWARE_FIRMWARE_H
+#ifndef ETSIM_FIRMWARE_FIRMWARE_H
+#define ETSIM_FIRMWARE_FIRMWARE_H
 
-#include "sim/board.h"
+#include "sim/firmware/settings.h"
+#include "sim/tape.h"
 
-#include <stdio.h>
-
-enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_PROGRAM };
+enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_ARM, FIRMWARE_PROGRAM };
 
 struct firmware_spec {
     enum firmware_kind kind;
@@ -14,6 +13,7 @@ struct firmware_spec {
     const char *mcu; // NULL and 0 are the defaults
     uint64_t hz;
     const char *wires;
+    const struct settings *settings;
     char *const *command; // ends with NULL
     const char *folder;   // to run it in; NULL for the present one
     uint32_t bus;
@@ -22,18 +22,28 @@ struct firmware_spec {
 // For a host whose firmware may have to keep to the wall clock.
 struct firmware_pacer {
     bool real_time;
-    void (*show)(void *context);        // lets the window see the run so far
+    bool (*show)(void *context); // lets the window see the run so far; false once it is closed
     uint64_t (*wall_ns)(void *context); // what the simulated time would be by the wall clock
     void *context;
     int64_t window_process; // a child of ours that is not the firmware's
 };
 
+// Whom a host tells what it assumed. `note` may be NULL.
+struct firmware_listener {
+    void (*note)(void *context, const char *text);
+    void *context;
+};
+
 // What a host is given to run firmware in.
 struct firmware_site {
     struct board *board;
-    FILE *output;    // for the firmware's own text
+    FILE *output;    // for the firmware's own text; NULL drops it
     uint32_t i2c_hz; // where the firmware has no say in it
     struct firmware_pacer pacer;
+    struct firmware_listener listener;
+    struct tape *tape; // that a window follows, or NULL
+    bool is_probe;     // the run is only to see which pins move
+    bool is_debugged;  // a fault stops it at once
 };
 
 enum firmware_state {
@@ -43,12 +53,42 @@ enum firmware_state {
     FIRMWARE_REFUSED, // it could not be run at all
 };
 
+// A processor as gdb numbers its registers and addresses.
+struct debug_target {
+    // In gdb's XML; NULL leaves it to gdb.
+    const char *(*describe)(void *context);
+    // Returns its size, or 0 past the last.
+    size_t (*get_register)(void *context, uint32_t number, uint32_t *value);
+    void (*set_register)(void *context, uint32_t number, uint32_t value);
+    uint32_t pc_register;
+    bool (*read)(void *context, uint32_t address, uint8_t *bytes, size_t count);
+    bool (*write)(void *context, uint32_t address, const uint8_t *bytes, size_t count);
+    // One instruction; or, if it sleeps, until it wakes, but not past `t_ns`.
+    enum firmware_state (*step)(void *context, uint64_t t_ns, struct error *error);
+};
+
 struct firmware {
     // Runs it until the board's time is `t_ns`, or a little later if a transfer is under way then,
     // or until it ends. After the last two states `error` says what happened.
     enum firmware_state (*run_until)(void *context, uint64_t t_ns, struct error *error);
     void (*close)(void *context);
     void *context;
+    // The rest may be NULL.
+    bool (*set)(void *context, const struct setting *setting, struct error *error);
+    // At the end: raises the findings that are held back, and gives all of them their sources.
+    void (*conclude)(void *context);
+    struct pins *pins;
+    const struct debug_target *debug_target;
 };
+
+typedef bool firmware_starter(struct firmware *firmware, const struct firmware_spec *spec,
+                              const struct firmware_site *site, struct error *error);
+
+// `settings` may be NULL.
+bool firmware_set(const struct firmware *firmware, const struct settings *settings,
+                  struct error *error);
+// A byte of the firmware's own text, made safe for a terminal.
+void firmware_print(FILE *file, uint8_t byte);
+void firmware_note(const struct firmware_site *site, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

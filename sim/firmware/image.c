@@ -2,7 +2,6 @@
 
 #include "bus/base/files.h"
 #include "bus/base/number.h"
-#include "sim/firmware/elf.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -157,4 +156,37 @@ bool image_load(const struct image *image, const struct image_target *target, st
         error_prefix(error, "%s", image->path);
     }
     return ok;
+}
+
+bool image_section_at(const struct image *image, uint32_t index, struct elf_section *section) {
+    struct elf_header header;
+    return image->format == IMAGE_ELF && image_take(image, 0, &header, sizeof header) &&
+           index < header.section_count &&
+           image_take(image, header.sections_offset + (uint64_t)index * sizeof *section, section,
+                      sizeof *section) &&
+           (uint64_t)section->offset + section->size <= image->count;
+}
+
+const char *image_string(const struct image *image, const struct elf_section *strings,
+                         uint64_t offset) {
+    const uint8_t *start = image->bytes + strings->offset;
+    return offset < strings->size && memchr(start + offset, 0, strings->size - offset) != NULL
+               ? (const char *)start + offset
+               : "";
+}
+
+bool image_section_named(const struct image *image, const char *name, struct elf_section *section) {
+    struct elf_header header;
+    struct elf_section names;
+    if (!image_take(image, 0, &header, sizeof header) ||
+        !image_section_at(image, header.names_section, &names)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < header.section_count; i++) {
+        if (image_section_at(image, i, section) &&
+            strcmp(image_string(image, &names, section->name), name) == 0) {
+            return true;
+        }
+    }
+    return false;
 }

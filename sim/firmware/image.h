@@ -4,6 +4,7 @@
 #define ETSIM_SIM_FIRMWARE_IMAGE_H
 
 #include "bus/base/text.h"
+#include "sim/firmware/elf.h"
 
 enum image_format { IMAGE_ELF, IMAGE_HEX, IMAGE_BINARY };
 
@@ -35,5 +36,11 @@ struct image image_of(const char *path, const uint8_t *bytes, size_t count);
 bool image_load(const struct image *image, const struct image_target *target, struct error *error);
 // Copies part of the file. False if it is not all there.
 bool image_take(const struct image *image, uint64_t offset, void *to, size_t size);
+// Of an ELF file. These are false if there is no such section, or it is not all in the file.
+bool image_section_at(const struct image *image, uint32_t index, struct elf_section *section);
+bool image_section_named(const struct image *image, const char *name, struct elf_section *section);
+// Empty if it is not within that section of strings.
+const char *image_string(const struct image *image, const struct elf_section *strings,
+                         uint64_t offset);
 
 #endif

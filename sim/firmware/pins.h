@@ -4,6 +4,7 @@
 #define ETSIM_SIM_FIRMWARE_PINS_H
 
 #include "sim/board.h"
+#include "sim/firmware/devices.h"
 #include "sim/firmware/wiring.h"
 
 enum { PIN_COUNT = FIRST_PORT_PIN + PORTS_MAX * PINS_PER_PORT };
@@ -27,11 +28,29 @@ struct pin {
     bool peripheral_level;
 };
 
+// What a pin has done, for saying why a chip heard nothing.
+struct pin_history {
+    uint64_t edges;
+    uint32_t idle_writes; // changes of its latch while it was an input
+    bool latch, low;
+};
+
+// Hears of each edge of every pin, wired or not.
+struct pin_recorder {
+    void (*record)(void *context, int32_t pin, bool level, uint64_t t_ns);
+    void *context;
+};
+
 struct pins {
     struct board *board;
     struct wiring wiring;
-    uint32_t low_lines; // those that the pins pull low
+    uint32_t low_lines; // those that the pins, and the devices, pull low
+    uint32_t own_low_lines;
+    struct devices devices;
+    struct pin_recorder recorder;
     struct pin pins[PIN_COUNT];
+    enum pin_drive outside[PIN_COUNT]; // what a button or the like does to it
+    struct pin_history history[PIN_COUNT];
 };
 
 static inline enum pin_drive pin_drive(const struct pin *pin) {
@@ -45,13 +64,19 @@ static inline enum pin_drive pin_drive(const struct pin *pin) {
 // Nothing is wired, and every pin is like `pin`.
 void pins_init(struct pins *pins, struct board *board, struct pin pin);
 void pins_reset(struct pins *pins, struct pin pin);
+// For each pin that was changed.
+void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns);
+// Whether pins_drive() would move a wire.
+bool pins_would_move(const struct pins *pins);
 // After pins were changed: puts them on their wires, all at one moment. The board pulls every wire
 // up, more strongly than a pin can pull it down.
 void pins_drive(struct pins *pins, uint64_t t_ns);
 // The same for one pin, even if something else has moved its wire since.
 void pins_drive_one(struct pins *pins, int32_t pin, uint64_t t_ns);
-// The level of its wire. One that has none reads what it drives, or else high unless it
-// is pulled down.
+// The level of its wire. One that has none reads what it drives, or what is put on it from outside,
+// or else high unless it is pulled down.
 bool pins_read(struct pins *pins, int32_t pin, uint64_t t_ns);
+// The pins of a port, from its first.
+uint32_t pins_read_port(struct pins *pins, int32_t first, uint64_t t_ns);
 
 #endif

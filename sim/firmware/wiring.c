@@ -21,7 +21,7 @@ uint32_t wiring_find(const struct wiring *wiring, int32_t pin) {
     return wire;
 }
 
-static int32_t read_pin(const char *text) {
+int32_t wiring_read_pin(const char *text) {
     uint64_t number = 0;
     const int32_t first = text[0] | 0x20;
     if (first == 'p') {
@@ -44,7 +44,7 @@ bool wiring_parse(struct wiring *wiring, const char *text, struct error *error) 
         const char *name = skip_spaces(text_split(&pin_name, '='));
         enum line line = LINE_SCL;
         const bool is_irq = text_equal_nocase(name, "irq");
-        const int32_t pin = pin_name != NULL ? read_pin(pin_name) : NO_PIN;
+        const int32_t pin = pin_name != NULL ? wiring_read_pin(pin_name) : NO_PIN;
         if ((!is_irq && !line_from_name(name, &line)) || pin == NO_PIN) {
             return fail(error,
                         "wire \"%.*s\": write LINE=PIN, with a line of scl, sda, stb, stb2, clk, "
@@ -70,4 +70,19 @@ struct short_text wiring_pin_name(int32_t pin) {
                     'A' + (pin - FIRST_PORT_PIN) / PINS_PER_PORT, pin % PINS_PER_PORT);
     }
     return name;
+}
+
+void wiring_say(const struct wiring *wiring, struct text *text) {
+    const char *separator = "";
+    for (uint32_t wire = 0; wire < WIRE_COUNT; wire++) {
+        struct short_text name = wire == WIRE_IRQ ? (struct short_text){"irq"} : line_name(wire);
+        for (char *at = name.text; *at != '\0'; at++) {
+            *at |= 0x20;
+        }
+        if (wiring->pins[wire] != NO_PIN) {
+            text_add(text, "%s%s=%s", separator, name.text,
+                     wiring_pin_name(wiring->pins[wire]).text);
+            separator = ",";
+        }
+    }
 }

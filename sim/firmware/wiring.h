@@ -28,5 +28,9 @@ uint32_t wiring_find(const struct wiring *wiring, int32_t pin);
 
 // "PB2" or "10".
 struct short_text wiring_pin_name(int32_t pin);
+// NO_PIN if it names none.
+int32_t wiring_read_pin(const char *text);
+// As wiring_parse() reads it.
+void wiring_say(const struct wiring *wiring, struct text *text);
 
 #endif

@@ -4,22 +4,22 @@
 
 #include <inttypes.h>
 
+bool replay_find_lines(struct replay *replay, const struct board_config *board,
+                       struct error *error) {
+    uint32_t needed = 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        needed |= BIT(chip_models[board->chips[i].type]->bus);
+    }
+    return lines_find(&replay->capture, needed, &replay->lines, error);
+}
+
 bool replay_open_lines(struct replay *replay, const char *path,
                        const struct capture_options *options, const struct board_config *board,
                        struct error *error) {
     struct capture_options with_addresses = *options;
-    uint32_t needed = 0;
-    for (size_t type = 0; chip_models[type] != NULL; type++) {
-        for (size_t strap = 0; strap < STRAP_COUNT && chip_models[type]->addresses[strap] != 0;
-             strap++) {
-            with_addresses.known_addresses |= (uint128)1 << chip_models[type]->addresses[strap];
-        }
-    }
-    for (uint32_t i = 0; i < board->chip_count; i++) {
-        needed |= BIT(chip_models[board->chips[i].type]->bus);
-    }
+    with_addresses.known_addresses = chip_models_addresses();
     return capture_open(&replay->capture, path, &with_addresses, error) &&
-           lines_find(&replay->capture, needed, &replay->lines, error);
+           replay_find_lines(replay, board, error);
 }
 
 bool replay_open(struct replay *replay, const char *path, const struct capture_options *options,

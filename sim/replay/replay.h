@@ -24,7 +24,10 @@ struct replay_pacer {
 bool replay_open_lines(struct replay *replay, const char *path,
                        const struct capture_options *options, const struct board_config *board,
                        struct error *error);
-// The same, and surveys it.
+// The same for a capture that is already open.
+bool replay_find_lines(struct replay *replay, const struct board_config *board,
+                       struct error *error);
+// Opens it, finds its lines and surveys it.
 bool replay_open(struct replay *replay, const char *path, const struct capture_options *options,
                  const struct board_config *board, struct error *error);
 void replay_close(struct replay *replay);

@@ -214,10 +214,11 @@ static void put_head(const struct saver *saver, const char *capture_path) {
 // What the firmware did wrong is expected too, so that the scenario passes and says so.
 static void expect_findings(struct saver *saver) {
     watch_conclude(&saver->board, ALL_FINDINGS);
-    const uint32_t codes = saver->board.findings.codes_seen & finding_codes_from(SEVERITY_WARNING);
-    for (uint32_t rest = codes; rest != 0; rest &= rest - 1) {
+    const uint64_t codes =
+        saver->board.findings.codes_upheld & finding_codes_from(SEVERITY_WARNING);
+    for (uint64_t rest = codes; rest != 0; rest &= rest - 1) {
         begin_step(saver, "expect");
-        fprintf(saver->file, "{\"finding\": \"%s\"}", finding_names[__builtin_ctz(rest)]);
+        fprintf(saver->file, "{\"finding\": \"%s\"}", finding_names[__builtin_ctzll(rest)]);
         end_step(saver, NO_CHIP, "a fault in the captured firmware");
     }
     if (codes == 0) {

@@ -196,17 +196,17 @@ static void check_snapshot(const struct checking *checking, const struct light *
 
 static void check_findings(const struct checking *checking) {
     const struct findings *findings = &checking->board->findings;
-    for (uint32_t rest = checking->expectation->findings & ~findings->codes_seen; rest != 0;
+    for (uint64_t rest = checking->expectation->findings & ~findings->codes_seen; rest != 0;
          rest &= rest - 1) {
         text_add(checking->why, "expected the finding %s, actual: it has not been reported\n",
-                 finding_names[__builtin_ctz(rest)]);
+                 finding_names[__builtin_ctzll(rest)]);
     }
-    const uint32_t unwanted = checking->expectation->checks & CHECK_NO_FINDINGS
+    const uint64_t unwanted = checking->expectation->checks & CHECK_NO_FINDINGS
                                   ? finding_codes_from(SEVERITY_WARNING)
                                   : 0;
-    for (uint32_t rest = findings->codes_seen & unwanted; rest != 0; rest &= rest - 1) {
+    for (uint64_t rest = findings->codes_upheld & unwanted; rest != 0; rest &= rest - 1) {
         text_add(checking->why, "expected no findings, actual: %s\n",
-                 finding_names[__builtin_ctz(rest)]);
+                 finding_names[__builtin_ctzll(rest)]);
     }
 }
 

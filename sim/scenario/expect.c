@@ -12,7 +12,7 @@
 static void pass_to_next_change(struct run *run, const struct step *step, uint64_t end_ns) {
     struct board *board = run->board;
     const uint64_t changes = board->changes;
-    const uint32_t codes = board->findings.codes_seen;
+    const uint64_t codes = board->findings.codes_seen;
     uint64_t interval_ns = NS_PER_MS;
     for (uint32_t i = 0; i < board->chip_count; i++) {
         interval_ns = min_u64(interval_ns, light_frame_ns(&board->chips[i]) / 2);
@@ -56,6 +56,11 @@ static bool holds_now(struct run *run, const struct step *step, struct text *why
     const struct expectation *expectation = step->expect;
     if (expectation->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)) {
         watch_conclude(run->board, FINDINGS_SO_FAR | expectation->findings);
+        if ((expectation->findings & ~run->board->findings.codes_seen &
+             (BIT64(FINDING_NO_TRAFFIC) | BIT64(FINDING_STUCK_POLLING))) &&
+            run->firmware.conclude != NULL) {
+            run->firmware.conclude(run->firmware.context);
+        }
     }
     *why = text_over(why->data, FAILURE_SIZE);
     return check_holds(run->board, &run->scenario->setup.panel, step, &run->comparison, why);

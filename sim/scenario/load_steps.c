@@ -285,6 +285,14 @@ static bool read_replay(const struct reading *reading) {
                          &options->min_pulse_ns);
 }
 
+static bool read_set(const struct reading *reading) {
+    const enum firmware_kind kind = reading->loader->scenario->firmware.kind;
+    return (kind == FIRMWARE_ARM || kind == FIRMWARE_AVR ||
+            json_fail(reading->json, reading->item,
+                      "\"set\" needs \"firmware\" with \"arm\" or \"avr\"")) &&
+           loader_settings(reading->loader, reading->value, &reading->step->settings);
+}
+
 static bool read_expect(const struct reading *reading) {
     struct expectation *expectation = reading->step->expect =
         loader_allocate(reading->loader, reading->item, sizeof *expectation);
@@ -315,6 +323,7 @@ static const struct step_form {
     {KEYS("frames", "led", "times"), read_frames, STEP_REPEAT, true},
     {KEYS("replay", "scl", "sda", "stb", "clk", "din", "rate", "min_pulse"), read_replay,
      STEP_REPLAY, true},
+    {KEYS("set"), read_set, STEP_SET, false},
     {KEYS("expect"), read_expect, STEP_EXPECT, false},
 };
 

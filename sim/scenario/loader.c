@@ -155,7 +155,7 @@ bool loader_bytes(const struct loader *loader, const cJSON *item, const uint8_t 
     return room != NULL && read_bytes(loader->json, item, room, count);
 }
 
-bool loader_findings(const struct loader *loader, const cJSON *item, uint32_t *codes) {
+bool loader_findings(const struct loader *loader, const cJSON *item, uint64_t *codes) {
     const bool is_list = cJSON_IsArray(item);
     for (const cJSON *one = is_list ? item->child : item; one != NULL;
          one = is_list ? one->next : NULL) {
@@ -163,9 +163,33 @@ bool loader_findings(const struct loader *loader, const cJSON *item, uint32_t *c
         if (!json_choice(loader->json, one, finding_names, &code)) {
             return false;
         }
-        *codes |= BIT(code);
+        *codes |= BIT64(code);
     }
     return true;
+}
+
+bool loader_settings(const struct loader *loader, const cJSON *item,
+                     const struct settings **settings) {
+    if (item == NULL) {
+        return true;
+    }
+    if (!cJSON_IsObject(item) || item->child == NULL) {
+        return json_fail(loader->json, item,
+                         "\"set\" must name things and their values, as in {\"PA0\": 0}");
+    }
+    struct settings *read = loader_allocate(loader, item, sizeof *read);
+    for (const cJSON *one = item->child; one != NULL && read != NULL; one = one->next) {
+        const struct short_text number =
+            number_format_real(cJSON_IsNumber(one) ? one->valuedouble : cJSON_IsTrue(one), 3);
+        const char *value = cJSON_IsString(one)                        ? one->valuestring
+                            : cJSON_IsNumber(one) || cJSON_IsBool(one) ? number.text
+                                                                       : "";
+        if (!settings_add(read, one->string, value, loader->json->error)) {
+            return json_fail_here(loader->json, one);
+        }
+    }
+    *settings = read;
+    return read != NULL;
 }
 
 bool loader_needs_chip(const struct loader *loader, const cJSON *item, int32_t chip) {

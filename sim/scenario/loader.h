@@ -37,7 +37,9 @@ bool loader_path(const struct loader *loader, const cJSON *item, bool must_exist
 bool loader_bytes(const struct loader *loader, const cJSON *item, const uint8_t **bytes,
                   size_t *count);
 // One finding code, or a list of them.
-bool loader_findings(const struct loader *loader, const cJSON *item, uint32_t *codes);
+bool loader_findings(const struct loader *loader, const cJSON *item, uint64_t *codes);
+bool loader_settings(const struct loader *loader, const cJSON *item,
+                     const struct settings **settings);
 bool loader_needs_chip(const struct loader *loader, const cJSON *item, int32_t chip);
 
 bool loader_steps(const struct loader *loader, const cJSON *list, int32_t chip,

@@ -143,6 +143,9 @@ static void run_step(struct run *run, const struct step *step) {
     case STEP_REPLAY:
         run_replay(run, step);
         break;
+    case STEP_SET:
+        run->broken = !firmware_set(&run->firmware, step->settings, &run->error);
+        break;
     case STEP_EXPECT:
         run_expectation(run, step);
         break;

@@ -25,7 +25,7 @@ struct run {
     struct capture_listener listener;
 
     uint64_t failures;
-    uint32_t excused; // a bit for each finding code that does not fail the run
+    uint64_t excused; // a bit for each finding code that does not fail the run
     bool firmware_over;
     bool broken; // it could not go on, and `error` says why
     struct error error;

@@ -1,6 +1,7 @@
 // The top level of a scenario file.
 #include "bus/base/files.h"
 #include "bus/controller.h"
+#include "sim/firmware/arm/part.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>
@@ -25,29 +26,44 @@ static bool read_command(const struct loader *loader, const cJSON *item,
     return count > 0 || json_fail(loader->json, item, "\"program\" is empty");
 }
 
+static bool read_binary(const struct loader *loader, const cJSON *item, const char *kind,
+                        struct firmware_spec *firmware) {
+    const char *const keys[] = {kind, "mcu", "hz", "wire", "set", NULL};
+    const struct json *json = loader->json;
+    const cJSON *mcu = json_get(item, "mcu");
+    return json_object(json, item, firmware->kind == FIRMWARE_AVR ? "AVR firmware" : "ARM firmware",
+                       keys) &&
+           (firmware->kind == FIRMWARE_AVR || json_required(json, item, "mcu")) &&
+           loader_path(loader, json_get(item, kind), true, &firmware->image) &&
+           loader_string(loader, mcu, &firmware->mcu) &&
+           (firmware->kind == FIRMWARE_AVR || !part_is_file(firmware->mcu) ||
+            loader_path(loader, mcu, true, &firmware->mcu)) &&
+           json_hz(json, json_get(item, "hz"), 100000000, &firmware->hz) &&
+           loader_string(loader, json_get(item, "wire"), &firmware->wires) &&
+           loader_settings(loader, json_get(item, "set"), &firmware->settings);
+}
+
 static bool read_firmware(const struct loader *loader, const cJSON *item,
                           struct firmware_spec *firmware) {
-    static const char *const any_keys[] = {"avr", "mcu", "hz", "wire", "program", "bus", NULL};
-    static const char *const avr_keys[] = {"avr", "mcu", "hz", "wire", NULL};
+    static const char *const any_keys[] = {"avr", "arm",     "mcu", "hz", "wire",
+                                           "set", "program", "bus", NULL};
+    static const char *const program_keys[] = {"program", "bus", NULL};
     const struct json *json = loader->json;
     if (item == NULL || !json_object(json, item, "\"firmware\"", any_keys)) {
         return item == NULL;
     }
-    if (json_get(item, "avr") != NULL) {
-        firmware->kind = FIRMWARE_AVR;
-        return json_object(json, item, "AVR firmware", avr_keys) &&
-               loader_path(loader, json_get(item, "avr"), true, &firmware->image) &&
-               loader_string(loader, json_get(item, "mcu"), &firmware->mcu) &&
-               json_hz(json, json_get(item, "hz"), 100000000, &firmware->hz) &&
-               loader_string(loader, json_get(item, "wire"), &firmware->wires);
+    if (json_get(item, "avr") != NULL || json_get(item, "arm") != NULL) {
+        firmware->kind = json_get(item, "avr") != NULL ? FIRMWARE_AVR : FIRMWARE_ARM;
+        return read_binary(loader, item, firmware->kind == FIRMWARE_AVR ? "avr" : "arm", firmware);
     }
     if (json_get(item, "program") == NULL) {
-        return json_fail(json, item,
-                         "\"firmware\" needs \"avr\" (an image) or \"program\" (a command)");
+        return json_fail(
+            json, item,
+            "\"firmware\" needs \"arm\" or \"avr\" (an image), or \"program\" (a command)");
     }
     firmware->kind = FIRMWARE_PROGRAM;
     firmware->bus = 1;
-    return json_object(json, item, "a program", &any_keys[4]) &&
+    return json_object(json, item, "a program", program_keys) &&
            json_whole(json, json_get(item, "bus"), 0, 255, &firmware->bus) &&
            read_command(loader, json_get(item, "program"), firmware);
 }

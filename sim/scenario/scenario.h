@@ -42,7 +42,7 @@ struct expectation {
     uint32_t pixel, color, color_tolerance;
     const char *snapshot;
     bool irq;
-    uint32_t findings; // a bit for each code
+    uint64_t findings; // a bit for each code
     uint64_t period_ns;
     double duty_pct, tolerance_pct; // a duty below 0 is not checked
 };
@@ -60,6 +60,7 @@ enum step_kind {
     STEP_POWER,
     STEP_REPEAT,
     STEP_REPLAY,
+    STEP_SET,
     STEP_EXPECT
 };
 
@@ -93,6 +94,7 @@ struct step {
             const char *path;
             struct capture_options *options;
         } replay;
+        const struct settings *settings;
         struct expectation *expect;
     };
 };
@@ -107,7 +109,7 @@ struct scenario {
     const char *name;
     struct setup setup;
     uint32_t i2c_hz, three_wire_hz;
-    uint32_t allowed; // a bit for each finding code
+    uint64_t allowed; // a bit for each finding code
     struct firmware_spec firmware;
     struct step_list steps;
     struct input_file *inputs; // every file it reads

@@ -12,6 +12,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(sys.argv[1]).resolve()
 os.environ["ETSIM_BUILD"] = str(BUILD)
 sys.path.insert(0, str(ROOT / "tests/e2e"))
+import arm  # noqa: E402
 import inputs  # noqa: E402
 from screen import Screen  # noqa: E402
 
@@ -151,6 +152,19 @@ def bench_growth(folder):
         show(f"ten times {work}", large / small, "times as long", f"{large * 1000:.1f} ms against {small * 1000:.1f} ms", most=11)
     small, large = (megabytes(ETSIM, "replay", inputs.sigrok(folder / "c.sr", chunks)) for chunks in (120, 1200))
     show("replay a capture that expands to 5 GB", large, "MB", f"{small:.2f} MB for a tenth of it", most=64)
+
+
+def bench_arm(folder):
+    """The baseline must have sent about as many bytes as we did, so it has done the same work."""
+    for loop, (name, span_s, goal) in enumerate([("WFI", 30, 10), ("polls a tick", 10, 10), ("a counted delay", 10, 10), ("bit-bangs without pause", 5, 2)]):
+        image = arm.build(folder, "loops", f"-DLOOP={loop}")
+        ours = ETSIM, "arm", image, "--mcu", "stm32f103c8", "--chip", "et1616", "--wire", "stb=PA4,clk=PA5,din=PA7"
+        run(*ours, "--for", "1s", "--vcd", folder / "t.vcd")
+        our_bytes = run(*decode(folder / "t.vcd"), stdout=subprocess.PIPE).stdout.count("\n") * 1.5
+        assert 0.7 < int(run(BUILD / "unicorn-baseline", image, 1, stdout=subprocess.PIPE).stdout) / our_bytes < 1.3
+        compare(f"{span_s} s of {name}, against Unicorn", (*ours, "--for", f"{span_s}s"), (BUILD / "unicorn-baseline", image, span_s), goal)
+    short, long = (megabytes(*ours, "--for", span) for span in ("1s", "30s"))
+    show("  its memory over 30 s, against 1 s", long / short, "times", f"{long:.1f} MB", most=1.1)
 
 
 def bench_avr(_):

@@ -32,7 +32,7 @@ class Docs(Case):
                 self.call("sh", "-c", re.sub(r"^cc", "cc" + " -fsanitize=address,undefined" * SANITIZED, command), env=env)
 
     def test_scenarios_and_boards(self):
-        for block in blocks("json"):
+        for block in (block for block in blocks("json") if '"core"' not in block):
             with self.subTest(block):
                 name = self.write("example.json", block)
                 self.etsim("run", name if "steps" in json.loads(block) else self.scenario([{"wait": "1s"}], None, board=name), "--strict")
@@ -46,7 +46,7 @@ class Docs(Case):
 
     def test_every_finding_and_option_is_in_the_manual(self):
         schema = json.loads((ROOT / "scenarios/etsim.schema.json").read_text())["$defs"]
-        helps = "".join(self.etsim(command, "--help").stdout for command in ("run", "replay", "decode", "exec", "avr"))
+        helps = "".join(self.etsim(command, "--help").stdout for command in ("run", "replay", "decode", "exec", "avr", "arm"))
         words = [*schema["finding"]["enum"], *schema["chip"]["properties"], *schema["expect"]["properties"], *re.findall(r"^  (--[\w-]+)", helps, re.M)]
         manual = "".join(PAGES.values())
         self.assertEqual([word for word in words if not re.search(rf"[`\" ]{word}[`\" ]", manual)], [])

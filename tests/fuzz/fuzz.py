@@ -32,6 +32,8 @@ def targets():
         "scenario": ("scenario", [path.read_bytes() for path in sorted(ROOT.glob("scenarios/**/*.json")) if path.stat().st_size < 3000]),
         "channel": ("channel", [struct.pack("<IiQBBHBBH", 1, 1, 2, 0x32, 0, 2, 0x32, 1, 4) + b"\0\1"]),
         "pins": ("pins", [bytes([2, 0, 3, 1, 3, 4, 3, 4, 3, 31, 2, 16, 3, 99, 10, 0, 3, 0x24, 10, 0x7F, 3, 0x80, 18, 0, 3, 0x24, 18, 0x7F, 3, 0x80, 254, 200, 8, 15, 5, 0x8F, 254, 99])]),
+        "arm": ("arm", [bytes([part]) + bytes.fromhex("c820 0090 0099 0139 0091 fbd1 f8e7").ljust(256, b"\0") + bytes([13, 0, 1, 1, 0, 0]) for part in range(4)]
+                + [b"\x81" + bytes.fromhex("00100020 09000008 fee7"), b"\x81:020000040800F2\n:0A0000000010002009000008FEE7D0\n:00000001FF\n"]),
         "image": ("image", [b":020004000C945A\n:020000021000EC\n:00000001FF\n", b"\x7fELF\1\1" + bytes(10) + struct.pack("<HHIIIIIHHHHHH8I", 2, 83, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0, 1, 84, 0, 0, 4, 4, 5, 2) + b"\1\0\0\0AVR\0\0atmega8\0"]),
     }
 

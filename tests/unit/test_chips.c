@@ -30,22 +30,23 @@ static const struct {
     const char *chip;
     uint64_t at_ms;
     const char *script;
-    uint32_t codes;
+    uint64_t codes;
 } boundaries[] = {
-    {"et6142", 0, "00 01/01 01", BIT(FINDING_INVALID_VALUE)},
+    {"et6142", 0, "00 01/01 01", BIT64(FINDING_INVALID_VALUE)},
     {"et6142", 0, "00 01 04 04 1F/1B 01", 0},
-    {"et6142", 0, "00 01 04 04 1F/1B 01 01", BIT(FINDING_UNSCANNED_LED)},
+    {"et6142", 0, "00 01 04 04 1F/1B 01 01", BIT64(FINDING_UNSCANNED_LED)},
     {"et6037", 0, "00 00 C0/00 01", 0},
-    {"et6037", 0, "00 00 00 10", BIT(FINDING_NEVER_LIT)},
-    {"et1616", 199, "40", BIT(FINDING_ASSUMED_BEHAVIOUR)},
+    {"et6037", 0, "00 00 00 10", BIT64(FINDING_NEVER_LIT)},
+    {"et1616", 199, "40", BIT64(FINDING_ASSUMED_BEHAVIOUR)},
     {"et1616", 200, "40", 0},
-    {"et1616", 200, "40/41", BIT(FINDING_INVALID_VALUE)},
-    {"et1616", 200, "40/01", BIT(FINDING_INVALID_VALUE)},
-    {"et1616", 200, "40/C1 01", BIT(FINDING_INVALID_ADDRESS)},
-    {"et1616", 200, "40/C8 01", BIT(FINDING_INVALID_ADDRESS)},
+    {"et1616", 200, "40/41", BIT64(FINDING_INVALID_VALUE)},
+    {"et1616", 200, "40/01", BIT64(FINDING_INVALID_VALUE)},
+    {"et1616", 200, "40/C1 01", BIT64(FINDING_INVALID_ADDRESS)},
+    {"et1616", 200, "40/C8 01", BIT64(FINDING_INVALID_ADDRESS)},
     {"et6296y", 0, "00 24/84 00 00 00", 0},
     {"et6296y", 0, "00 24 00 00 FE FF FF FF FF FF 3F/40 00/7F 80", 0},
-    {"et6296y", 0, "00 24 00 00 FE FF FF FF FF FF 3F/40 01/7F 80", BIT(FINDING_UNINITIALISED_RAM)},
+    {"et6296y", 0, "00 24 00 00 FE FF FF FF FF FF 3F/40 01/7F 80",
+     BIT64(FINDING_UNINITIALISED_RAM)},
 };
 
 START_TEST(each_side_of_a_boundary_has_its_findings) {

@@ -1,7 +1,8 @@
-// The clock, the processors and code pages.
+// The clock, the processors, code pages and libraries.
 #include "bus/base/os.h"
 #include "bus/base/time.h"
 
+#include <dlfcn.h>
 #include <iconv.h>
 #include <signal.h>
 #include <string.h>
@@ -39,4 +40,14 @@ bool os_convert_text(const char *code_page, char *out, size_t size, const char *
     *out = '\0';
     iconv_close(converter);
     return converted;
+}
+
+void *os_library(const char *name) {
+    return dlopen(name, RTLD_NOW);
+}
+
+bool os_library_function(void *library, const char *name, void *to) {
+    void *address = dlsym(library, name);
+    memcpy(to, &address, sizeof address);
+    return address != NULL;
 }

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-// Where the AVR tools put each memory in one address space.
-enum { DATA_ORIGIN = 0x800000, EEPROM_ORIGIN = 0x810000 };
-
 static bool place(void *context, uint64_t address, const uint8_t *bytes, size_t count,
                   struct error *error) {
     struct avr_flash *memory = context;

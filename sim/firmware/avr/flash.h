@@ -7,6 +7,9 @@
 
 enum { FLASH_SIZE_MAX = 1 << 18, EEPROM_SIZE_MAX = 4096 };
 
+// Where the AVR tools put each memory in one address space.
+enum { DATA_ORIGIN = 0x800000, EEPROM_ORIGIN = 0x810000 };
+
 struct avr_flash {
     char mcu[32]; // if the file names one
     size_t flash_size, eeprom_size;

@@ -1,8 +1,11 @@
 #include "sim/firmware/avr/host.h"
 
+#include "sim/firmware/avr/debug.h"
 #include "sim/firmware/avr/flash.h"
 #include "sim/firmware/avr/machine.h"
+#include "sim/firmware/silence.h"
 
+#include <avr_adc.h>
 #include <avr_eeprom.h>
 #include <avr_extint.h>
 #include <avr_uart.h>
@@ -10,7 +13,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_HZ = 16000000, UARTS_MAX = 4, EXTERNAL_INTERRUPTS = 8 };
+enum { RET = 0x9508, ICALL = 0x9509, RCALL = 0xD000 };
+enum {
+    SUPPLY_MV = 5000,
+    ADC_TOP = 1023,
+    DEFAULT_HZ = 16000000,
+    UARTS_MAX = 4,
+    EXTERNAL_INTERRUPTS = 8
+};
 
 struct host {
     struct machine machine;
@@ -46,30 +56,73 @@ static avr_cycle_count_t on_pause_due(avr_t *avr, avr_cycle_count_t when, void *
 
 static void on_serial(avr_irq_t *signal, uint32_t byte, void *file) {
     (void)signal;
-    if (byte >= ' ' ? byte != 0x7F : byte == '\n' || byte == '\t') {
-        fputc((int)byte, file);
-    } else if (byte != '\r') {
-        fprintf(file, "\\x%02X", byte);
-    }
-    if (byte == '\n') {
-        fflush(file);
-    }
+    firmware_print(file, (uint8_t)byte);
 }
 
 static void on_reset(avr_io_t *module) {
     peripherals_reset((struct machine *)module);
     ports_reset((struct machine *)module);
+    ((struct machine *)module)->calls.innermost = 0;
 }
 
-static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
-    struct machine *machine = context;
+static uint32_t stack_pointer(const avr_t *avr) {
+    return (uint32_t)avr->data[R_SPH] << 8 | avr->data[R_SPL];
+}
+
+// simavr has no hook for calls, so they are told by the stack pointer and the instruction.
+OUT_OF_LINE static void follow_calls(struct machine *machine, uint32_t pc, uint32_t sp) {
+    const avr_t *avr = machine->avr;
+    const uint32_t code = (uint32_t)avr->flash[pc + 1] << 8 | avr->flash[pc];
+    const bool is_long_call = (code & 0xFE0E) == 0x940E;
+    if ((code & 0xFFEF) == RET) {
+        calls_resume(&machine->calls, sp + avr->address_size, avr->pc);
+    } else if (is_long_call || (code & 0xFFEF) == ICALL ||
+               (code >> 12 == RCALL >> 12 && code != RCALL)) {
+        calls_enter(&machine->calls, sp, pc + (is_long_call ? 4 : 2));
+    }
+    // An interrupt is taken in the same step as the instruction before it.
+    if (avr->interrupts.running_ptr > machine->interrupts_running) {
+        const uint8_t *top = &avr->data[stack_pointer(avr) + 1];
+        uint32_t back = 0;
+        for (uint32_t i = 0;
+             i < avr->address_size && stack_pointer(avr) + avr->address_size <= avr->ramend; i++) {
+            back = back << 8 | top[i];
+        }
+        if ((code & 0xFFEF) == RET) {
+            calls_resume(&machine->calls, sp + avr->address_size, 2 * back);
+        }
+        calls_interrupt(&machine->calls, stack_pointer(avr) + avr->address_size, 2 * back);
+    }
+    machine->interrupts_running = avr->interrupts.running_ptr;
+}
+
+static inline int run_one(struct machine *machine) {
     avr_t *avr = machine->avr;
-    const uint64_t end = machine_cycle_at(machine, t_ns);
+    const uint32_t pc = avr->pc;
+    const uint32_t sp = stack_pointer(avr);
+    const int state = avr_run(avr);
+    if ((sp != stack_pointer(avr) || avr->interrupts.running_ptr != machine->interrupts_running) &&
+        pc < avr->flashend) {
+        follow_calls(machine, pc, sp);
+    }
+    return state;
+}
+
+static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_step,
+                               struct error *error) {
+    avr_t *avr = machine->avr;
+    const uint64_t end = machine_cycle_of(machine, t_ns);
     int state = avr->state;
-    ports_refresh(machine);
-    avr_cycle_timer_register(avr, end - min_u64(end, avr->cycle), on_pause_due, machine);
-    while (avr->cycle < end && (state == cpu_Running || state == cpu_Sleeping)) {
-        state = avr_run(avr);
+    if (end != machine->pause_cycle) {
+        machine->pause_cycle = end;
+        ports_refresh(machine);
+        avr_cycle_timer_register(avr, end - min_u64(end, avr->cycle), on_pause_due, machine);
+    }
+    if (one_step) {
+        state = run_one(machine);
+    }
+    while (!one_step && avr->cycle < end && (state == cpu_Running || state == cpu_Sleeping)) {
+        state = run_one(machine);
     }
     board_drive(machine->board, min_u64(t_ns, machine_now_ns(machine)), 0, 0);
     if (state == cpu_Running || state == cpu_Sleeping || state == cpu_Done) {
@@ -80,12 +133,51 @@ static enum firmware_state run_until(void *context, uint64_t t_ns, struct error 
     return FIRMWARE_FAILED;
 }
 
+static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+    return run(context, t_ns, false, error);
+}
+
+static enum firmware_state step(void *context, uint64_t t_ns, struct error *error) {
+    return run(context, t_ns, true, error);
+}
+
+// A reading is given as against the supply, which is also the usual reference.
+static bool set(void *context, const struct setting *setting, struct error *error) {
+    struct machine *machine = context;
+    avr_irq_t *inputs = avr_io_getirq(machine->avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0);
+    if (setting->kind == SETTING_REGISTER) {
+        return fail(error, "registers can be set only on a Cortex-M");
+    }
+    if (setting->kind != SETTING_ADC) {
+        return ports_set(machine, setting, error);
+    }
+    if (inputs == NULL || setting->value > ADC_TOP || setting->which > ADC_IRQ_ADC15) {
+        return fail(error, "an AVR's ADC has at most 16 channels, which read 0 to 1023");
+    }
+    for (int64_t channel = 0; channel <= ADC_IRQ_ADC15; channel++) {
+        if (setting->which == channel || setting->which == EVERY_CHANNEL) {
+            avr_raise_irq(inputs + channel, (setting->value * SUPPLY_MV + ADC_TOP - 1) / ADC_TOP);
+        }
+    }
+    return true;
+}
+
+static void conclude(void *context) {
+    struct machine *machine = context;
+    watch_conclude(machine->board, ALL_FINDINGS);
+    if (machine->avr->state != cpu_Crashed) {
+        silence_conclude(machine->board, &machine->pins);
+    }
+    origins_catch_up(&machine->origins);
+}
+
 static void close_host(void *context) {
     struct host *host = context;
     if (host->machine.avr != NULL) {
         avr_terminate(host->machine.avr);
         free(host->machine.avr);
     }
+    origins_close(&host->machine.origins);
     image_close(&host->image);
     free(host);
 }
@@ -107,8 +199,8 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
         !avr_flash_load(memory, &host->image, error)) {
         return false;
     }
-    char mcu[sizeof memory->mcu];
-    text_format(mcu, sizeof mcu, "%s",
+    char *mcu = machine->mcu;
+    text_format(mcu, sizeof machine->mcu, "%s",
                 spec->mcu != NULL        ? spec->mcu
                 : memory->mcu[0] != '\0' ? memory->mcu
                                          : "atmega328p");
@@ -128,7 +220,7 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
                     spec->image, memory->flash_size, mcu);
     }
     avr->frequency = spec->hz != 0 ? (uint32_t)spec->hz : DEFAULT_HZ;
-    avr->vcc = avr->avcc = avr->aref = 5000;
+    avr->vcc = avr->avcc = avr->aref = SUPPLY_MV;
     avr->sleep = sleep_at_once;
     avr_loadcode(avr, memory->flash, (uint32_t)memory->flash_size, 0);
     if (memory->eeprom_size > 0) {
@@ -139,11 +231,15 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
     for (uint32_t number = 0; number < EXTERNAL_INTERRUPTS; number++) {
         avr_extint_set_strict_lvl_trig(avr, (uint8_t)number, 0);
     }
-    return ports_connect(machine, mcu, spec->wires, error);
+    return ports_connect(machine, spec->wires, error);
 }
 
 bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                     const struct firmware_site *site, struct error *error) {
+    static const struct debug_target target = {
+        NULL,         debug_avr_get_register, debug_avr_set_register,
+        DEBUG_AVR_PC, debug_avr_read,         debug_avr_write,
+        step};
     struct host *host = calloc(1, sizeof *host);
     if (host == NULL) {
         return fail(error, "out of memory");
@@ -154,11 +250,14 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
         close_host(host);
         return false;
     }
+    machine->is_probe = site->is_probe;
+    origins_open(&machine->origins, &host->image, site);
     connect_serial(machine->avr, site->output);
     peripherals_connect(machine);
     machine->module = (avr_io_t){.kind = "etsim", .reset = on_reset};
     avr_register_io(machine->avr, &machine->module);
     on_reset(&machine->module);
-    *firmware = (struct firmware){run_until, close_host, host};
+    *firmware =
+        (struct firmware){run_until, close_host, host, set, conclude, &machine->pins, &target};
     return true;
 }

@@ -8,7 +8,6 @@
 // In etsim, replaces the process with etsim-avr, and returns only if it cannot. In etsim-avr
 // it is true.
 bool avr_host_become(char **arguments, struct error *error);
-bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
-                    const struct firmware_site *site, struct error *error);
+firmware_starter avr_host_start;
 
 #endif

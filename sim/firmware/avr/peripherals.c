@@ -37,6 +37,7 @@ static avr_cycle_count_t on_move_due(avr_t *avr, avr_cycle_count_t when, void *c
     struct sequence *sequence = context;
     struct machine *machine = sequence->machine;
     machine->edge_cycle = when;
+    machine->edge_origin = &sequence->origin;
     do {
         const struct move *move = &sequence->moves[sequence->next++];
         ports_take(machine, move->pin, true, move->level);
@@ -47,6 +48,7 @@ static avr_cycle_count_t on_move_due(avr_t *avr, avr_cycle_count_t when, void *c
                           : sequence->sampled;
     } while (sequence->next < sequence->count && sequence->moves[sequence->next].cycles == 0);
     machine->edge_cycle = 0;
+    machine->edge_origin = NULL;
     if (sequence->next < sequence->count) {
         return when + sequence->moves[sequence->next].cycles;
     }
@@ -85,6 +87,9 @@ static void twi_begin(struct machine *machine, uint8_t control) {
     struct sequence *moves = &machine->twi_moves;
     machine->twi_stopping = control & TWSTO;
     machine->twi_starting = control & TWSTA;
+    if (machine->twi_starting && machine->twi_phase == TWI_IDLE) {
+        moves->origin = machine_path(machine);
+    }
     if (machine->twi_stopping || machine->twi_starting) {
         const bool stops = machine->twi_stopping;
         if (machine->twi_phase != TWI_IDLE) {
@@ -189,6 +194,7 @@ static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
         return;
     }
     avr->data[address] = value;
+    moves->origin = machine_path(machine);
     value = control & DORD ? value : reverse_bits(value);
     // Data changes on one edge of the clock, and is sampled on the other.
     for (uint32_t bit = 0; bit < 8; bit++) {

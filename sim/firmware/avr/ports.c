@@ -19,7 +19,7 @@ uint64_t machine_now_ns(const struct machine *machine) {
                          machine->avr->frequency);
 }
 
-uint64_t machine_cycle_at(const struct machine *machine, uint64_t t_ns) {
+uint64_t machine_cycle_of(const struct machine *machine, uint64_t t_ns) {
     return (uint64_t)(((uint128)t_ns * machine->avr->frequency + NS_PER_S - 1) / NS_PER_S);
 }
 
@@ -27,23 +27,45 @@ static struct port *port_of(struct machine *machine, int32_t pin) {
     return &machine->ports[(pin - FIRST_PORT_PIN) / PINS_PER_PORT];
 }
 
-static uint8_t bit_of(int32_t pin) {
+static uint8_t mask_of(int32_t pin) {
     return (uint8_t)BIT(pin % PINS_PER_PORT);
 }
 
 // Unless simavr is told that the level comes from outside, a pull-up erases it.
-static void feed(struct machine *machine, int32_t pin, bool level) {
-    struct port *port = pin != NO_PIN ? port_of(machine, pin) : NULL;
-    if (port == NULL ||
-        ((port->input_mask & bit_of(pin)) && level == ((port->input_levels & bit_of(pin)) != 0))) {
-        return;
-    }
-    port->input_mask |= bit_of(pin);
-    port->input_levels = (uint8_t)((port->input_levels & ~bit_of(pin)) | (level ? bit_of(pin) : 0));
+static void tell_outside_levels(struct machine *machine, const struct port *port) {
     const uint32_t letter = 'A' + (uint32_t)(port - machine->ports);
     avr_ioport_external_t external = {letter & 0x7F, port->input_mask, port->input_levels};
     avr_ioctl(machine->avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(letter), &external);
-    avr_raise_irq(port->signals + pin % PINS_PER_PORT, level);
+}
+
+// The level that the pin has as an input. False if it had that already.
+static bool hold(struct machine *machine, int32_t pin, bool level) {
+    struct port *port = port_of(machine, pin);
+    if ((port->input_mask & mask_of(pin)) && level == ((port->input_levels & mask_of(pin)) != 0)) {
+        return false;
+    }
+    port->input_mask |= mask_of(pin);
+    port->input_levels =
+        (uint8_t)((port->input_levels & ~mask_of(pin)) | (level ? mask_of(pin) : 0));
+    tell_outside_levels(machine, port);
+    return true;
+}
+
+static void feed(struct machine *machine, int32_t pin, bool level) {
+    if (pin != NO_PIN && hold(machine, pin, level)) {
+        avr_raise_irq(port_of(machine, pin)->signals + pin % PINS_PER_PORT, level);
+    }
+}
+
+static void feed_from_outside(struct machine *machine, int32_t pin) {
+    struct port *port = port_of(machine, pin);
+    if (machine->pins.outside[pin] != DRIVE_NONE) {
+        feed(machine, pin, machine->pins.outside[pin] == DRIVE_HIGH);
+        return;
+    }
+    port->input_mask &= (uint8_t)~mask_of(pin);
+    tell_outside_levels(machine, port);
+    avr_raise_irq(port->signals + pin % PINS_PER_PORT, machine->pins.pins[pin].latch);
 }
 
 static avr_cycle_count_t on_irq_due(avr_t *avr, avr_cycle_count_t when, void *context) {
@@ -53,7 +75,7 @@ static avr_cycle_count_t on_irq_due(avr_t *avr, avr_cycle_count_t when, void *co
     feed(machine, machine->pins.wiring.pins[WIRE_IRQ],
          pins_read(&machine->pins, machine->pins.wiring.pins[WIRE_IRQ], machine_now_ns(machine)));
     const uint64_t next_ns = board_next_animation_step(board);
-    return next_ns != TIME_NEVER ? max_u64(avr->cycle + 1, machine_cycle_at(machine, next_ns)) : 0;
+    return next_ns != TIME_NEVER ? max_u64(avr->cycle + 1, machine_cycle_of(machine, next_ns)) : 0;
 }
 
 static avr_cycle_count_t on_answer_due(avr_t *avr, avr_cycle_count_t when, void *context) {
@@ -67,12 +89,18 @@ static avr_cycle_count_t on_answer_due(avr_t *avr, avr_cycle_count_t when, void 
 
 void ports_refresh(struct machine *machine) {
     struct board *board = machine->board;
+    if (origins_are_known(&machine->origins) && pins_would_move(&machine->pins)) {
+        const struct call_path path =
+            machine->edge_origin != NULL ? *machine->edge_origin : machine_path(machine);
+        origins_note(&machine->origins, machine_now_ns(machine), &path);
+    }
     pins_drive(&machine->pins, machine_now_ns(machine));
+    origins_follow(&machine->origins);
     const uint32_t lines = board->lines;
     feed(machine, machine->pins.wiring.pins[LINE_SCL], lines & SCL_BIT);
     feed(machine, machine->pins.wiring.pins[LINE_SDA], lines & SDA_BIT);
     if (board->pull_due_ns != TIME_NEVER && machine->edge_cycle == 0) {
-        avr_cycle_timer_register(machine->avr, machine_cycle_at(machine, I2C_TARGET_DELAY_NS),
+        avr_cycle_timer_register(machine->avr, machine_cycle_of(machine, I2C_TARGET_DELAY_NS),
                                  on_answer_due, machine);
     }
     if (board->changes != machine->changes_seen && machine->pins.wiring.pins[WIRE_IRQ] != NO_PIN) {
@@ -87,11 +115,18 @@ static void follow_port(const struct port *port, uint32_t bits) {
         const int32_t number =
             PIN_OF_PORT('A' + (int32_t)(port - machine->ports), __builtin_ctz(bits));
         struct pin *pin = &machine->pins.pins[number];
-        pin->latch = port->output & bit_of(number);
+        pin->latch = port->output & mask_of(number);
         pin->pull = pin->latch ? PULL_UP : PULL_NONE;
         pin->open_drain = pin->taken && wiring_find(&machine->native, number) <= LINE_SDA;
         pin->direction =
-            pin->open_drain || (port->direction & bit_of(number)) ? PIN_OUTPUT : PIN_INPUT;
+            pin->open_drain || (port->direction & mask_of(number)) ? PIN_OUTPUT : PIN_INPUT;
+        pins_changed(&machine->pins, number, machine_now_ns(machine));
+        // It may be an open-drain line, which would wait for its pull-up.
+        if (machine->is_probe && pin->direction == PIN_OUTPUT &&
+            machine->pins.outside[number] == DRIVE_NONE &&
+            wiring_find(&machine->pins.wiring, number) == WIRE_COUNT) {
+            hold(machine, number, true);
+        }
     }
     ports_refresh(machine);
 }
@@ -100,7 +135,7 @@ void ports_take(struct machine *machine, int32_t pin, bool taken, bool level) {
     if (pin != NO_PIN) {
         machine->pins.pins[pin].taken = taken;
         machine->pins.pins[pin].peripheral_level = level;
-        follow_port(port_of(machine, pin), bit_of(pin));
+        follow_port(port_of(machine, pin), mask_of(pin));
     }
 }
 
@@ -119,6 +154,12 @@ void ports_reset(struct machine *machine) {
         *port = (struct port){.machine = machine, .signals = port->signals};
     }
     pins_reset(&machine->pins, (struct pin){.direction = PIN_INPUT});
+    for (int32_t pin = FIRST_PORT_PIN; pin < PIN_COUNT; pin++) {
+        pins_changed(&machine->pins, pin, machine_now_ns(machine));
+        if (machine->pins.outside[pin] != DRIVE_NONE) {
+            feed_from_outside(machine, pin);
+        }
+    }
     machine->changes_seen = UINT64_MAX;
     ports_refresh(machine);
 }
@@ -145,50 +186,81 @@ static int32_t uno_pin(int32_t number) {
     return number < 14 ? PIN_OF_PORT('B', number - 8) : PIN_OF_PORT('C', number - 14);
 }
 
-bool ports_connect(struct machine *machine, const char *mcu, const char *wires,
-                   struct error *error) {
-    const struct family *family = family_of(mcu);
+static bool resolve_pin(struct machine *machine, int32_t *pin, struct error *error) {
+    if (*pin == NO_PIN) {
+        return true;
+    }
+    if (*pin < FIRST_PORT_PIN && (!machine->is_uno || *pin >= 20)) {
+        return fail(
+            error,
+            "plain pin numbers are those of an Uno, 0 to 19; name the port and bit, as in PB2");
+    }
+    *pin = *pin < FIRST_PORT_PIN ? uno_pin(*pin) : *pin;
+    return (port_of(machine, *pin)->signals != NULL && *pin % PINS_PER_PORT < 8) ||
+           fail(error, "the %s has no pin %s", machine->mcu, wiring_pin_name(*pin).text);
+}
+
+static void take_native_pin(struct machine *machine, uint32_t wire) {
+    struct wiring *wiring = &machine->pins.wiring;
+    if (wiring->pins[wire] == NO_PIN &&
+        wiring_find(wiring, machine->native.pins[wire]) == WIRE_COUNT) {
+        wiring->pins[wire] = machine->native.pins[wire];
+    }
+}
+
+bool ports_set(struct machine *machine, const struct setting *setting, struct error *error) {
+    struct setting resolved = *setting;
+    int32_t pin = setting->kind == SETTING_PIN ? (int32_t)setting->which : NO_PIN;
+    if (!resolve_pin(machine, &pin, error)) {
+        return false;
+    }
+    resolved.which = pin != NO_PIN ? pin : setting->which;
+    if (!setting_apply_to_pins(&resolved, &machine->pins, error)) {
+        return false;
+    }
+    if (pin != NO_PIN) {
+        feed_from_outside(machine, pin);
+    } else if (!machine->is_probe) {
+        take_native_pin(machine, LINE_SCL);
+        take_native_pin(machine, LINE_SDA);
+    }
+    return true;
+}
+
+bool ports_connect(struct machine *machine, const char *wires, struct error *error) {
+    const struct family *family = family_of(machine->mcu);
     int32_t *pins = machine->pins.wiring.pins;
     pins_init(&machine->pins, machine->board, (struct pin){.direction = PIN_INPUT});
     machine->native = wiring_none();
+    machine->is_uno = family == families;
+    for (uint32_t letter = 'A'; letter < 'A' + PORTS_MAX; letter++) {
+        struct port *port = &machine->ports[letter - 'A'];
+        port->signals = avr_io_getirq(machine->avr, AVR_IOCTL_IOPORT_GETIRQ(letter), 0);
+        if (port->signals != NULL) {
+            avr_irq_register_notify(port->signals + IOPORT_IRQ_DIRECTION_ALL, on_port_write, port);
+            avr_irq_register_notify(port->signals + IOPORT_IRQ_REG_PORT, on_port_write, port);
+        }
+    }
     if (!wiring_parse(&machine->native, family != NULL ? family->wires : NULL, error) ||
         !wiring_parse(&machine->pins.wiring, wires, error)) {
         return false;
     }
     for (size_t wire = 0; wire < WIRE_COUNT; wire++) {
-        if (pins[wire] != NO_PIN && pins[wire] < FIRST_PORT_PIN &&
-            (family != families || pins[wire] >= 20)) {
-            return fail(
-                error,
-                "wire: plain pin numbers are those of an Uno, 0 to 19; name the port and bit, "
-                "as in PB2");
+        if (!resolve_pin(machine, &pins[wire], error)) {
+            error_prefix(error, "wire");
+            return false;
         }
-        pins[wire] =
-            pins[wire] != NO_PIN && pins[wire] < FIRST_PORT_PIN ? uno_pin(pins[wire]) : pins[wire];
     }
-    for (uint32_t wire = 0; wire < WIRE_COUNT; wire++) {
+    for (uint32_t wire = 0; wire < LINE_STB + board_strobe_count(machine->board); wire++) {
         const bool is_used = wire <= LINE_SDA ? machine->board->i2c_chips != 0
                                               : machine->board->three_wire_chips != 0;
-        if (pins[wire] == NO_PIN && is_used &&
-            wiring_find(&machine->pins.wiring, machine->native.pins[wire]) == WIRE_COUNT) {
-            pins[wire] = machine->native.pins[wire];
+        if (is_used) {
+            take_native_pin(machine, wire);
         }
-        if (pins[wire] == NO_PIN) {
-            if (is_used && wire < LINE_STB + board_strobe_count(machine->board)) {
-                return fail(error, "say which pin %s is on, with --wire, as in %s=PB0",
-                            line_name(wire).text, line_name(wire).text);
-            }
-            continue;
+        if (is_used && pins[wire] == NO_PIN) {
+            return fail(error, "say which pin %s is on, with --wire, as in %s=PB0",
+                        line_name(wire).text, line_name(wire).text);
         }
-        struct port *port = port_of(machine, pins[wire]);
-        const uint32_t letter = 'A' + (uint32_t)(port - machine->ports);
-        port->signals = avr_io_getirq(machine->avr, AVR_IOCTL_IOPORT_GETIRQ(letter), 0);
-        if (port->signals == NULL || pins[wire] % PINS_PER_PORT >= 8) {
-            return fail(error, "wire: the %s has no pin P%c%d", mcu, (char)letter,
-                        pins[wire] % PINS_PER_PORT);
-        }
-        avr_irq_register_notify(port->signals + IOPORT_IRQ_DIRECTION_ALL, on_port_write, port);
-        avr_irq_register_notify(port->signals + IOPORT_IRQ_REG_PORT, on_port_write, port);
     }
     return true;
 }

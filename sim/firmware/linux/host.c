@@ -6,6 +6,7 @@
 #include "sim/firmware/linux/family.h"
 #include "sim/firmware/linux/launch.h"
 #include "sim/firmware/linux/requests.h"
+#include "sim/firmware/silence.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -269,6 +270,12 @@ static bool open_socket(struct host *host, struct error *error) {
            fail(error, "cannot make a socket in %s: %s", host->folder, strerror(errno));
 }
 
+static void conclude(void *context) {
+    const struct host *host = context;
+    watch_conclude(host->site.board, ALL_FINDINGS);
+    silence_conclude(host->site.board, NULL);
+}
+
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                       const struct firmware_site *site, struct error *error) {
     static const int caught[] = {SIGCHLD, SIGINT, SIGTERM, SIGHUP, SIGQUIT};
@@ -296,6 +303,7 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
         close_host(host);
         return false;
     }
-    *firmware = (struct firmware){run_until, close_host, host};
+    *firmware = (struct firmware){
+        .run_until = run_until, .close = close_host, .context = host, .conclude = conclude};
     return true;
 }

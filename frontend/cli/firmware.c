@@ -1,0 +1,132 @@
+// `etsim arm`, `etsim avr` and `etsim exec`.
+#include "frontend/cli/commands.h"
+#include "frontend/cli/hosts.h"
+#include "frontend/pictures/terminal.h"
+#include "frontend/session/results.h"
+#include "sim/firmware/avr/host.h"
+
+#include <stdlib.h>
+
+enum { VIEW_SLICE_MS = 8 };
+
+static void note(void *context, const char *text) {
+    (void)context;
+    terminal_complain(text);
+}
+
+static enum firmware_state run_firmware(const struct firmware *firmware, struct session *session,
+                                        uint64_t end_ns, struct error *error) {
+    const uint64_t slice_ns = session->options->view ? VIEW_SLICE_MS * NS_PER_MS : TIME_LIMIT_NS;
+    enum firmware_state state = FIRMWARE_RUNNING;
+    while (state == FIRMWARE_RUNNING && session->board.now_ns < min_u64(end_ns, TIME_LIMIT_NS) &&
+           session_show(session, true)) {
+        state = firmware->run_until(
+            firmware->context,
+            session->options->view ? min_u64(end_ns, session->board.now_ns + slice_ns) : end_ns,
+            error);
+    }
+    return state;
+}
+
+static enum exit_status conclude(struct session *session, struct results *results,
+                                 const struct firmware_spec *spec, uint64_t end_ns,
+                                 struct error *error) {
+    const struct options *options = session->options;
+    struct firmware firmware;
+    struct error failure;
+    if (!hosts_start(&firmware, spec, session, (uint32_t)options->i2c_hz, options_console(options),
+                     options->view, (struct firmware_listener){note, NULL}, error)) {
+        return EXIT_REFUSED;
+    }
+    const enum firmware_state state = run_firmware(&firmware, session, end_ns, &failure);
+
+    // The chips go on by themselves when the firmware has ended.
+    board_advance(&session->board,
+                  state == FIRMWARE_ENDED && options->for_ns != TIME_NEVER ? end_ns : 0);
+    hosts_stop(&firmware);
+    if (state == FIRMWARE_REFUSED) {
+        *error = failure;
+        return EXIT_REFUSED;
+    }
+    fflush(stdout);
+    if (options->show || spec->kind != FIRMWARE_PROGRAM) {
+        session_draw(session, options->show ? options_console(options) : stderr);
+    }
+    return results_conclude(results, session, state == FIRMWARE_FAILED ? failure.text : NULL,
+                            stderr, error);
+}
+
+// Firmware with no chip still runs, for what it prints and for why it is silent.
+static bool find_board(const struct options *options, struct firmware_spec *spec,
+                       struct setup *setup, uint64_t end_ns, char wires[WIRES_SIZE],
+                       struct error *error) {
+    const bool is_binary = spec->kind != FIRMWARE_PROGRAM;
+    if (!options_read_board(options, setup, error) ||
+        (is_binary &&
+         !hosts_find_wiring(spec, setup, end_ns != TIME_NEVER ? end_ns : DEFAULT_RUN_S * NS_PER_S,
+                            wires, (struct firmware_listener){note, NULL}, error))) {
+        return false;
+    }
+    return setup->board.chip_count > 0 ||
+           (is_binary && !options->view && options->leds.count == 0) ||
+           fail(error,
+                "%ssay what is on the board, with --chip TYPE or --board FILE; "
+                "etsim chips lists the types",
+                is_binary ? "the firmware sent nothing that is for a chip that etsim knows; " : "");
+}
+
+static enum exit_status host(const struct options *options, struct firmware_spec *spec,
+                             uint64_t end_ns, struct error *error) {
+    struct setup *setup = calloc(1, sizeof *setup);
+    struct results results = {0};
+    struct session *session = NULL;
+    char wires[WIRES_SIZE];
+    bool ok = setup != NULL ? find_board(options, spec, setup, end_ns, wires, error)
+                            : fail(error, "out of memory");
+    for (size_t i = 0; i < options->operand_count && ok; i++) {
+        ok = options_spare_input(options, options->operands[i], error);
+    }
+    if (ok && results_open(&results, options, error)) {
+        session = session_open(options, setup, options->operands[0], true, error);
+    }
+    const enum exit_status status =
+        session != NULL ? conclude(session, &results, spec, end_ns, error) : EXIT_REFUSED;
+    session_close(session, status != EXIT_REFUSED && options->for_ns == TIME_NEVER);
+    results_close(&results);
+    free(setup);
+    return status;
+}
+
+enum exit_status command_exec(const struct options *options, struct error *error) {
+    struct firmware_spec spec = {
+        .kind = FIRMWARE_PROGRAM, .command = options->operands, .bus = (uint32_t)options->bus};
+    return host(options, &spec, options->for_ns, error);
+}
+
+static enum exit_status run_binary(const struct options *options, enum firmware_kind kind,
+                                   struct error *error) {
+    struct firmware_spec spec = {.kind = kind,
+                                 .image = options->operands[0],
+                                 .mcu = options->mcu,
+                                 .hz = options->hz,
+                                 .wires = options->wires,
+                                 .settings = &options->settings};
+    const bool endless =
+        options->for_ns == TIME_NEVER && !options->view && options->gdb_port == UINT64_MAX;
+    if (options->mcu != NULL && !options_spare_input(options, options->mcu, error)) {
+        return EXIT_REFUSED;
+    }
+    if (endless) {
+        terminal_complain("running for 10 s of simulated time (--for gives another)");
+    }
+    return host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns, error);
+}
+
+enum exit_status command_arm(const struct options *options, struct error *error) {
+    return run_binary(options, FIRMWARE_ARM, error);
+}
+
+enum exit_status command_avr(const struct options *options, struct error *error) {
+    return avr_host_become(options->arguments, error) ? run_binary(options, FIRMWARE_AVR, error)
+                                                      : EXIT_REFUSED;
+}

@@ -1,0 +1,4 @@
+ENTRY(main)
+SECTIONS {
+    .text 0x08000000 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) }
+}

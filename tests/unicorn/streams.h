@@ -1,0 +1,19 @@
+// Seeded streams of random instructions, from the encodings in the architecture manuals.
+#ifndef ETSIM_UNICORN_STREAMS_H
+#define ETSIM_UNICORN_STREAMS_H
+
+#include "sim/firmware/arm/core/core.h"
+
+enum { NOT_USED = 0xFF };
+
+// The registers that must point into the RAM, or be small, when an instruction runs.
+struct needs {
+    uint8_t base, index;
+};
+
+uint32_t streams_value(uint64_t *seed);
+// Fills `size` bytes, and ends with a BKPT. `needs` has an entry for each halfword.
+void streams_write(enum core_kind kind, uint64_t *seed, uint8_t *code, size_t size,
+                   struct needs *needs);
+
+#endif
