@@ -99,7 +99,7 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
         *place = place[-1];
     }
     *place = finding;
-    findings->revision++;
+    findings->has_untraced = true;
 }
 
 // When the room runs out, the outer frames are left off.

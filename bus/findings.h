@@ -65,7 +65,7 @@ struct finding {
 // In order of time.
 struct findings {
     uint32_t count;
-    uint32_t revision;     // grows with each new one
+    bool has_untraced;
     uint64_t codes_seen;   // a bit for each code
     uint64_t codes_upheld; // those that were not only lowered
     struct finding items[FINDINGS_MAX];

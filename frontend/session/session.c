@@ -73,8 +73,8 @@ static void tell_findings(struct session *session) {
     for (uint32_t i = 0; i < findings->count; i++) {
         total += findings->items[i].count;
     }
-    if (findings->revision != session->told_revision || total > 2 * session->told_total) {
-        session->told_revision = findings->revision;
+    if (findings->count != session->told_count || total > 2 * session->told_total) {
+        session->told_count = findings->count;
         session->told_total = total;
         tape_note(&session->tape, TAPE_FINDINGS, session->board.now_ns, findings, sizeof *findings);
     }

@@ -16,7 +16,7 @@ struct session {
     bool paced;
     uint64_t wall_origin_ns; // the wall clock at simulated time 0
     uint64_t shown_wall_ns;
-    uint64_t told_revision, told_total; // of the findings, to the window
+    uint64_t told_count, told_total; // of the findings, to the window
     struct board board;
 };
 

@@ -103,7 +103,7 @@ void origins_catch_up(struct origins *origins) {
         origins->count > 0) {
         tell_window(origins, entry(origins, origins->count - 1));
     }
-    origins->revision_seen = findings->revision;
+    findings->has_untraced = false;
     origins->changes_seen = origins->board->changes;
 }
 

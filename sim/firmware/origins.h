@@ -19,7 +19,6 @@ struct origins {
     struct tape *tape;
     struct symbols symbols;
     bool known;
-    uint32_t revision_seen;
     uint64_t changes_seen;
     uint32_t place, place_count;
     struct call_path places[TAPE_PLACES_MAX];
@@ -48,7 +47,7 @@ static inline bool origins_are_known(const struct origins *origins) {
 
 // After an edge: gives new findings their sources, and tells the window who wrote.
 static inline void origins_follow(struct origins *origins) {
-    if (origins->board->findings.revision != origins->revision_seen ||
+    if (origins->board->findings.has_untraced ||
         (origins->tape != NULL && origins->board->changes != origins->changes_seen)) {
         origins_catch_up(origins);
     }

@@ -73,6 +73,6 @@ int main(void) {
     for (uint32_t i = 0; i < 20 && mistake == DEBUG_PIN; i++) {
         AT(GPIOB + 0x0C) ^= 1 << 3;
     }
-    send_mode(mistake == HASTY ? 1 : mistake == NEARLY_HASTY ? 3 : 20);
+    send_mode(mistake == HASTY ? 1 : mistake == NEARLY_HASTY ? 2 : 20);
     return mistake == FAILURE ? 3 : 0;
 }
