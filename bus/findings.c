@@ -3,20 +3,49 @@
 #include <string.h>
 
 const char *const finding_names[] = {
-    "write-in-shutdown", "invalid-value",
-    "bus-timing",        "over-current",
-    "test-mode",         "invalid-address",
-    "read-unsupported",  "incomplete-byte",
-    "uninitialised-ram", "shutdown-with-outputs-on",
-    "cascade-wake-up",   "wrong-address",
-    "bit-order",         "clock-without-strobe",
-    "never-lit",         "unscanned-led",
-    "no-traffic",        "clock-off",
-    "debug-pin",         "wrong-dma",
-    "stuck-polling",     "watchdog-reset",
-    "capture-mismatch",  "assumed-behaviour",
-    "short-data-hold",   "unconfigured-pin",
-    "not-modelled",      NULL,
+    "write-in-shutdown",
+    "invalid-value",
+    "bus-timing",
+    "over-current",
+    "over-power",
+    "operating-range",
+    "depends-on-reading",
+    "test-mode",
+    "invalid-address",
+    "read-unsupported",
+    "incomplete-byte",
+    "uninitialised-ram",
+    "shutdown-with-outputs-on",
+    "cascade-wake-up",
+    "wrong-address",
+    "bit-order",
+    "clock-without-strobe",
+    "never-lit",
+    "unscanned-led",
+    "strobe-framing",
+    "overwritten-data",
+    "incomplete-word",
+    "read-not-ended",
+    "wrong-direction",
+    "program-not-played",
+    "effect-never-ends",
+    "stalled-scan",
+    "input-level",
+    "led-headroom",
+    "no-traffic",
+    "clock-off",
+    "debug-pin",
+    "wrong-dma",
+    "stuck-polling",
+    "watchdog-reset",
+    "capture-mismatch",
+    "assumed-behaviour",
+    "flicker",
+    "unused-bits",
+    "short-data-hold",
+    "unconfigured-pin",
+    "not-modelled",
+    NULL,
 };
 _Static_assert(COUNT_OF(finding_names) == FINDING_CODE_COUNT + 1, "a name for each code");
 
@@ -28,6 +57,9 @@ static enum severity severity_of(enum finding_code code) {
 }
 
 enum severity finding_severity(const struct finding *finding) {
+    if (finding->echoes & finding_codes_from(SEVERITY_ERROR)) {
+        return SEVERITY_ERROR;
+    }
     return finding->key.lowered ? SEVERITY_NOTE : severity_of(finding->key.code);
 }
 
@@ -60,6 +92,48 @@ static struct finding *find_repeat(struct findings *findings, struct finding_key
     return findings->count >= FINDINGS_MAX - FINDING_CODE_COUNT ? same_code : NULL;
 }
 
+struct finding *findings_find(struct findings *findings, struct finding_key key) {
+    struct finding *found = find_repeat(findings, key);
+    return found != NULL && found->key.chip == key.chip && found->key.rule == key.rule ? found
+                                                                                       : NULL;
+}
+
+const struct finding *findings_first(const struct findings *findings, enum severity severity,
+                                     uint64_t excused) {
+    for (const struct finding *finding = findings->items;
+         finding < findings->items + findings->count; finding++) {
+        const bool is_excused = (excused & BIT64(finding->key.code)) ||
+                                (finding->echoes != 0 && (finding->echoes & ~excused) == 0);
+        if (!is_excused && finding_severity(finding) >= severity) {
+            return finding;
+        }
+    }
+    return NULL;
+}
+
+// The echoes' codes stay among those seen, since a scenario may expect them.
+void findings_explain(struct findings *findings, struct finding_key cause, struct echoes echoes) {
+    if (findings_find(findings, cause) == NULL) {
+        return;
+    }
+    uint64_t explained = 0;
+    uint32_t kept = 0;
+    for (const struct finding *finding = findings->items;
+         finding < findings->items + findings->count; finding++) {
+        if (finding->key.chip == echoes.chip && finding->key.code != cause.code &&
+            (echoes.codes & BIT64(finding->key.code)) && finding->t_ns >= echoes.from_ns &&
+            finding->t_ns <= echoes.to_ns) {
+            explained |= finding_severity(finding) > SEVERITY_NOTE
+                             ? BIT64(finding->key.code) | finding->echoes
+                             : 0;
+        } else {
+            memmove(&findings->items[kept++], finding, sizeof *finding);
+        }
+    }
+    findings->count = kept;
+    findings_find(findings, cause)->echoes |= explained;
+}
+
 static uint128 rank(const struct finding *finding) {
     const struct finding_key key = finding->key;
     return (uint128)finding->t_ns << 24 | (uint32_t)key.code << 16 | (uint32_t)key.chip << 8 |
@@ -73,7 +147,7 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
     }
     struct finding *place = find_repeat(findings, key);
     findings->codes_seen |= BIT64(key.code);
-    findings->codes_upheld |= key.lowered ? 0 : BIT64(key.code);
+
     if (place == NULL && findings->count >= FINDINGS_MAX - (key.lowered ? FINDING_CODE_COUNT : 0)) {
         return;
     }
@@ -103,6 +177,17 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
 }
 
 // When the room runs out, the outer frames are left off.
+void findings_drop_lowered_twins(struct findings *findings) {
+    for (uint32_t i = findings->count; i-- > 0;) {
+        const struct finding_key key = findings->items[i].key;
+        if (key.lowered && findings_find(findings, (struct finding_key){key.code, key.chip,
+                                                                        key.rule, false}) != NULL) {
+            memmove(&findings->items[i], &findings->items[i + 1],
+                    (--findings->count - i) * sizeof(struct finding));
+        }
+    }
+}
+
 void findings_set_source(struct findings *findings, struct finding *finding, const char *source) {
     const size_t start = findings->sources_used + 1U;
     size_t length = min_u64(strlen(source), sizeof findings->sources -

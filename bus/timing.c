@@ -106,14 +106,15 @@ void timing_three_wire_done(struct timing *timing, uint64_t t_ns, uint32_t befor
     }
 }
 
-void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip) {
+void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip,
+                   bool lowered) {
     for (uint32_t rest = timing->breached & rules; rest != 0; rest &= rest - 1) {
         const uint8_t rule = (uint8_t)__builtin_ctz(rest);
         const struct timing_breach *breach = &timing->breaches[rule];
         const struct limit *limit = &limits[rule];
         const struct finding_key key = {rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD
                                                                 : FINDING_BUS_TIMING,
-                                        chip, rule, is_tolerated(rule, breach)};
+                                        chip, rule, lowered || is_tolerated(rule, breach)};
         char margin[64] = "";
         if (timing->resolution_ns > 1) {
             text_format(margin, sizeof margin, " (to within %s)",
@@ -125,7 +126,10 @@ void timing_report(struct timing *timing, uint32_t rules, struct findings *findi
         findings_raise(findings, key, breach->t_ns, breach->count,
                        "%s %s%s; the datasheet requires at least %s (%s). %s.", limit->interval,
                        time_format(breach->measured_ns).text, margin,
-                       time_format(limit->at_least_ns).text, limit->symbol, limit->fix);
+                       time_format(limit->at_least_ns).text, limit->symbol,
+                       lowered
+                           ? "No byte was sent, so this is harmless: a pin being set up, perhaps"
+                           : limit->fix);
     }
     timing->breached &= ~rules;
 }

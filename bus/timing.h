@@ -55,7 +55,8 @@ void timing_three_wire(struct timing *timing, uint64_t t_ns, uint32_t before, ui
                        enum line strobe);
 void timing_three_wire_done(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after);
 // Reports the held breaches of `rules` against a chip, and forgets them.
-void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip);
+void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip,
+                   bool lowered);
 
 void timing_note_breach(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
                         uint64_t measured_ns);

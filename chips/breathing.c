@@ -48,6 +48,9 @@ void breath_stop(struct breath *breath) {
 
 static void begin_frame(struct breath *breath, const struct breath_program *program) {
     breath->now = breath_frame_of(program->words[breath->frame]);
+    if (breath->now.step == 0 && program->rank_0_is_dark) {
+        breath->now.start = breath->now.stop = 0;
+    }
     breath->level = breath->now.start;
     breath->deadline += breath->now.step_clocks;
 }
@@ -70,7 +73,9 @@ bool breath_step(struct breath *breath, const struct breath_program *program) {
         breath->frame = 0;
         breath->loops_done = (uint8_t)min_u64(breath->loops_done + 1U, TIMES_MAX);
         if (program->length == 0 || (program->times > 0 && breath->loops_done >= program->times)) {
+            const uint8_t level = program->holds_last_level ? breath->level : 0;
             breath_stop(breath);
+            breath->level = level;
             return false;
         }
     }

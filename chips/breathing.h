@@ -19,6 +19,8 @@ struct breath_program {
     const uint16_t *words;
     uint8_t length;
     uint8_t times; // 0 is for ever
+    bool holds_last_level;
+    bool rank_0_is_dark;
 };
 
 struct breath {

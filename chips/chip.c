@@ -9,7 +9,8 @@ struct chip_config chip_config_default(uint8_t type) {
     struct chip_config config = {.type = type,
                                  .rext_milliohm = 1240000,
                                  .segment_ua = 20000,
-                                 .address_step = 1,
+                                 .ambient_c = 25,
+                                 .package = -1,
                                  .sync_from = NO_CHIP};
     text_format(config.id, sizeof config.id, "%s", chip_models[type]->type);
     return config;
@@ -18,6 +19,7 @@ struct chip_config chip_config_default(uint8_t type) {
 static void restore_power_on_state(struct chip *chip) {
     const struct chip_model *model = chip_model(chip);
     chip->pointer = 0;
+    chip->wanted_led = chip->latest_wanted_led = NO_LED;
     chip->power_on_ns = chip->now_ns;
     chip->i2c = (struct i2c_target){.address = model->addresses[chip->config.strap],
                                     .readable = model->for_bus->read != NULL};
@@ -38,7 +40,7 @@ void chip_init(struct chip *chip, const struct chip_config *config, uint8_t inde
     chip->config.ram_zero |= config->warm;
     chip->index = index;
     chip->powered = true;
-    chip->wanted_led = NO_LED;
+
     chip->oscillator.beats_per_ns = (uint64_t)((int64_t)NOMINAL_BEATS_PER_NS + clock_error_ppm);
     restore_power_on_state(chip);
     if (config->warm) {
@@ -126,14 +128,11 @@ static void pass(struct chip *chip, uint128 beats) {
 }
 
 void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings) {
-    if (chip_is_running(chip)) {
+    if (chip->stalled) {
+        add_present_charge(chip, (int128)beats);
+    } else if (chip_is_running(chip)) {
         run_clock(chip, beats, engine, findings);
     }
-    pass(chip, beats);
-}
-
-void chip_stall(struct chip *chip, uint128 beats) {
-    add_present_charge(chip, (int128)beats);
     pass(chip, beats);
 }
 
@@ -174,26 +173,49 @@ void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story
     if (!chip->powered) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = "the chip has no power";
+    } else if (chip->stalled && story->darkness == DARK_NOT) {
+        story->darkness = DARK_BLOCKED;
+        story->why_dark = "SYNCLK has stopped, so the scan stands on one line";
     }
 }
 
-void chip_store(struct chip *chip, uint32_t address, uint8_t mask, uint8_t byte) {
-    const uint8_t value = (uint8_t)((chip->registers[address] & ~mask) | (byte & mask));
-    chip->written_ns[address] = chip->now_ns;
-    if (value != chip->registers[address]) {
-        chip->changed_ns[address] = chip->now_ns;
-        chip->registers[address] = value;
+uint128 chip_led_charge(const struct chip *chip) {
+    uint128 charge = 0;
+    for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+        charge += chip->charge[led];
     }
+    return charge;
 }
 
-void chip_note_wanted(struct chip *chip, uint32_t led) {
-    if (chip->wanted_led == NO_LED) {
-        chip->wanted_led = (int16_t)led;
-        chip->wanted_ns = chip->now_ns;
+uint128 chip_settle(struct chip *chip) {
+    // Long enough for everything latched earlier, and its ghost, to be gone.
+    enum { SETTLING_FRAMES = 3 };
+    const struct chip_for_time *for_time = chip_model(chip)->for_time;
+    const uint128 frame_beats =
+        (uint128)for_time->frame_clocks(chip) * chip->oscillator.beats_per_clock;
+    if (for_time->freeze != NULL) {
+        for_time->freeze(chip);
     }
+    chip_run(chip, SETTLING_FRAMES * frame_beats, ENGINE_FAST, NULL);
+    return frame_beats;
 }
 
-uint16_t chip_garbage(const struct chip *chip, uint32_t address) {
-    uint64_t seed = (uint64_t)chip->index << 32 | address;
-    return chip->config.ram_zero ? 0 : (uint16_t)random_next(&seed);
+// What the LEDs do not take of the supply's voltage is lost in the chip.
+double chip_power_w(const struct chip *chip, uint128 led_charge, uint128 own_charge,
+                    uint128 beats) {
+    const struct chip_config *config = &chip->config;
+    const double pa_mv = (double)led_charge * (double)(config->supply_mv -
+                                                       min_u64(config->supply_mv, config->led_mv)) +
+                         (double)own_charge * config->supply_mv;
+    return beats > 0 ? pa_mv / (double)beats / 1e15 : 0;
+}
+
+double chip_steady_power_w(const struct chip *chip) {
+    struct chip copy = *chip;
+    const uint128 frame_beats = chip_settle(&copy);
+    const uint128 led_charge = chip_led_charge(&copy);
+    const uint128 own_charge = copy.own_charge;
+    chip_run(&copy, frame_beats, ENGINE_FAST, NULL);
+    return chip_power_w(chip, chip_led_charge(&copy) - led_charge, copy.own_charge - own_charge,
+                        frame_beats);
 }

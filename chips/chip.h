@@ -9,7 +9,7 @@
 #include "chips/model.h"
 #include "chips/oscillator.h"
 
-enum { CHIP_ID_SIZE = 48, CHIP_STATE_SIZE = 3840, NO_CHIP = -1, NO_LED = -1 };
+enum { CHIP_ID_SIZE = 48, CHIP_STATE_SIZE = 4096, NO_CHIP = -1, NO_LED = -1 };
 
 enum engine { ENGINE_FAST, ENGINE_TICK };
 
@@ -21,7 +21,11 @@ struct chip_config {
     uint32_t rext_milliohm;
     uint32_t segment_ua;
     uint32_t line_capacitance_pf;
-    uint8_t address_step;
+    uint8_t readings[READING_COUNT];      // the index of each one's value
+    uint32_t settled;                     // a bit for each reading that the board gives
+    uint32_t supply_mv, logic_mv, led_mv; // 0 if not known
+    int32_t ambient_c;
+    int8_t package;   // in the model's ratings, or -1
     int8_t sync_from; // the chip that drives SYNCLK, or NO_CHIP
     bool in_cascade;
     bool ram_zero;
@@ -33,9 +37,14 @@ struct chip {
     struct chip_config config;
     uint8_t index; // on the board
     bool powered;
+    bool stalled;       // it follows a SYNCLK that has stopped
+    uint32_t touched;   // a bit for each reading that has mattered
     uint16_t pointer;   // the register that the next byte goes to
     int16_t wanted_led; // the first LED that firmware gave a value above 0, or NO_LED
     uint64_t wanted_ns;
+    int16_t latest_wanted_led; // likewise; the watcher takes it away
+    uint8_t dips;              // how often the picture has been gone for a moment
+    uint64_t cleared_ns;       // when its last LED was set to 0, until the next is lit
     uint64_t power_on_ns;
     struct i2c_target i2c;
     struct three_wire_target three_wire;
@@ -63,13 +72,24 @@ void chip_set_power(struct chip *chip, bool on);
 bool chip_is_running(const struct chip *chip);
 bool chip_irq(const struct chip *chip);
 
-// Lets `beats` pass with the clock running, or with it stopped and the outputs as they are.
+// Lets `beats` pass. While it is stalled, its outputs stay as they are.
 void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings);
-void chip_stall(struct chip *chip, uint128 beats);
 void chip_run_until(struct chip *chip, uint64_t t_ns, enum engine engine,
                     struct findings *findings);
 // When `clocks` more cycles will have begun; TIME_NEVER for CLOCKS_NEVER.
 uint64_t chip_ns_after(const struct chip *chip, uint64_t clocks);
+// For a copy: stops its animation, and runs it until every frame is alike. Returns a frame's beats.
+uint128 chip_settle(struct chip *chip);
+// Of all its LEDs together.
+uint128 chip_led_charge(const struct chip *chip);
+
+static inline bool chip_has_voltages(const struct chip *chip) {
+    return chip->config.supply_mv != 0 && chip->config.led_mv != 0;
+}
+// What it dissipates: for these charges over `beats`; and with its picture as it is.
+double chip_power_w(const struct chip *chip, uint128 led_charge, uint128 own_charge, uint128 beats);
+double chip_steady_power_w(const struct chip *chip);
+
 void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *bytes, size_t count);
 void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story);
 
@@ -87,14 +107,41 @@ static inline void chip_note_peak(struct chip *chip, uint64_t leds_pa) {
 
 // Stores the bits of `mask` and notes when.
 void chip_store(struct chip *chip, uint32_t address, uint8_t mask, uint8_t byte);
+// The same for a register of `row` that holds the light of `led`.
+void chip_store_light(struct chip *chip, const struct register_row *row, uint32_t address,
+                      uint8_t byte, uint32_t led, struct findings *findings);
+// Every register but those below `first`.
+void chip_reset_registers(struct chip *chip, uint32_t first);
 // Notes that firmware means this LED to light, whether or not the write was taken.
 void chip_note_wanted(struct chip *chip, uint32_t led);
+// Counts a time without the picture that has just ended, if it is one that the eye sees as flicker.
+void chip_note_dip(struct chip *chip, uint64_t since_ns, const char *cause,
+                   struct findings *findings);
+void chip_note_unused_bits(const struct chip *chip, const struct register_row *row,
+                           uint32_t address, uint8_t byte, struct findings *findings);
+// Whether the board has chosen another value than the first.
+static inline bool chip_reads_otherwise(const struct chip *chip, enum reading reading) {
+    return chip->config.readings[reading] != 0;
+}
+// The same, at a place where that matters.
+static inline bool chip_touch(struct chip *chip, enum reading reading) {
+    chip->touched |= BIT(reading);
+    return chip_reads_otherwise(chip, reading);
+}
+// Touches a reading that firmware could have kept clear of, and gives a note: what happened, what
+// etsim takes to follow, and the `advice`.
+void chip_assume(struct chip *chip, struct findings *findings, enum reading reading, uint64_t t_ns,
+                 const char *advice, const char *format, ...) PRINTF_LIKE(6, 7);
 // Repeatable garbage for memory that is undefined at power-on, or zeros if the board says so.
 uint16_t chip_garbage(const struct chip *chip, uint32_t address);
 
 #define chip_report_at(chip, findings, t_ns, code, rule, ...)                                      \
     findings_raise(findings, (struct finding_key){code, (chip)->index, rule, false}, t_ns, 1,      \
                    __VA_ARGS__)
+// As a note, if `lowered`.
+#define chip_remark(chip, findings, lowered, code, rule, ...)                                      \
+    findings_raise(findings, (struct finding_key){code, (chip)->index, rule, lowered},             \
+                   (chip)->now_ns, 1, __VA_ARGS__)
 #define chip_report(chip, findings, code, rule, ...)                                               \
     chip_report_at(chip, findings, (chip)->now_ns, code, rule, __VA_ARGS__)
 

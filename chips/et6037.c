@@ -1,7 +1,7 @@
 // ET6037: 18 constant-current sinks with 128 linear steps, and no scan.
 //
 // Pins: SCL, SDA, ADDR, R-EXT (the board's `rext_ohm`); OUT0..17 (cathodes, low when sinking).
-// Not modelled: the spread of the currents, the lower limit at 3.3 V, heat.
+// Not modelled: the spread of the currents.
 // Nothing in it is clocked; the model counts microseconds so that it can be stepped
 // like the others.
 #include "chips/chip.h"
@@ -14,6 +14,8 @@ enum {
     REG_LEVEL = 0x02,
     RESET_SHUTDOWN = 0x01,
     LIMIT_MA = 45,
+    LOW_SUPPLY_LIMIT_MA = 30,
+    LOW_SUPPLY_BELOW_MV = 4500,
     // With no scan any span is a frame.
     FRAME_CLOCKS = 1000,
 };
@@ -28,8 +30,7 @@ static void report_over_current(const struct chip *chip, uint32_t led, uint8_t l
 static void report_no_register(const struct chip *chip, uint32_t address,
                                struct findings *findings);
 static void report_outputs_left_on(const struct chip *chip, struct findings *findings);
-static void report_write_in_shutdown(const struct chip *chip, uint32_t address,
-                                     struct findings *findings);
+static void report_dropped(const struct chip *chip, uint32_t address, struct findings *findings);
 
 // Behaviour
 
@@ -56,6 +57,14 @@ static uint64_t level_pa(const struct chip *chip, uint32_t level) {
     return pa_milliohm_per_pct * gain_pct(level) / chip->config.rext_milliohm;
 }
 
+static bool has_low_supply(const struct chip *chip) {
+    return chip->config.supply_mv != 0 && chip->config.supply_mv < LOW_SUPPLY_BELOW_MV;
+}
+
+static uint64_t limit_pa(const struct chip *chip) {
+    return (has_low_supply(chip) ? LOW_SUPPLY_LIMIT_MA : LIMIT_MA) * PA_PER_MA;
+}
+
 static void update_sinks(struct chip *chip, struct findings *findings) {
     struct sinks *sinks = sinks_of(chip);
     uint64_t total_pa = 0;
@@ -63,7 +72,7 @@ static void update_sinks(struct chip *chip, struct findings *findings) {
         const uint8_t level = chip->registers[REG_LEVEL + led];
         const uint64_t current_pa =
             is_running(chip) && is_enabled(chip, led) ? level_pa(chip, level) : 0;
-        if (current_pa > LIMIT_MA * PA_PER_MA && current_pa != sinks->current_pa[led]) {
+        if (current_pa > limit_pa(chip) && current_pa != sinks->current_pa[led]) {
             report_over_current(chip, led, level, current_pa, findings);
         }
         sinks->current_pa[led] = current_pa;
@@ -72,8 +81,30 @@ static void update_sinks(struct chip *chip, struct findings *findings) {
     chip_note_peak(chip, total_pa);
 }
 
+static void write_reset(struct chip *chip, uint8_t byte, struct findings *findings) {
+    const bool shuts_down = (byte & RESET_SHUTDOWN) && is_running(chip);
+    if (shuts_down && chip->registers[REG_ENABLE] != 0) {
+        report_outputs_left_on(chip, findings);
+    }
+    if (shuts_down && chip_touch(chip, READING_SHUTDOWN_MEMORY)) {
+        chip_reset_registers(chip, REG_ENABLE);
+    }
+    chip_store(chip, REG_RESET, RESET_SHUTDOWN, byte);
+}
+
+static bool is_dropped(struct chip *chip, uint32_t address, uint8_t value,
+                       struct findings *findings) {
+    if (is_running(chip) || value == chip->registers[address]) {
+        return false;
+    }
+    chip_assume(chip, findings, READING_SHUTDOWN_WRITES, chip->now_ns,
+                "write 00 to register 00 first", "Register %02X was written in shutdown", address);
+    return chip_reads_otherwise(chip, READING_SHUTDOWN_WRITES);
+}
+
+// Figure 2 shows an address before each value; drivers send bursts.
 static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
-    if (index == 0) {
+    if (index == 0 || (index % 2 == 0 && chip_touch(chip, READING_BURSTS))) {
         chip->pointer = byte;
         return;
     }
@@ -83,17 +114,14 @@ static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct f
         report_no_register(chip, address, findings);
         return;
     }
-    if (address == REG_RESET && (byte & RESET_SHUTDOWN) && is_running(chip) &&
-        chip->registers[REG_ENABLE] != 0) {
-        report_outputs_left_on(chip, findings);
-    }
-    if (address != REG_RESET && !is_running(chip) &&
-        (byte & row->mask) != chip->registers[address]) {
-        report_write_in_shutdown(chip, address, findings);
-    }
-    chip_store(chip, address, row->mask, byte);
-    if (address >= REG_LEVEL && chip->registers[address] > 0) {
-        chip_note_wanted(chip, address - REG_LEVEL);
+    if (address == REG_RESET) {
+        write_reset(chip, byte, findings);
+    } else if (is_dropped(chip, address, byte & row->mask, findings)) {
+        report_dropped(chip, address, findings);
+    } else if (address == REG_ENABLE) {
+        chip_store(chip, address, row->mask, byte);
+    } else {
+        chip_store_light(chip, row, address, byte, address - REG_LEVEL, findings);
     }
     chip->pointer++;
     update_sinks(chip, findings);
@@ -152,20 +180,40 @@ static uint32_t frame_clocks(const struct chip *chip) {
     return FRAME_CLOCKS;
 }
 
-// The datasheet's typical figure at an Rext of 1240 ohm, and its maximum in shutdown.
+// Straight lines through the datasheet's typical figures against 1 / Rext, and its
+// maximum in shutdown.
 static uint64_t own_current_pa(const struct chip *chip) {
-    return (is_running(chip) ? 3500 : 5) * PA_PER_UA;
+    static const struct point {
+        int64_t microsiemens, ua;
+    } at_5_v[] = {{0, 650}, {806, 3500}, {1209, 4600}};
+    static const struct point at_3_3_v[] = {{0, 500}, {393, 1800}, {787, 3500}};
+    if (!is_running(chip)) {
+        return (has_low_supply(chip) ? 3 : 5) * PA_PER_UA;
+    }
+    const int64_t microsiemens = 1000000000 / chip->config.rext_milliohm;
+    const struct point *from = has_low_supply(chip) ? at_3_3_v : at_5_v;
+    from += microsiemens > from[1].microsiemens;
+    return (uint64_t)(from->ua + (microsiemens - from->microsiemens) * (from[1].ua - from->ua) /
+                                     (from[1].microsiemens - from->microsiemens)) *
+           PA_PER_UA;
 }
 
 // Words
 
 static void report_over_current(const struct chip *chip, uint32_t led, uint8_t level,
                                 uint64_t current_pa, struct findings *findings) {
+    uint8_t safe = level;
+    while (level_pa(chip, safe) > limit_pa(chip)) {
+        safe--;
+    }
     chip_report(chip, findings, FINDING_OVER_CURRENT, 0,
-                "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; "
-                "the absolute maximum is 45 mA. Lower the level, or fit a larger Rext.",
+                "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; %s. "
+                "Keep the level to %02X, or fit a larger Rext.",
                 led, number_format((int64_t)(current_pa / PA_PER_UA), 3).text, level,
-                gain_pct(level), number_format(chip->config.rext_milliohm, 3).text);
+                gain_pct(level), number_format(chip->config.rext_milliohm, 3).text,
+                has_low_supply(chip) ? "on a supply below 4.5 V the maximum is 30 mA"
+                                     : "the absolute maximum is 45 mA",
+                safe);
 }
 
 static void report_no_register(const struct chip *chip, uint32_t address,
@@ -184,12 +232,10 @@ static void report_outputs_left_on(const struct chip *chip, struct findings *fin
                 chip->registers[REG_ENABLE]);
 }
 
-static void report_write_in_shutdown(const struct chip *chip, uint32_t address,
-                                     struct findings *findings) {
-    chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, 0,
-                "Register %02X was written in shutdown. "
-                "The datasheet does not say whether that works; etsim assumes it does. "
-                "To be sure, write 00 to register 00 first.",
+static void report_dropped(const struct chip *chip, uint32_t address, struct findings *findings) {
+    chip_report(chip, findings, FINDING_WRITE_IN_SHUTDOWN, 0,
+                "Register %02X was written in shutdown, and kept its value. "
+                "Write 00 to register 00 first.",
                 address);
 }
 
@@ -203,6 +249,7 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
     text_format(story->source, sizeof story->source, "register %02X = %02X (gain %u %%)",
                 REG_LEVEL + led, level, gain_pct(level));
     story->written_ns = chip->written_ns[REG_LEVEL + led];
+    story->wanted = level > 0;
     story->darkness = DARK_BLOCKED;
     if (!is_running(chip)) {
         story->why_dark = "the chip is still in shutdown (write 00 to register 00)";
@@ -258,6 +305,7 @@ static const struct chip_for_bus et6037_for_bus = {
 
 static const struct chip_for_time et6037_for_time = {
     .is_running = is_running,
+    .is_awake = is_running,
     .tick = tick,
     .advance = advance,
     .outputs = outputs,
@@ -279,6 +327,14 @@ const struct chip_model et6037_model = {
     .bus = BUS_I2C,
     .addresses = {0x23, 0x27, 0x25, 0x26},
     .options = OPTION_REXT,
+    .readings = BIT(READING_BURSTS) | BIT(READING_SHUTDOWN_WRITES) | BIT(READING_SHUTDOWN_MEMORY),
+    .ratings = {.least_mv = 2700,
+                .most_mv = 5500,
+                .absolute_mv = 6000,
+                .input_over_mv = 400,
+                .high_mv = 1500,
+                .headroom_mv = 1000,
+                .packages = {{.name = "qfn24"}, {.name = "ssop24"}}},
     .clock_hz = 1000000,
     .led_count = LEDS,
     .leds_per_row = 6,

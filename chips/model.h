@@ -3,13 +3,14 @@
 #define ETSIM_CHIPS_MODEL_H
 
 #include "bus/wires.h"
+#include "chips/readings.h"
 #include "chips/registers.h"
 
 struct chip;
 struct chip_model;
 struct findings;
 
-enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 24, CHIP_PIN_GROUPS_MAX = 3 };
+enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 24, CHIP_PIN_GROUPS_MAX = 4, CHIP_PACKAGES_MAX = 3 };
 
 #define PA_PER_MA UINT64_C(1000000000)
 #define PA_PER_UA UINT64_C(1000000)
@@ -21,9 +22,8 @@ enum address_strap { STRAP_GND, STRAP_VDD, STRAP_SCL, STRAP_SDA, STRAP_COUNT };
 enum chip_option {
     OPTION_REXT = 1,
     OPTION_SEGMENT_CURRENT = 2,
-    OPTION_ADDRESS_STEP = 4,
-    OPTION_SYNC = 8,
-    OPTION_LINE_CAPACITANCE = 16,
+    OPTION_SYNC = 4,
+    OPTION_LINE_CAPACITANCE = 8,
 };
 
 // LEDs are numbered from 0 here; people see that plus the model's `first_led`.
@@ -50,6 +50,7 @@ struct led_story {
     char pins[32];
     char source[112];    // the register or frame that sets it, and its value
     uint64_t written_ns; // TIME_NEVER if never
+    bool wanted;         // firmware gave it a value above 0
     enum darkness darkness;
     const char *why_dark;
     int32_t frame; // of a breathing program; -1 otherwise
@@ -65,6 +66,24 @@ struct traffic {
 
 enum default_look { LOOK_MATRIX, LOOK_DIGITS, LOOK_RGB };
 
+struct package {
+    const char *name;
+    uint16_t most_mw; // 0 where the datasheet gives none
+    uint16_t celsius_per_w;
+};
+
+// The datasheet's electrical limits.
+struct ratings {
+    uint16_t least_mv, most_mv; // of the supply, in operation
+    uint16_t absolute_mv;
+    uint16_t input_over_mv; // how far an input may be above the supply
+    // The lowest input that is high: a share of the supply, or a voltage.
+    uint8_t high_pct;
+    uint16_t high_mv;
+    uint16_t headroom_mv; // what its outputs need beside the LED
+    struct package packages[CHIP_PACKAGES_MAX];
+};
+
 // What the bus asks of a chip.
 struct chip_for_bus {
     // The registers already hold their reset values and the private state is zero.
@@ -78,6 +97,9 @@ struct chip_for_bus {
 
     // The rest may be NULL.
     uint8_t (*read)(struct chip *chip, struct findings *findings);
+    // A write or frame has ended, after `count` whole bytes and `stray_bits` more.
+    void (*end_write)(struct chip *chip, uint32_t count, uint32_t stray_bits,
+                      struct findings *findings);
     // Raises what only the whole run shows, for the finding codes in `codes`.
     void (*conclude)(struct chip *chip, uint64_t codes, struct findings *findings);
 };
@@ -102,6 +124,9 @@ struct chip_for_time {
     // The chip's own supply current, without the LEDs.
     uint64_t (*own_current_pa)(const struct chip *chip);
 
+    // NULL if it has no shutdown.
+    bool (*is_awake)(const struct chip *chip);
+
     // The rest are NULL unless it animates by itself. The first stops that for good.
     void (*freeze)(struct chip *chip);
     uint64_t (*clocks_to_animation_step)(const struct chip *chip);
@@ -122,6 +147,8 @@ struct chip_for_people {
                       size_t count);
     // An LED that is meant to be lit on a line that is not scanned, or NO_LED.
     int32_t (*unscanned_led)(const struct chip *chip);
+    // The settings that would bring its LEDs' current down to this `share` of what it is.
+    void (*say_dimming)(const struct chip *chip, double share, struct text *text);
     // What happens between rows in this cycle, in words; NULL during display time.
     const char *(*blanking)(const struct chip *chip);
 };
@@ -133,6 +160,8 @@ struct chip_model {
     uint8_t addresses[STRAP_COUNT]; // 0: not a strap of this chip
     bool needs_data_hold;
     uint32_t options;
+    uint32_t readings; // a bit for each that it has
+    struct ratings ratings;
     uint32_t clock_hz;
     uint8_t tolerance_pct; // of the oscillator
     uint8_t led_count;

@@ -11,6 +11,7 @@ struct field {
     const char *name; // as in the datasheet
     uint8_t shift;
     uint8_t width;
+    uint8_t least, most; // the valid values; left out if all are
     // What the values mean: "off|on", in which the last stands for all higher values too and an
     // empty one is not worth saying; or a function, also given the place in a run of registers.
     const char *words;

@@ -58,6 +58,17 @@ bool board_config_check(const struct board_config *config, uint32_t *culprit, st
     return true;
 }
 
+// After anything that may have started or stopped SYNCLK.
+static void review_stalls(struct board *board) {
+    for (struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        uint64_t clocks = 0;
+        if (chip->config.sync_from != NO_CHIP) {
+            chip->stalled = !chip_model(chip)->for_time->sync_clock(
+                &board->chips[chip->config.sync_from], &clocks);
+        }
+    }
+}
+
 void board_init(struct board *board, const struct board_config *config) {
     memset(board, 0, offsetof(struct board, chips));
     board->engine = config->engine;
@@ -66,7 +77,6 @@ void board_init(struct board *board, const struct board_config *config) {
     board->pull_due_ns = TIME_NEVER;
     board->sole_listener = NO_CHIP;
     timing_reset(&board->timing, 0);
-    watch_init(&board->watch);
     for (uint32_t i = 0; i < config->chip_count; i++) {
         struct chip_config chip = config->chips[i];
         for (uint32_t other = 0; other < config->chip_count; other++) {
@@ -80,6 +90,8 @@ void board_init(struct board *board, const struct board_config *config) {
         *(chip_models[chip.type]->bus == BUS_I2C ? &board->i2c_chips : &board->three_wire_chips) |=
             BIT(i);
     }
+    review_stalls(board);
+    watch_init(board);
 }
 
 size_t board_size(const struct board *board) {
@@ -117,21 +129,22 @@ static void run_cascade(struct board *board, struct chip *follower, uint64_t t_n
     const uint128 end = (uint128)t_ns * oscillator->beats_per_ns;
     while (oscillator->now_beats < end) {
         uint64_t clocks = 0;
-        const bool clocked = chip_model(leader)->for_time->sync_clock(leader, &clocks);
+        chip_model(leader)->for_time->sync_clock(leader, &clocks);
         uint128 beats = end - oscillator->now_beats;
         if (clocks != CLOCKS_NEVER && oscillator_beats_until(oscillator, clocks) < beats) {
             beats = oscillator_beats_until(oscillator, clocks);
         }
         chip_run(leader, beats, board->engine, &board->findings);
-        if (clocked) {
-            chip_run(follower, beats, board->engine, &board->findings);
-        } else {
-            chip_stall(follower, beats);
-        }
+        chip_run(follower, beats, board->engine, &board->findings);
+        watch_stall(board, follower);
+        review_stalls(board);
     }
 }
 
 static void catch_up(struct board *board, struct chip *chip) {
+    if (board->watch.heat_watched & BIT(chip->index)) {
+        watch_heat(board, chip);
+    }
     if (!chip->config.in_cascade) {
         chip_run_until(chip, board->now_ns, board->engine, &board->findings);
         return;
@@ -150,12 +163,6 @@ void board_advance(struct board *board, uint64_t t_ns) {
     }
 }
 
-static bool is_stalled(const struct board *board, const struct chip *chip) {
-    uint64_t clocks = 0;
-    return chip->config.sync_from != NO_CHIP &&
-           !chip_model(chip)->for_time->sync_clock(&board->chips[chip->config.sync_from], &clocks);
-}
-
 static uint64_t next_change(const struct board *board, bool of_pins) {
     uint64_t next_ns = TIME_NEVER;
     for (uint32_t i = 0; i < board->chip_count; i++) {
@@ -164,7 +171,7 @@ static uint64_t next_change(const struct board *board, bool of_pins) {
         uint64_t (*const clocks_to)(const struct chip *) =
             of_pins ? model->for_time->clocks_to_pin_change
                     : model->for_time->clocks_to_animation_step;
-        if (clocks_to != NULL && chip_is_running(chip) && !is_stalled(board, chip)) {
+        if (clocks_to != NULL && chip_is_running(chip) && !chip->stalled) {
             next_ns = min_u64(next_ns, chip_ns_after(chip, clocks_to(chip)));
         }
     }
@@ -186,6 +193,9 @@ static void deliver(struct board *board, struct chip *chip, uint32_t index, uint
     board->changes++;
     board->watch.reached |= BIT(chip->index);
     chip_model(chip)->for_bus->write(chip, index, byte, &board->findings);
+    if (chip->config.in_cascade) {
+        review_stalls(board);
+    }
 }
 
 OUT_OF_LINE static void on_i2c_event(struct board *board, struct chip *chip,
@@ -220,11 +230,18 @@ static inline void tell_i2c_targets(struct board *board, enum i2c_edge edge, boo
 }
 
 OUT_OF_LINE static void on_i2c_boundary(struct board *board, enum i2c_edge edge) {
+    // A message that ends before its second clock is a pin being set up, or a glitch.
+    const bool is_empty =
+        board->monitor.in_message && !board->monitor.past_address && board->monitor.bits < 2;
     // The wait before a START belongs to the message that follows it.
     if (edge == I2C_START) {
-        watch_i2c_timing(board);
+        watch_i2c_timing(board, is_empty);
     }
     timing_i2c(&board->timing, &board->monitor, edge, board->now_ns);
+    if (edge == I2C_STOP ? is_empty : board->watch.was_empty) {
+        watch_i2c_timing(board, true);
+    }
+    board->watch.was_empty = is_empty;
     i2c_monitor_edge(&board->monitor, edge, false);
     watch_i2c_boundary(board, edge);
     for (uint32_t rest = board->i2c_chips; rest != 0; rest &= rest - 1) {
@@ -244,6 +261,8 @@ static inline void follow_i2c(struct board *board) {
             if (i2c_monitor_edge(&board->monitor, I2C_CLOCK_RISE, sda) == I2C_MONITOR_ADDRESS) {
                 watch_i2c_address(board, board->monitor.shift >> 1, !sda);
             }
+            board->watch.driven_read_bits =
+                (uint8_t)(board->watch.driven_read_bits << 1 | !(board->driven & SDA_BIT));
             tell_i2c_targets(board, I2C_CLOCK_RISE, sda);
         } else if (edge == I2C_CLOCK_FALL) {
             timing_i2c(&board->timing, &board->monitor, I2C_CLOCK_FALL, board->now_ns);
@@ -279,15 +298,12 @@ OUT_OF_LINE static void follow_three_wire(struct board *board) {
             continue;
         }
         timing_three_wire(&board->timing, board->now_ns, before, after, chip->three_wire.strobe);
-        if (board->timing.breached & TIMING_THREE_WIRE_RULES) {
-            timing_report(&board->timing, TIMING_THREE_WIRE_RULES, &board->findings, chip->index);
-        }
         const uint32_t events = three_wire_target_change(&chip->three_wire, before, after);
         if (events & THREE_WIRE_RECEIVED) {
             deliver(board, chip, chip->three_wire.bytes - 1, chip->three_wire.shift);
         }
-        if (events & THREE_WIRE_ENDED) {
-            watch_write_end(board, chip, chip->three_wire.bits);
+        if (events != 0 || board->timing.breached != 0) {
+            watch_three_wire_chip(board, chip, events);
         }
     }
     timing_three_wire_done(&board->timing, board->now_ns, before, after);
@@ -307,6 +323,10 @@ static void set_driven(struct board *board, uint32_t driven) {
     // However fast the clock, a chip's bit is there when SCL rises.
     if (board->pull_due_ns != TIME_NEVER && (driven & SCL_BIT)) {
         settle_pull(board);
+    }
+    if (board->pulled != 0 && (board->driven & driven & SCL_BIT) &&
+        ((board->driven ^ driven) & SDA_BIT)) {
+        watch_i2c_held(board);
     }
     board->driven = driven;
     follow_i2c(board);
@@ -390,8 +410,12 @@ static void reveal(struct board *board, uint32_t levels) {
 static void switch_power(struct board *board, struct chip *chip, bool on) {
     catch_up(board, chip);
     board->changes++;
-    chip_set_power(chip, on);
-    watch_write_end(board, chip, 0);
+    if (chip->powered != on) {
+        watch_power_loss(board, chip);
+        chip_set_power(chip, on);
+        review_stalls(board);
+        watch_power(board, chip);
+    }
     settle_pull(board);
     set_driven(board, board->driven);
 }
@@ -409,7 +433,7 @@ void board_apply(struct board *board, const struct board_input *input) {
     } else if (input->kind == INPUT_POWER) {
         switch_power(board, &board->chips[input->chip], input->value != 0);
     } else {
-        watch_i2c_timing(board);
+        watch_i2c_timing(board, false);
         board->in_capture = input->kind == INPUT_CAPTURE_BEGIN;
         timing_reset(&board->timing, input->value);
         settle_pull(board);

@@ -7,7 +7,7 @@
 
 #include "bus/timing.h"
 #include "chips/chip.h"
-#include "sim/watch.h"
+#include "sim/watch/watch.h"
 
 enum { BOARD_CHIPS_MAX = 16 };
 

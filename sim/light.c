@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-// Long enough for everything latched earlier, and its ghost, to be gone.
-enum { SETTLING_FRAMES = 3 };
-
 static double average_ma(uint128 charge, uint128 beats) {
     if (beats == 0) {
         return 0;
@@ -29,15 +26,9 @@ void light_since(const struct chip *chip, const struct light_mark *mark, struct 
 }
 
 void light_of_frame(const struct chip *chip, struct light *light) {
-    const struct chip_model *model = chip_model(chip);
-    const uint128 frame_beats =
-        (uint128)model->for_time->frame_clocks(chip) * chip->oscillator.beats_per_clock;
     struct chip copy = *chip;
     struct light_mark mark;
-    if (model->for_time->freeze != NULL) {
-        model->for_time->freeze(&copy);
-    }
-    chip_run(&copy, SETTLING_FRAMES * frame_beats, ENGINE_FAST, NULL);
+    const uint128 frame_beats = chip_settle(&copy);
     light_mark(&copy, &mark);
     chip_run(&copy, frame_beats, ENGINE_FAST, NULL);
     light_since(&copy, &mark, light);
@@ -64,12 +55,9 @@ uint64_t light_frame_ns(const struct chip *chip) {
 
 struct supply light_supply(const struct chip *chip) {
     const struct chip_model *model = chip_model(chip);
-    uint128 charge = chip->own_charge;
-    for (uint32_t led = 0; led < model->led_count; led++) {
-        charge += chip->charge[led];
-    }
-    const bool scans =
-        chip_is_running(chip) && model->for_time->clocks_to_pin_change(chip) != CLOCKS_NEVER;
+    const uint128 charge = chip->own_charge + chip_led_charge(chip);
+    const bool scans = chip_is_running(chip) && !chip->stalled &&
+                       model->for_time->clocks_to_pin_change(chip) != CLOCKS_NEVER;
     const double frame_beats =
         (double)model->for_time->frame_clocks(chip) * (double)chip->oscillator.beats_per_clock;
     return (struct supply){

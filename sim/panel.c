@@ -68,6 +68,15 @@ void layout_arrange(struct layout *layout) {
     layout->height = box[3] - box[1] + (layout->label[0] != '\0' ? 0.6F : 0);
 }
 
+void layout_order_by_segment(struct layout *layout, const struct chip_model *model) {
+    for (struct lamp *lamp = layout->lamps; lamp < layout->lamps + layout->lamp_count; lamp++) {
+        for (uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+            *led = (uint8_t)(*led % model->leds_per_row * (model->led_count / model->leds_per_row) +
+                             *led / model->leds_per_row);
+        }
+    }
+}
+
 void panel_arrange(struct panel *panel) {
     float area = 0;
     float left = INFINITY;

@@ -47,6 +47,8 @@ struct panel {
 
 // Gives the lamps of any kind but LAYOUT_FREE their places, and every layout its size.
 void layout_arrange(struct layout *layout);
+// Renumbers the LEDs of a layout that was made for a chip that numbers them GRID by GRID.
+void layout_order_by_segment(struct layout *layout, const struct chip_model *model);
 // Sets the layouts that were given no place side by side, and moves all to start at 0.
 void panel_arrange(struct panel *panel);
 

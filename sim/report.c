@@ -38,10 +38,19 @@ static void put_chip(FILE *file, const struct chip *chip) {
     for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
         fprintf(file, "%s%s", led > 0 ? "," : "", number_format_real(light.ma[led], 4).text);
     }
-    fprintf(file, "],\"refresh_hz\":%s,\"supply_average_ma\":%s,\"supply_peak_ma\":%s}",
+    fprintf(file, "],\"refresh_hz\":%s,\"supply_average_ma\":%s,\"supply_peak_ma\":%s",
             number_format_real(supply.refresh_hz, 2).text,
             number_format_real(supply.average_ma, 4).text,
             number_format_real(supply.peak_ma, 4).text);
+    if (chip_has_voltages(chip)) {
+        fprintf(file, ",\"power_w\":%s,\"power_average_w\":%s",
+                number_format_real(chip_steady_power_w(chip), 4).text,
+                number_format_real(chip_power_w(chip, chip_led_charge(chip), chip->own_charge,
+                                                chip->oscillator.now_beats),
+                                   4)
+                    .text);
+    }
+    fputc('}', file);
 }
 
 const char *report_subject(const struct board *board, const struct finding *finding) {

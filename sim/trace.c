@@ -4,6 +4,8 @@
 
 // About a gigabyte.
 enum { VCD_MOMENTS_MAX = 50000000 };
+// SYNCLK has two million edges a second, so a longer VCD has only whether it runs.
+enum { SYNC_EDGES_MOST_S = 5 };
 
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context) {
@@ -26,21 +28,69 @@ struct dump {
     uint32_t line_count;
     uint64_t moments;
     struct trace_levels last;
+
+    // Of a cascade whose SYNCLK is written edge by edge.
+    bool shows_sync_edges, sync_runs, sync_level;
+    uint32_t sync_signals[2];
+    struct oscillator sync_clock;
+    uint128 sync_edge_beats; // of the next
 };
+
+static void set_sync(struct dump *dump, uint64_t t_ns, bool level, bool anyway) {
+    for (size_t i = 0; i < COUNT_OF(dump->sync_signals); i++) {
+        vcd_change(&dump->writer, t_ns, dump->sync_signals[i], anyway || level != dump->sync_level,
+                   level);
+    }
+    dump->sync_level = level;
+}
+
+static void dump_sync_edges(struct dump *dump, uint64_t before_ns) {
+    for (uint64_t t_ns = 0;
+         dump->sync_runs &&
+         (t_ns = oscillator_ns(&dump->sync_clock, dump->sync_edge_beats)) < before_ns;
+         dump->sync_edge_beats += dump->sync_clock.beats_per_clock / 2) {
+        set_sync(dump, t_ns, !dump->sync_level, false);
+    }
+}
+
+// It is high in the first half of each of the follower's cycles.
+static void follow_sync(struct dump *dump, const struct chip *follower, bool is_first) {
+    const struct oscillator *clock = &follower->oscillator;
+    const uint64_t half = clock->beats_per_clock / 2;
+    const uint64_t phase = chip_is_running(follower)
+                               ? clock->phase_beats
+                               : (uint64_t)(clock->now_beats % clock->beats_per_clock);
+    dump->sync_clock = *clock;
+    dump->sync_runs = !follower->stalled;
+    dump->sync_edge_beats = clock->now_beats + half - phase % half;
+    set_sync(dump, follower->now_ns, dump->sync_runs && phase < half, is_first);
+}
 
 static bool dump_levels(void *context, const struct board *board,
                         const struct trace_levels *levels) {
     struct dump *dump = context;
     const uint64_t all = dump->moments++ == 0 ? UINT64_MAX : 0;
     uint32_t first = dump->line_count;
+    dump_sync_edges(dump, board->now_ns);
     vcd_change(&dump->writer, board->now_ns, 0,
                ((levels->lines ^ dump->last.lines) | all) & (BIT(first) - 1), levels->lines);
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        const uint32_t count = chip_model_pin_count(chip_model(&board->chips[i]));
+        const struct chip *chip = &board->chips[i];
+        const uint32_t count = chip_model_pin_count(chip_model(chip));
+        const bool has_sync_edges = dump->shows_sync_edges && chip->config.in_cascade;
         vcd_change(&dump->writer, board->now_ns, first,
-                   ((levels->pins[i] ^ dump->last.pins[i]) | all) & (BIT64(count) - 1),
+                   ((levels->pins[i] ^ dump->last.pins[i]) | all) &
+                       (BIT64(count - has_sync_edges) - 1),
                    levels->pins[i]);
         first += count;
+        if (has_sync_edges) {
+            dump->sync_signals[chip->config.sync_from != NO_CHIP] = first - 1;
+        }
+    }
+    for (uint32_t i = 0; i < board->chip_count && dump->shows_sync_edges; i++) {
+        if (board->chips[i].config.sync_from != NO_CHIP) {
+            follow_sync(dump, &board->chips[i], all != 0);
+        }
     }
     dump->last = *levels;
     return dump->moments <= VCD_MOMENTS_MAX && !ferror(dump->writer.file);
@@ -49,6 +99,7 @@ static bool dump_levels(void *context, const struct board *board,
 bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board, uint64_t end_ns,
                      struct error *error) {
     struct dump dump = {.writer = vcd_begin(file),
+                        .shows_sync_edges = end_ns - board->now_ns <= SYNC_EDGES_MOST_S * NS_PER_S,
                         .line_count = LINE_STB + (uint32_t)max_u64(1, board_strobe_count(board))};
     vcd_enter_scope(&dump.writer, "board");
     for (enum line line = 0; line < dump.line_count; line++) {
@@ -69,6 +120,7 @@ bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board
                     "choose a part with --from and --to",
                     time_format_short(board->now_ns).text);
     }
+    dump_sync_edges(&dump, end_ns);
     vcd_reach(&dump.writer, end_ns);
     return true;
 }

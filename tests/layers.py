@@ -16,7 +16,7 @@ FLOORS = [
     ["frontend/draw/"], ["frontend/pictures/"], ["frontend/session/"], ["frontend/cli/", "frontend/window/", "frontend/library/"],
 ]
 RANKS = {floor: rank for rank, floors in enumerate(FLOORS) for floor in floors}
-CORE = ["bus/i2c*", "bus/three_wire*", "bus/timing*", "bus/controller*", "bus/wires*", "chips/*", "chips/*/*", "sim/board*", "sim/watch*"]
+CORE = ["bus/i2c*", "bus/three_wire*", "bus/timing*", "bus/controller*", "bus/wires*", "chips/*", "chips/*/*", "sim/board*", "sim/watch/*"]
 SYSTEM = ("bus/base/posix/", "sim/firmware/linux/")
 SYSTEM_HEADER = r"#include <(unistd|fcntl|poll|spawn|signal|dirent|dlfcn|iconv|pthread|windows|sys/\w+)\.h>|\b_WIN32\b"
 

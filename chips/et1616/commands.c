@@ -1,44 +1,7 @@
 // The ET1616's commands.
+#include "chips/et1616/causes.h"
 #include "chips/et1616/scan.h"
 #include "chips/et1616/words.h"
-
-// A command exactly as the datasheet's tables give it.
-static bool is_sound(uint8_t command) {
-    return command == COMMAND_MODE || (command & ~DATA_FIXED_ADDRESS) == COMMAND_DATA ||
-           (command & 0xF0) == COMMAND_DISPLAY || (command & 0xF9) == COMMAND_ADDRESS;
-}
-
-static bool is_reversed(uint8_t command) {
-    return !is_sound(command) && is_sound(reverse_bits(command));
-}
-
-static void report_bit_order(struct chip *chip, uint8_t command, uint64_t t_ns,
-                             struct findings *findings) {
-    et1616_report_bit_order(chip, command, t_ns, findings);
-    state_of(chip)->reversed_command = 0;
-}
-
-// 01, 02 and 03 are also the display modes of larger chips in this family, so alone
-// they prove little.
-static void watch_bit_order(struct chip *chip, uint8_t command, struct findings *findings) {
-    struct state *state = state_of(chip);
-    if (!is_reversed(command)) {
-        state->saw_sound_command |= command != COMMAND_MODE && is_sound(command);
-    } else if (command & COMMAND_UNUSED_BITS) {
-        report_bit_order(chip, command, chip->now_ns, findings);
-    } else if (state->reversed_command == 0) {
-        state->reversed_command = command;
-        state->reversed_ns = chip->now_ns;
-    }
-}
-
-static void conclude(struct chip *chip, uint64_t codes, struct findings *findings) {
-    const struct state *state = state_of(chip);
-    if ((codes & BIT64(FINDING_BIT_ORDER)) && state->reversed_command != 0 &&
-        !state->saw_sound_command) {
-        report_bit_order(chip, state->reversed_command, state->reversed_ns, findings);
-    }
-}
 
 static void data_command(struct chip *chip, uint8_t command, struct findings *findings) {
     if (command & DATA_TEST_MODE) {
@@ -51,21 +14,25 @@ static void data_command(struct chip *chip, uint8_t command, struct findings *fi
     }
 }
 
-static void note_assumptions(struct chip *chip, uint8_t command, struct findings *findings) {
+static bool is_too_early(struct chip *chip, struct findings *findings) {
     const uint64_t up_ns = chip->now_ns - chip->power_on_ns;
-    if (up_ns < START_UP_MS * NS_PER_MS && !chip->config.power_on_unseen && !chip->config.warm) {
-        et1616_report_early_command(chip, up_ns, findings);
+    if (up_ns >= START_UP_MS * NS_PER_MS || chip->config.power_on_unseen || chip->config.warm) {
+        return false;
     }
-    if ((command & COMMAND_UNUSED_BITS) && (command & COMMAND_MASK) != COMMAND_MODE) {
-        et1616_report_unused_bits(chip, command, findings);
-    }
+    chip_assume(chip, findings, READING_EARLY_COMMANDS, chip->now_ns,
+                "wait 200 ms first, as its flow chart does", "A command came %s after power-on",
+                time_format(up_ns).text);
+    return chip_reads_otherwise(chip, READING_EARLY_COMMANDS);
 }
 
 static void run_command(struct chip *chip, uint8_t command, struct findings *findings) {
     struct state *state = state_of(chip);
+    et1616_watch_command(chip, command, findings);
     state->command = command;
-    watch_bit_order(chip, command, findings);
-    note_assumptions(chip, command, findings);
+    state->data_count = 0;
+    if ((command & COMMAND_UNUSED_BITS) && (command & COMMAND_MASK) != COMMAND_MODE) {
+        et1616_report_unused_bits(chip, command, findings);
+    }
     switch (command & COMMAND_MASK) {
     case COMMAND_DATA:
         data_command(chip, command, findings);
@@ -87,32 +54,57 @@ static void run_command(struct chip *chip, uint8_t command, struct findings *fin
     }
 }
 
+// A second value may be meant to replace the first, but a filler or a longer run is not. A run is
+// harmless if every later digit already has its value.
+static void watch_overwriting(const struct chip *chip, uint8_t byte, struct findings *findings) {
+    bool matters = (byte & 0x7F) != chip->registers[chip->pointer];
+    for (uint32_t grid = chip->pointer / 2U + 1; grid < GRIDS && state_of(chip)->data_count > 1;
+         grid++) {
+        matters |= segments_of(chip, grid) != (byte & 0x7F);
+    }
+    et1616_report_overwriting(chip, byte,
+                              !matters || (state_of(chip)->data_count == 1 && byte != 0), findings);
+}
+
 static void write_data(struct chip *chip, uint8_t byte, struct findings *findings) {
+    struct state *state = state_of(chip);
+    if (state->data_count > 0 && !is_address_fixed(chip)) {
+        chip_touch(chip, READING_ADDRESS_STEP);
+    } else if (state->data_count > 0 && is_ram_address(chip->pointer)) {
+        watch_overwriting(chip, byte, findings);
+    }
+    if (chip->pointer >= ADDRESS_SPACE && chip_touch(chip, READING_ADDRESS_END)) {
+        chip->pointer %= ADDRESS_SPACE;
+    }
     const uint32_t address = chip->pointer;
+    state->data_count = (uint8_t)min_u64(state->data_count + 1U, UINT8_MAX);
     if (is_ram_address(address)) {
-        chip_store(chip, address, 0x7F, byte);
-        state_of(chip)->undefined &= (uint8_t)~BIT(address / 2);
-        if (chip->registers[address] != 0) {
-            chip_note_wanted(chip, address / 2 * SEGMENTS + (uint32_t)__builtin_ctz(byte));
-        }
+        chip_store_light(chip, &chip_model(chip)->registers.rows[0], address, byte,
+                         address / 2 * SEGMENTS + (uint32_t)__builtin_ctz(byte | 0x80), findings);
+        state->undefined &= (uint8_t)~BIT(address / 2);
     } else if (byte != 0) {
         et1616_report_no_digit(chip, address, byte, findings);
     }
-    if (!(chip->registers[COMMAND_DATA] & DATA_FIXED_ADDRESS)) {
-        chip->pointer = (uint16_t)min_u64(address + chip->config.address_step, UINT8_MAX);
+    if (!is_address_fixed(chip)) {
+        chip->pointer = (uint16_t)min_u64(address + address_step(chip), UINT8_MAX);
     }
 }
 
 static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
-    const uint8_t command = state_of(chip)->command;
+    struct state *state = state_of(chip);
+    state->ignores_frame = index == 0 ? is_too_early(chip, findings) : state->ignores_frame;
+    if (state->ignores_frame) {
+        return;
+    }
     if (index == 0) {
         run_command(chip, byte, findings);
-    } else if ((command & COMMAND_MASK) == COMMAND_ADDRESS) {
+    } else if ((state->command & COMMAND_MASK) == COMMAND_ADDRESS) {
         write_data(chip, byte, findings);
-    } else if (!is_reversed(command)) {
-        et1616_report_extra_byte(chip, command, byte, findings);
-    } else if (index == 1) {
-        report_bit_order(chip, command, chip->now_ns, findings);
+    } else {
+        et1616_watch_extra_byte(chip, index, byte, findings);
+        if (chip_touch(chip, READING_EXTRA_BYTES)) {
+            run_command(chip, byte, findings);
+        }
     }
     et1616_show(chip, chip->now_ns, findings);
 }
@@ -147,6 +139,7 @@ const struct chip_for_bus et1616_for_bus = {
     .power_on = power_on,
     .warm_up = warm_up,
     .judge_write = judge_write,
-    .conclude = conclude,
+    .end_write = et1616_end_frame,
+    .conclude = et1616_conclude,
     .write = write_byte,
 };

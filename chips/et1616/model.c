@@ -42,7 +42,17 @@ const struct chip_model et1616_model = {
     .type = "et1616",
     .summary = "4 digits of 7 segments, 8 duty steps",
     .bus = BUS_THREE_WIRE,
-    .options = OPTION_SEGMENT_CURRENT | OPTION_ADDRESS_STEP,
+    .options = OPTION_SEGMENT_CURRENT,
+    .readings = BIT(READING_ADDRESS_STEP) | BIT(READING_ADDRESS_END) | BIT(READING_EARLY_COMMANDS) |
+                BIT(READING_EXTRA_BYTES),
+    // The operating conditions ask for 0.8 of the supply, though the table for 5 V has 0.6.
+    .ratings = {.least_mv = 3000,
+                .most_mv = 5500,
+                .absolute_mv = 7000,
+                .input_over_mv = 500,
+                .high_pct = 80,
+                .headroom_mv = 300,
+                .packages = {{.name = "sop16"}, {.name = "dip16"}}},
     .clock_hz = 512000,
     .tolerance_pct = 30, // 350 to 650 kHz at 5 V
     .led_count = GRIDS * SEGMENTS,

@@ -26,7 +26,14 @@ static uint32_t lit_segments(const struct chip *chip) {
 void et1616_show(struct chip *chip, uint64_t t_ns, struct findings *findings) {
     struct state *state = state_of(chip);
     const uint32_t grid = slot_now(chip);
-    chip_note_peak(chip, (uint32_t)__builtin_popcount(lit_segments(chip)) * segment_pa(chip));
+    const uint64_t total_pa = (uint32_t)__builtin_popcount(lit_segments(chip)) * segment_pa(chip);
+    chip_note_peak(chip, total_pa);
+    if (total_pa > 0 && !state->said_current &&
+        (segment_pa(chip) > SEGMENT_LIMIT_MA * PA_PER_MA ||
+         total_pa > TOTAL_LIMIT_MA * PA_PER_MA)) {
+        state->said_current = true;
+        et1616_report_current(chip, grid, t_ns, findings);
+    }
     if (grid_is_selected(chip) && (state->undefined & BIT(grid))) {
         state->undefined &= (uint8_t)~BIT(grid);
         et1616_report_unwritten_digit(chip, grid, t_ns, findings);

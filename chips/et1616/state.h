@@ -30,6 +30,9 @@ enum {
     DATA_TEST_MODE = 0x08,
     DISPLAY_ON = 0x08,
     START_UP_MS = 200,
+    ADDRESS_SPACE = 0x10,
+    SEGMENT_LIMIT_MA = 50,
+    TOTAL_LIMIT_MA = 250,
 };
 
 struct state {
@@ -41,6 +44,14 @@ struct state {
     uint8_t reversed_command;
     bool saw_sound_command;
     uint64_t reversed_ns;
+    uint8_t data_count; // since the last command
+    bool ignores_frame;
+    bool said_current;
+    // Of the first two frames since power-on.
+    uint8_t frames;
+    uint64_t command_ns[2];
+    uint8_t spare_bits; // in the first
+    bool others_are_ragged;
 };
 
 static const uint8_t duty_steps[] = {1, 2, 4, 10, 11, 12, 13, 14};
@@ -64,5 +75,13 @@ static inline bool is_ram_address(uint32_t address) {
 extern const struct chip_for_bus et1616_for_bus;
 extern const struct chip_for_time et1616_for_time;
 extern const struct chip_for_people et1616_for_people;
+
+static inline uint32_t address_step(const struct chip *chip) {
+    return chip_reads_otherwise(chip, READING_ADDRESS_STEP) ? 2 : 1;
+}
+
+static inline bool is_address_fixed(const struct chip *chip) {
+    return chip->registers[COMMAND_DATA] & DATA_FIXED_ADDRESS;
+}
 
 #endif

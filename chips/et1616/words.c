@@ -1,6 +1,6 @@
 #include "chips/et1616/words.h"
 
-enum rule { RULE_MODE, RULE_DATA_COMMAND, RULE_EARLY, RULE_UNUSED_BITS, RULE_EXTRA_BYTES };
+enum rule { RULE_MODE, RULE_DATA_COMMAND, RULE_UNUSED_BITS = READING_COUNT };
 
 void et1616_report_unwritten_digit(const struct chip *chip, uint32_t grid, uint64_t t_ns,
                                    struct findings *findings) {
@@ -9,15 +9,6 @@ void et1616_report_unwritten_digit(const struct chip *chip, uint32_t grid, uint6
                    "and display RAM is undefined at power-on. Write addresses 00, 02, "
                    "04 and 06 before turning the display on.",
                    grid + 1, 2 * grid);
-}
-
-void et1616_report_bit_order(const struct chip *chip, uint8_t command, uint64_t t_ns,
-                             struct findings *findings) {
-    chip_report_at(chip, findings, t_ns, FINDING_BIT_ORDER, 0,
-                   "Command %02X is %02X with its bits reversed: "
-                   "the firmware seems to send the MSB first. The ET1616 takes the LSB first "
-                   "(LSBFIRST for shiftOut or SPI).",
-                   command, reverse_bits(command));
 }
 
 void et1616_report_test_mode(const struct chip *chip, uint8_t command, struct findings *findings) {
@@ -37,14 +28,6 @@ void et1616_report_data_command(const struct chip *chip, uint8_t command,
                 command);
 }
 
-void et1616_report_early_command(const struct chip *chip, uint64_t up_ns,
-                                 struct findings *findings) {
-    chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, RULE_EARLY,
-                "A command came %s after power-on; the datasheet's flow chart waits 200 ms. "
-                "etsim assumes that it works. To be sure, wait 200 ms first.",
-                time_format(up_ns).text);
-}
-
 void et1616_report_unused_bits(const struct chip *chip, uint8_t command,
                                struct findings *findings) {
     chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, RULE_UNUSED_BITS,
@@ -60,23 +43,50 @@ void et1616_report_mode(const struct chip *chip, uint8_t command, struct finding
                 command);
 }
 
+static const char *advice_on_address(const struct chip *chip, uint32_t address, uint8_t byte) {
+    if (is_address_fixed(chip) || address == (state_of(chip)->command & 0x0FU)) {
+        return "The address command for digit n, from 0, is C0 + 2n.";
+    }
+    if (address >= 2 * GRIDS - 1 && (byte & 0xF8) == (COMMAND_DISPLAY | DISPLAY_ON)) {
+        return "If that was the display command, raise STB before it.";
+    }
+    if (address >= 2 * GRIDS || address_step(chip) == 2) {
+        return "Check the address command and the length of the frame.";
+    }
+    return "etsim takes auto-increment to step by one, "
+           "so that a 00 filler must follow each digit. "
+           "The datasheet's \"max 4 bytes\" leaves a doubt: "
+           "with address_step=2 a burst of four works. Fixed-address mode "
+           "(44) is right either way.";
+}
+
 void et1616_report_no_digit(const struct chip *chip, uint32_t address, uint8_t byte,
                             struct findings *findings) {
     chip_report(chip, findings, FINDING_INVALID_ADDRESS, 0,
                 "Data %02X for address %02X was dropped: the digits are at 00, 02, 04 and 06. %s",
-                byte, address,
-                address < 2 * GRIDS && chip->config.address_step == 1
-                    ? "Auto-increment steps by one, so send a 00 filler after each digit."
-                    : "Check the address command and the length of the frame.");
+                byte, address, advice_on_address(chip, address, byte));
 }
 
-void et1616_report_extra_byte(const struct chip *chip, uint8_t command, uint8_t byte,
-                              struct findings *findings) {
-    chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, RULE_EXTRA_BYTES,
-                "Byte %02X followed command %02X in one STB frame. "
-                "Only an address command takes data, so etsim assumes that it is ignored. "
-                "Raise STB between commands.",
-                byte, command);
+void et1616_report_overwriting(const struct chip *chip, uint8_t byte, bool harmless,
+                               struct findings *findings) {
+    chip_remark(chip, findings, harmless, FINDING_OVERWRITTEN_DATA, 0,
+                "In fixed-address mode (44) every byte of a frame goes to one address, "
+                "so %02X replaced %02X at %02X. Send one byte after each address command, "
+                "or select auto-increment (40) first.",
+                byte, chip->registers[chip->pointer], chip->pointer);
+}
+
+void et1616_report_current(const struct chip *chip, uint32_t grid, uint64_t t_ns,
+                           struct findings *findings) {
+    const uint32_t count = (uint32_t)__builtin_popcount(segments_of(chip, grid));
+    chip_report_at(chip, findings, t_ns, FINDING_OVER_CURRENT, 0,
+                   "GRID%u lights %u segment%s at %s mA, which is %s mA; "
+                   "the absolute maximum is 50 mA a segment and 250 mA in all. "
+                   "With all seven lit, 35 mA a segment is safe: fit resistors, "
+                   "or lower the supply.",
+                   grid + 1, count, count > 1 ? "s" : "",
+                   number_format(chip->config.segment_ua, 3).text,
+                   number_format((int64_t)count * chip->config.segment_ua, 3).text);
 }
 
 static double full_scale_ma(const struct chip *chip) {
@@ -90,6 +100,8 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
     text_format(story->source, sizeof story->source, "bit %u of address %02X = %02X",
                 led % SEGMENTS, address, chip->registers[address]);
     story->written_ns = chip->written_ns[address];
+    story->wanted =
+        story->written_ns != TIME_NEVER && (chip->registers[address] & BIT(led % SEGMENTS));
     if (!is_running(chip)) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = "the display is off (send a command from 88 to 8F)";
@@ -118,8 +130,7 @@ static void say_write(const struct chip *chip, struct text *text, const uint8_t 
             } else if (bytes[i] != 0) {
                 text_add(text, "; %02X lost at address %02X", bytes[i], address);
             }
-            address +=
-                chip->registers[COMMAND_DATA] & DATA_FIXED_ADDRESS ? 0U : chip->config.address_step;
+            address += is_address_fixed(chip) ? 0 : address_step(chip);
         }
     }
 }

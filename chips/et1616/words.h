@@ -6,18 +6,17 @@
 
 void et1616_report_unwritten_digit(const struct chip *chip, uint32_t grid, uint64_t t_ns,
                                    struct findings *findings);
-void et1616_report_bit_order(const struct chip *chip, uint8_t command, uint64_t t_ns,
-                             struct findings *findings);
 void et1616_report_test_mode(const struct chip *chip, uint8_t command, struct findings *findings);
 void et1616_report_data_command(const struct chip *chip, uint8_t command,
                                 struct findings *findings);
-void et1616_report_early_command(const struct chip *chip, uint64_t up_ns,
-                                 struct findings *findings);
 void et1616_report_unused_bits(const struct chip *chip, uint8_t command, struct findings *findings);
 void et1616_report_mode(const struct chip *chip, uint8_t command, struct findings *findings);
 void et1616_report_no_digit(const struct chip *chip, uint32_t address, uint8_t byte,
                             struct findings *findings);
-void et1616_report_extra_byte(const struct chip *chip, uint8_t command, uint8_t byte,
-                              struct findings *findings);
+
+void et1616_report_overwriting(const struct chip *chip, uint8_t byte, bool harmless,
+                               struct findings *findings);
+void et1616_report_current(const struct chip *chip, uint32_t grid, uint64_t t_ns,
+                           struct findings *findings);
 
 #endif

@@ -27,7 +27,7 @@ static void say_current(struct text *text, uint32_t value, uint32_t place) {
     {.name = "control 2", .address = REG_SCAN, .reset = 0x18, .mask = 0x3F, .fields = { \
         {.name = "line_feed", .shift = 0, .width = 2, \
          .words = "line feed 4 clocks|line feed 8 clocks|line feed 12 clocks|line feed 16 clocks"}, \
-        {.name = "scan_rows", .shift = 2, .width = 4, .say = say_rows}}}, \
+        {.name = "scan_rows", .shift = 2, .width = 4, .least = 1, .most = rows, .say = say_rows}}}, \
     {.name = "control 3", .address = REG_BLANKING, .reset = 0x64, .mask = 0x0F, .fields = { \
         {.name = "grid_blanking", .shift = 0, .width = 2, \
          .words = "GRID blanking off|GRID blanking off|GRID blanking weak|GRID blanking high"}, \
@@ -47,6 +47,12 @@ static void say_current(struct text *text, uint32_t value, uint32_t place) {
     .options = OPTION_LINE_CAPACITANCE, .clock_hz = 1000000, .tolerance_pct = 10, \
     .first_led = 1, .leds_per_row = SEGMENTS, .rgb_stride = 1, .look = LOOK_MATRIX, \
     .for_bus = &et614x_for_bus, .for_time = &et614x_for_time, .for_people = &et614x_for_people
+
+#define READINGS (BIT(READING_LED_ORDER) | BIT(READING_RESET_AND_WAKE) | BIT(READING_SHUTDOWN_MEMORY))
+
+// The headroom is that of the test conditions: 1 V for a SEG, and 0.5 V for a GRID.
+#define RATINGS(...) {.least_mv = 4500, .most_mv = 5500, .absolute_mv = 6000, .input_over_mv = 500, \
+                      .high_pct = 60, .headroom_mv = 1500, .packages = {__VA_ARGS__}}
 // clang-format on
 
 static const struct register_row et6142_registers[] =
@@ -57,6 +63,8 @@ const struct chip_model et6142_model = {
     .type = "et6142",
     .summary = "6 x 12 matrix with 8-bit PWM",
     .color = 0xFF9A1E,
+    .readings = READINGS,
+    .ratings = RATINGS({"sop24", 780, 78}, {"qfn24", 1150, 52}, {"ssop24", 0, 0}),
     .led_count = ET6142_ROWS * SEGMENTS,
     .registers = {et6142_registers, COUNT_OF(et6142_registers)},
     .pin_groups = {{"GRID", 1, ET6142_ROWS}, {"SEG", 1, SEGMENTS}},
@@ -67,6 +75,8 @@ const struct chip_model et6143_model = {
     .type = "et6143",
     .summary = "10 x 12 matrix with 8-bit PWM",
     .color = 0x38C8FF,
+    .readings = READINGS | BIT(READING_CLOCK_BITS),
+    .ratings = RATINGS({"sop28", 850, 72}, {"qfn28", 1250, 46}),
     .led_count = ET6143_ROWS * SEGMENTS,
     .registers = {et6143_registers, COUNT_OF(et6143_registers)},
     .pin_groups = {{"GRID", 1, ET6143_ROWS}, {"SEG", 1, SEGMENTS}},

@@ -1,7 +1,5 @@
 #include "chips/et614x/scan.h"
 
-#include <string.h>
-
 // The datasheet gives no figures for blanking, so these only have the right order: the sixteenths
 // of a line's charge that outlast four clocks of line feed.
 static void leave_ghost(struct chip *chip) {
@@ -20,6 +18,10 @@ static void leave_ghost(struct chip *chip) {
     }
 }
 
+static inline uint32_t led_on(const struct scan *scan, uint32_t segment) {
+    return scan->first_led + segment * scan->led_stride;
+}
+
 static void start_row(struct chip *chip, uint32_t row) {
     struct scan *scan = scan_of(chip);
     scan->rows = rows_in(chip->registers[REG_SCAN]);
@@ -28,9 +30,12 @@ static void start_row(struct chip *chip, uint32_t row) {
     scan->feed_clocks = feed_clocks(chip);
     scan->blanking = chip->registers[REG_BLANKING] & 0x0F;
     scan->current_pa = current_ua(chip->registers[REG_DISPLAY] >> 1) * PA_PER_UA;
-    memcpy(scan->pwm, &chip->registers[REG_PWM + scan->row * SEGMENTS], SEGMENTS);
+    const bool by_segment = chip_reads_otherwise(chip, READING_LED_ORDER);
+    scan->first_led = (uint8_t)(scan->row * (by_segment ? 1 : SEGMENTS));
+    scan->led_stride = (uint8_t)(by_segment ? rows_max(chip_model(chip)) : 1);
     uint32_t driving = 0;
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
+        scan->pwm[segment] = chip->registers[REG_PWM + led_on(scan, segment)];
         driving += scan->pwm[segment] > 0;
     }
     chip_note_peak(chip, driving * scan->current_pa);
@@ -51,18 +56,17 @@ void et614x_start_scan(struct chip *chip) {
 
 static size_t outputs(const struct chip *chip, struct led_output *restrict lit) {
     const struct scan *scan = scan_of(chip);
-    const uint32_t first = scan->row * (uint32_t)SEGMENTS;
     const uint32_t clock = scan->clock;
     struct led_output *next = lit;
 #pragma GCC unroll 12
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
         if (clock < scan->pwm[segment]) {
-            *next++ = (struct led_output){scan->current_pa, first + segment};
+            *next++ = (struct led_output){scan->current_pa, led_on(scan, segment)};
         }
     }
     for (uint32_t rest = clock == 0 && scan->ghost_pa > 0 ? scan->ghost_segments : 0; rest != 0;
          rest &= rest - 1) {
-        *next++ = (struct led_output){scan->ghost_pa, first + (uint32_t)__builtin_ctz(rest)};
+        *next++ = (struct led_output){scan->ghost_pa, led_on(scan, (uint32_t)__builtin_ctz(rest))};
     }
     return is_running(chip) ? (size_t)(next - lit) : 0;
 }
@@ -71,17 +75,18 @@ static size_t outputs(const struct chip *chip, struct led_output *restrict lit) 
 static void tick(struct chip *chip, uint64_t *pa_clocks, struct findings *findings) {
     (void)findings;
     struct scan *scan = scan_of(chip);
-    uint64_t *row = &pa_clocks[(size_t)scan->row * SEGMENTS];
+    uint64_t *row = &pa_clocks[scan->first_led];
+    const size_t stride = scan->led_stride;
     const uint64_t current_pa = scan->current_pa;
     const uint32_t clock = scan->clock;
 #pragma GCC unroll 12
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
         if (clock < scan->pwm[segment]) {
-            row[segment] += current_pa;
+            row[segment * stride] += current_pa;
         }
     }
     for (uint32_t rest = clock == 0 ? scan->ghost_segments : 0; rest != 0; rest &= rest - 1) {
-        row[__builtin_ctz(rest)] += scan->ghost_pa;
+        row[(size_t)__builtin_ctz(rest) * stride] += scan->ghost_pa;
     }
     chip->oscillator.clocks++;
     if (++scan->clock == DISPLAY_CLOCKS + scan->feed_clocks) {
@@ -95,17 +100,16 @@ static uint64_t show_row(struct chip *chip, uint64_t clocks, uint64_t times) {
     const uint64_t from = scan->clock;
     const uint64_t length = DISPLAY_CLOCKS + (uint64_t)scan->feed_clocks;
     const uint64_t to = min_u64(length, from + clocks);
-    const uint32_t first = scan->row * (uint32_t)SEGMENTS;
     const uint128 charge_per_clock =
         (uint128)scan->current_pa * chip->oscillator.beats_per_clock * times;
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
         if (from < scan->pwm[segment]) {
-            chip->charge[first + segment] +=
+            chip->charge[led_on(scan, segment)] +=
                 charge_per_clock * (min_u64(to, scan->pwm[segment]) - from);
         }
     }
     for (uint32_t rest = from == 0 ? scan->ghost_segments : 0; rest != 0; rest &= rest - 1) {
-        chip_add_charge(chip, first + (uint32_t)__builtin_ctz(rest), scan->ghost_pa, times);
+        chip_add_charge(chip, led_on(scan, (uint32_t)__builtin_ctz(rest)), scan->ghost_pa, times);
     }
     scan->clock = (uint16_t)to;
     if (to == length) {
@@ -158,6 +162,7 @@ static uint64_t own_current_pa(const struct chip *chip) {
 
 const struct chip_for_time et614x_for_time = {
     .is_running = is_running,
+    .is_awake = is_awake,
     .tick = tick,
     .advance = advance,
     .outputs = outputs,

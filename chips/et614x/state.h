@@ -1,7 +1,7 @@
 // ET6142 (6 x 12) and ET6143 (10 x 12): constant-current matrix drivers with 8-bit PWM.
 //
 // Pins: SCL, SDA, ADDR; GRID1.. (cathodes, low when selected); SEG1..12 (anodes, high when
-// driving). Not modelled: rise and fall times, the spread of the currents, heat.
+// driving). Not modelled: rise and fall times, the spread of the currents.
 // Ghosting is qualitative.
 #ifndef ETSIM_CHIPS_ET614X_STATE_H
 #define ETSIM_CHIPS_ET614X_STATE_H
@@ -36,6 +36,7 @@ struct scan {
     uint16_t ghost_segments;
     uint16_t clock;
     uint8_t pwm[SEGMENTS];
+    uint8_t first_led, led_stride; // of its SEGs
     uint8_t row;
     uint8_t rows;
     uint8_t feed_clocks;
@@ -48,6 +49,16 @@ static inline struct scan *scan_of(const struct chip *chip) {
 
 static inline uint32_t rows_max(const struct chip_model *model) {
     return model->led_count / SEGMENTS;
+}
+
+static inline uint32_t row_of(const struct chip *chip, uint32_t led) {
+    return chip_reads_otherwise(chip, READING_LED_ORDER) ? led % rows_max(chip_model(chip))
+                                                         : led / SEGMENTS;
+}
+
+static inline uint32_t segment_of(const struct chip *chip, uint32_t led) {
+    return chip_reads_otherwise(chip, READING_LED_ORDER) ? led / rows_max(chip_model(chip))
+                                                         : led % SEGMENTS;
 }
 
 static inline uint8_t rows_in(uint8_t byte) {

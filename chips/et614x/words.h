@@ -8,6 +8,7 @@ void et614x_report_reset_key(const struct chip *chip, uint8_t byte, struct findi
 void et614x_report_write_in_shutdown(const struct chip *chip, uint32_t address, uint8_t byte,
                                      struct findings *findings);
 void et614x_report_rows(const struct chip *chip, uint8_t byte, struct findings *findings);
-void et614x_report_no_register(const struct chip *chip, bool reading, struct findings *findings);
+void et614x_report_no_register(const struct chip *chip, bool reading, bool harmless,
+                               struct findings *findings);
 
 #endif

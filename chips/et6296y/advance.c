@@ -139,8 +139,7 @@ static void show_span(struct chip *chip, uint64_t clocks, bool within_line,
         const uint32_t line_start = led % LINES_MAX * LINE_CLOCKS;
         struct gate gate = {.period = period};
         if (within_line ? led % LINES_MAX == state->line : is_scanned(chip, led)) {
-            gate.pwm =
-                within_line ? state->out_pwm[led / LINES_MAX] : state->group_pwm[group_of(led)];
+            gate.pwm = within_line ? state->out_pwm[led / LINES_MAX] : pwm_of(chip, led);
             gate.phase = (position + period - line_start) % period;
         }
         if (gate.pwm > 0 || state->breaths[led].deadline <= from + clocks) {

@@ -21,7 +21,7 @@ void et6296y_start_line(struct chip *chip, uint32_t line) {
     state->line = (uint8_t)(line < line_count(chip) ? line : 0);
     state->clock = 0;
     for (uint32_t out = 0; out < OUTS; out++) {
-        state->out_pwm[out] = state->group_pwm[group_of(out * LINES_MAX + state->line)];
+        state->out_pwm[out] = pwm_of(chip, out * LINES_MAX + state->line);
     }
     set_currents(chip);
 }
@@ -57,8 +57,17 @@ void et6296y_step_led(struct chip *chip, uint32_t led, const struct breath_progr
                       struct findings *findings) {
     struct et6296y *state = state_of(chip);
     const uint64_t clock = state->breaths[led].deadline;
+    const uint8_t level = state->breaths[led].level;
     if (breath_step(&state->breaths[led], program) && state->undefined[led] != 0) {
         check_frame(chip, led, oscillator_ns_of_clock(&chip->oscillator, clock), findings);
+    }
+    if (!state->breaths[led].playing && level > 0 && !(state->ended_lit & BIT64(led)) &&
+        is_shown(chip, led)) {
+        state->ended_lit |= BIT64(led);
+        chip_assume(chip, findings, READING_AFTER_LAST_FRAME,
+                    oscillator_ns_of_clock(&chip->oscillator, clock),
+                    "end it at 0, or give the LED a fixed level",
+                    "The program of LED %u ended at level %u", led, level);
     }
 }
 
@@ -76,18 +85,26 @@ static void start_led(struct chip *chip, uint32_t led, uint64_t t_ns, struct fin
 
 static void start_effect(struct chip *chip, uint64_t t_ns, struct findings *findings) {
     state_of(chip)->effect = EFFECT_PLAYING;
+    state_of(chip)->could_wake = false;
     for (uint32_t led = 0; led < LEDS; led++) {
         start_led(chip, led, t_ns, findings);
     }
 }
 
-static void end_effect(struct chip *chip) {
+void et6296y_await_wake_up(struct chip *chip) {
     struct et6296y *state = state_of(chip);
     const uint8_t wake = chip->registers[REG_WAKE];
     const uint32_t wakes = wake >> 4 & 7;
-    state->irq |= (wake & WAKE_INT_EN) != 0;
     state->effect = wakes == 0 || state->wakes_done < wakes ? EFFECT_WAITING : EFFECT_ENDED;
     state->wake_deadline = chip->oscillator.clocks + (LONGEST_WAIT_CLOCKS >> (wake >> 1 & 7));
+    state->could_wake = false;
+}
+
+static void end_effect(struct chip *chip) {
+    struct et6296y *state = state_of(chip);
+    state->irq |= (chip->registers[REG_WAKE] & WAKE_INT_EN) != 0;
+    state->has_ended = state->ever_ended = true;
+    et6296y_await_wake_up(chip);
 }
 
 // The effect ends when every breathing LED on a scanned line has finished; never, if there is none.
@@ -105,11 +122,13 @@ void et6296y_review(struct chip *chip) {
     }
     if (busy) {
         state->effect = EFFECT_PLAYING;
+        state->could_wake = false;
     } else if (any && state->effect == EFFECT_PLAYING) {
         end_effect(chip);
     }
     if (state->effect == EFFECT_WAITING && !(chip->registers[REG_WAKE] & WAKE_WDTEN)) {
         state->effect = EFFECT_ENDED;
+        state->could_wake = true;
     }
     if (state->effect != EFFECT_WAITING) {
         state->wake_deadline = CLOCKS_NEVER;
@@ -152,6 +171,7 @@ void et6296y_stop(struct chip *chip) {
         breath_stop(&state->breaths[led]);
     }
     state->effect = EFFECT_ENDED;
+    state->could_wake = false;
     state->wake_deadline = state->next_deadline = CLOCKS_NEVER;
 }
 

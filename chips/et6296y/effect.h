@@ -9,6 +9,7 @@ void et6296y_start(struct chip *chip, struct findings *findings);
 void et6296y_stop(struct chip *chip);
 // Starts or stops one LED, after its mode changed.
 void et6296y_restart_led(struct chip *chip, uint32_t led, struct findings *findings);
+void et6296y_await_wake_up(struct chip *chip);
 // Acts on whatever else a write changed.
 void et6296y_follow_registers(struct chip *chip);
 

@@ -21,14 +21,26 @@ static size_t outputs(const struct chip *chip, struct led_output *lit) {
     return count;
 }
 
+static bool irq(const struct chip *chip) {
+    return chip_reads_otherwise(chip, READING_INT_EN) ? irq_as_masked(chip) : state_of(chip)->irq;
+}
+
+static bool drives_sync_clock(const struct chip *chip) {
+    return !is_shut_down(chip) && state_of(chip)->effect != EFFECT_WAITING;
+}
+
+// SYNCLK is given as 1 while it runs.
 static uint64_t pin_levels(const struct chip *chip) {
-    const struct et6296y *state = state_of(chip);
+    const bool has_clock = chip->config.strap == STRAP_GND
+                               ? drives_sync_clock(chip)
+                               : chip->config.sync_from != NO_CHIP && !chip->stalled;
     struct led_output lit[OUTS];
-    uint32_t levels = (BIT(OUTS) - 1) | (state->irq ? 0 : BIT(OUTS + LINES_MAX));
+    uint32_t levels = (BIT(OUTS) - 1) | (irq(chip) ? 0 : BIT(OUTS + LINES_MAX)) |
+                      (has_clock ? BIT(OUTS + LINES_MAX + 1) : 0);
     for (size_t i = outputs(chip, lit); i-- > 0;) {
         levels &= ~BIT(lit[i].led / LINES_MAX);
     }
-    return levels | (is_running(chip) ? BIT(OUTS + state->line) : 0);
+    return levels | (is_running(chip) ? BIT(OUTS + state_of(chip)->line) : 0);
 }
 
 static uint64_t clocks_to_animation_step(const struct chip *chip) {
@@ -49,11 +61,11 @@ static bool sync_clock(const struct chip *chip, uint64_t *clocks) {
     const uint64_t turn =
         chip->registers[REG_WAKE] & WAKE_WDTEN ? et6296y_next_turn(chip) : CLOCKS_NEVER;
     *clocks = turn == CLOCKS_NEVER ? CLOCKS_NEVER : turn - chip->oscillator.clocks;
-    return !(chip->registers[REG_MODE] & MODE_SHUTDOWN) && state_of(chip)->effect != EFFECT_WAITING;
+    return drives_sync_clock(chip);
 }
 
-static bool irq(const struct chip *chip) {
-    return state_of(chip)->irq;
+static bool is_awake(const struct chip *chip) {
+    return !is_shut_down(chip);
 }
 
 static uint32_t row_clocks(const struct chip *chip) {
@@ -73,6 +85,7 @@ const struct chip_for_time et6296y_for_time = {
     .tick = et6296y_tick,
     .advance = et6296y_advance,
     .is_running = is_running,
+    .is_awake = is_awake,
     .outputs = outputs,
     .pin_levels = pin_levels,
     .clocks_to_pin_change = clocks_to_pin_change,

@@ -2,7 +2,7 @@
 //
 // Pins: SCL, SDA, ADDR, SYNCLK (the board's `sync_from`); OUT0..8 (cathodes, low when sinking);
 // SCAN0..5 (anodes, high when selected); IRQ (low when the effect has ended).
-// Not modelled: the spread of the currents, heat, the lower supply current while waiting to wake.
+// Not modelled: the spread of the currents, the lower supply current while waiting to wake.
 #ifndef ETSIM_CHIPS_ET6296Y_STATE_H
 #define ETSIM_CHIPS_ET6296Y_STATE_H
 
@@ -51,6 +51,8 @@ struct et6296y {
     uint64_t peak_watch_end;
     uint8_t wakes_done;
     bool irq;
+    bool has_ended;  // since IRQ was last cleared, whatever int_en was
+    bool could_wake; // the effect has ended, and only wdten was missing
     struct breath breaths[LEDS];
 
     uint8_t group_pwm[GROUPS];
@@ -59,6 +61,11 @@ struct et6296y {
     uint16_t sram[LEDS][BREATH_FRAMES_MAX];
     uint16_t undefined[LEDS]; // a bit for each word whose garbage is neither replaced nor reported
     uint64_t sram_written_ns[LEDS];
+
+    // For findings.
+    uint8_t longest[LEDS]; // the greatest length that each has played
+    uint64_t ended_lit;    // a bit for each LED whose program has ended above 0
+    bool ever_ended, said_endless;
 };
 _Static_assert(sizeof(struct et6296y) <= CHIP_STATE_SIZE, "the state must fit");
 
@@ -97,14 +104,43 @@ static inline uint64_t level_pa(const struct chip *chip) {
     return full_current_pa(chip) / LEVEL_STEPS;
 }
 
+static inline uint8_t pwm_of(const struct chip *chip, uint32_t led) {
+    return chip_reads_otherwise(chip, READING_GROUP_PWM) && !is_fixed(chip, led)
+               ? PWM_MAX
+               : state_of(chip)->group_pwm[group_of(led)];
+}
+
 static inline bool is_shown(const struct chip *chip, uint32_t led) {
-    return is_scanned(chip, led) && state_of(chip)->group_pwm[group_of(led)] > 0;
+    return is_scanned(chip, led) && pwm_of(chip, led) > 0;
 }
 
 static inline struct breath_program program_of(const struct chip *chip, uint32_t led) {
+    static const uint8_t for_0[] = {[LENGTH_0_SKIPPED] = 0,
+                                    [LENGTH_0_ONE_FRAME] = 1,
+                                    [LENGTH_0_ALL_FRAMES] = BREATH_FRAMES_MAX};
     const uint8_t byte = chip->registers[REG_LENGTH + led];
-    return (struct breath_program){state_of(chip)->sram[led],
-                                   (uint8_t)min_u64(byte >> 3, BREATH_FRAMES_MAX), byte & 7};
+    return (struct breath_program){
+        .words = state_of(chip)->sram[led],
+        .length = byte >> 3 == 0 ? for_0[chip->config.readings[READING_LENGTH_0]]
+                                 : (uint8_t)min_u64(byte >> 3, BREATH_FRAMES_MAX),
+        .times = byte & 7,
+        .holds_last_level = chip_reads_otherwise(chip, READING_AFTER_LAST_FRAME),
+        .rank_0_is_dark = chip_reads_otherwise(chip, READING_RANK_0)};
+}
+
+// A bit for each frame of an LED that firmware wrote with a level above 0.
+static inline uint32_t lit_frames(const struct chip *chip, uint32_t led) {
+    const struct et6296y *state = state_of(chip);
+    uint32_t frames = 0;
+    for (uint32_t frame = 0; frame < BREATH_FRAMES_MAX && state->sram_written_ns[led] != TIME_NEVER;
+         frame++) {
+        frames |= state->sram[led][frame] & 0x1F1F ? BIT(frame) : 0;
+    }
+    return frames & ~(uint32_t)state->undefined[led];
+}
+
+static inline bool irq_as_masked(const struct chip *chip) {
+    return state_of(chip)->has_ended && (chip->registers[REG_WAKE] & WAKE_INT_EN);
 }
 
 static inline bool is_shut_down(const struct chip *chip) {

@@ -3,10 +3,15 @@
 enum rule { RULE_SCAN_MODE, RULE_LENGTH, RULE_RANK, RULE_REGISTER, RULE_SRAM };
 
 void et6296y_report_write_in_shutdown(const struct chip *chip, struct findings *findings) {
-    chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, 0,
-                "The chip was written to in shutdown. "
-                "The datasheet does not say whether that works; etsim assumes it does. "
-                "To be sure, clear bit 7 of register 00 first.");
+    chip_report(chip, findings, FINDING_WRITE_IN_SHUTDOWN, 0,
+                "A write in shutdown was dropped. Clear bit 7 of register 00 first.");
+}
+
+void et6296y_report_half_word(const struct chip *chip, struct findings *findings) {
+    chip_report(chip, findings, FINDING_INCOMPLETE_WORD, 0,
+                "A write to SRAM ended after the high byte, %02X, of word %03X, "
+                "which was dropped. Send two address bytes, and then two bytes for each frame.",
+                state_of(chip)->high_byte, chip->pointer);
 }
 
 void et6296y_report_scan_mode(const struct chip *chip, uint8_t byte, struct findings *findings) {
@@ -26,6 +31,12 @@ void et6296y_report_length(const struct chip *chip, uint32_t address, uint8_t by
 }
 
 void et6296y_report_cascade_wake_up(const struct chip *chip, struct findings *findings) {
+    if (chip->config.sync_from != NO_CHIP) {
+        chip_remark(chip, findings, true, FINDING_CASCADE_WAKE_UP, 0,
+                    "Timed wake-up (bit 0 of register 01) was enabled on a follower. "
+                    "SYNCLK goes on, but its effect starts again without the leader's.");
+        return;
+    }
     chip_report(chip, findings, FINDING_CASCADE_WAKE_UP, 0,
                 "Timed wake-up (bit 0 of register 01) was enabled in a cascade. "
                 "SYNCLK stops while the leader waits, "
@@ -61,9 +72,8 @@ void et6296y_report_unwritten_frame(const struct chip *chip, uint32_t led, uint3
     chip_report_at(chip, findings, t_ns, FINDING_UNINITIALISED_RAM, 0,
                    "LED %u plays frame %u, but SRAM word %03X was never written, "
                    "and SRAM is undefined at power-on. Every LED breathes after reset: "
-                   "write its frames, or make it fixed (registers 03 to 09), or give it length 0 "
-                   "(register %02X).",
-                   led, frame, led * BREATH_FRAMES_MAX + frame, REG_LENGTH + led);
+                   "write its frames, or make it fixed (registers 03 to 09).",
+                   led, frame, led * BREATH_FRAMES_MAX + frame);
 }
 
 static double full_scale_ma(const struct chip *chip) {
@@ -72,13 +82,9 @@ static double full_scale_ma(const struct chip *chip) {
 
 // Whether its level, or a frame that firmware wrote, is above 0.
 static bool is_meant_to_light(const struct chip *chip, uint32_t led) {
-    const struct breath_program program = program_of(chip, led);
-    bool lights = false;
-    for (uint32_t frame = 0; frame < program.length; frame++) {
-        lights |= !(state_of(chip)->undefined[led] & BIT(frame)) && (program.words[frame] & 0x1F1F);
-    }
-    return is_fixed(chip, led) ? chip->registers[REG_LEVEL + led] > 0
-                               : lights && state_of(chip)->sram_written_ns[led] != TIME_NEVER;
+    return is_fixed(chip, led)
+               ? chip->registers[REG_LEVEL + led] > 0
+               : (lit_frames(chip, led) & (BIT(program_of(chip, led).length) - 1)) != 0;
 }
 
 static int32_t unscanned_led(const struct chip *chip) {
@@ -100,12 +106,21 @@ static const char *why_blocked(const struct chip *chip, uint32_t led) {
     if (!is_scanned(chip, led)) {
         return "its SCAN line is not scanned (raise scan_md in bits 2:0 of register 00)";
     }
-    if (state_of(chip)->group_pwm[group_of(led)] == 0) {
+    if (pwm_of(chip, led) == 0) {
         return "the PWM of its RGB group is 0 (registers 40 to 48)";
     }
     if (!is_fixed(chip, led) && chip->registers[REG_LEVEL + led] > 0 &&
         !is_meant_to_light(chip, led) && level_of(chip, led) == 0) {
         return "it has a fixed level but is in breathing mode (set its bit in registers 03 to 09)";
+    }
+    if (state_of(chip)->longest[led] == 0 && lit_frames(chip, led) != 0 &&
+        level_of(chip, led) == 0) {
+        if (is_fixed(chip, led)) {
+            return "it has frames but is in fixed mode (clear its bit in registers 03 to 09)";
+        }
+        return program_of(chip, led).length == 0
+                   ? "it has frames but a length of 0 (bits 7:3 of its length register)"
+                   : NULL;
     }
     return NULL;
 }
@@ -132,7 +147,10 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
         story->why_dark = program_of(chip, led).length == 0 ? "its program has length 0"
                                                             : "its program has finished";
     }
-    story->darkness = level_of(chip, led) == 0 ? DARK_BY_DATA : DARK_NOT;
+    story->wanted = chip->registers[REG_LEVEL + led] > 0 || lit_frames(chip, led) != 0;
+    story->darkness = level_of(chip, led) == 0 && !(breath->playing && is_meant_to_light(chip, led))
+                          ? DARK_BY_DATA
+                          : DARK_NOT;
     if (why_blocked(chip, led) != NULL) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = why_blocked(chip, led);

@@ -16,4 +16,6 @@ void et6296y_report_rank(const struct chip *chip, uint32_t led, uint32_t frame, 
 void et6296y_report_unwritten_frame(const struct chip *chip, uint32_t led, uint32_t frame,
                                     uint64_t t_ns, struct findings *findings);
 
+void et6296y_report_half_word(const struct chip *chip, struct findings *findings);
+
 #endif

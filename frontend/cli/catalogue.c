@@ -38,10 +38,10 @@ static void print_register(const struct register_row *row) {
         char bits[8];
         char values[400];
         struct text text = TEXT_IN(values);
-        const uint32_t last = BIT(field->width) - 1;
+        const uint32_t last = field->most != 0 ? field->most : BIT(field->width) - 1;
         text_format(bits, sizeof bits, field->width > 1 ? "%d:%d" : "%d",
                     field->shift + field->width - 1, field->shift);
-        for (uint32_t value = 0; value <= last; value++) {
+        for (uint32_t value = field->least; value <= last; value++) {
             char words[100];
             struct text said = TEXT_IN(words);
             field_say(&said, field, (uint8_t)(value << field->shift), 0);
@@ -50,8 +50,8 @@ static void print_register(const struct register_row *row) {
             struct text next_said = TEXT_IN(next);
             field_say(&next_said, field, (uint8_t)((value - 1) << field->shift), 0);
             const bool rare = strpbrk(words, "0123456789") == NULL && strcmp(words, next) != 0;
-            if (said.length > 0 && (field->width <= 3 || value == 0 || value == last || rare ||
-                                    next_said.length == 0)) {
+            if (said.length > 0 && (field->width <= 3 || value == field->least || value == last ||
+                                    rare || next_said.length == 0)) {
                 text_separate(&text, "; ");
                 text_add(&text, "%u = %s", value, words);
             }
@@ -80,6 +80,21 @@ enum exit_status command_chips(const struct options *options, struct error *erro
         if (!(key->option & ~model->options) &&
             (model->bus == BUS_I2C || strcmp(key->name, "addr_pin") != 0)) {
             printf("  %-21s%s\n", key->name, key->meaning);
+        }
+    }
+    printf("\nSupply %s to %s V; packages:", number_format(model->ratings.least_mv, 3).text,
+           number_format(model->ratings.most_mv, 3).text);
+    for (size_t i = 0; i < CHIP_PACKAGES_MAX && model->ratings.packages[i].name != NULL; i++) {
+        printf(" %s", model->ratings.packages[i].name);
+    }
+    puts("\n"
+         "\n"
+         "Readings of the datasheet, which are options too; "
+         "the first of each is the default:");
+    for (uint32_t rest = model->readings; rest != 0; rest &= rest - 1) {
+        const struct reading_form *form = &reading_forms[__builtin_ctz(rest)];
+        for (size_t i = 0; form->values[i] != NULL; i++) {
+            printf("  %-21s%-12s%s\n", i == 0 ? form->key : "", form->values[i], form->meanings[i]);
         }
     }
     puts("\nRegisters, with their fields:");

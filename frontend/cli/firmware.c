@@ -6,6 +6,7 @@
 #include "sim/firmware/avr/host.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { VIEW_SLICE_MS = 8 };
 
@@ -28,22 +29,46 @@ static enum firmware_state run_firmware(const struct firmware *firmware, struct 
     return state;
 }
 
+struct plan {
+    const struct firmware_spec *spec;
+    uint64_t end_ns;
+};
+
+// After the last two states `error` says what happened.
+static enum firmware_state run_to_the_end(const struct plan *plan, struct session *session,
+                                          FILE *output, struct firmware_listener listener,
+                                          struct error *error) {
+    const struct options *options = session->options;
+    struct firmware firmware;
+    if (!hosts_start(&firmware, plan->spec, session, (uint32_t)options->i2c_hz, output,
+                     options->view, listener, error)) {
+        return FIRMWARE_REFUSED;
+    }
+    const enum firmware_state state = run_firmware(&firmware, session, plan->end_ns, error);
+    // The chips go on by themselves when the firmware has ended.
+    board_advance(&session->board,
+                  state == FIRMWARE_ENDED && options->for_ns != TIME_NEVER ? plan->end_ns : 0);
+    hosts_stop(&firmware);
+    return state;
+}
+
+static bool repeat(void *plan, struct session *other, struct text *failure, struct error *error) {
+    const enum firmware_state state =
+        run_to_the_end(plan, other, NULL, (struct firmware_listener){0}, error);
+    text_add(failure, "%.*s", state == FIRMWARE_FAILED ? (int)strcspn(error->text, "\n") : 0,
+             error->text);
+    return state != FIRMWARE_REFUSED;
+}
+
 static enum exit_status conclude(struct session *session, struct results *results,
                                  const struct firmware_spec *spec, uint64_t end_ns,
                                  struct error *error) {
     const struct options *options = session->options;
-    struct firmware firmware;
+    struct plan plan = {spec, end_ns};
     struct error failure;
-    if (!hosts_start(&firmware, spec, session, (uint32_t)options->i2c_hz, options_console(options),
-                     options->view, (struct firmware_listener){note, NULL}, error)) {
-        return EXIT_REFUSED;
-    }
-    const enum firmware_state state = run_firmware(&firmware, session, end_ns, &failure);
-
-    // The chips go on by themselves when the firmware has ended.
-    board_advance(&session->board,
-                  state == FIRMWARE_ENDED && options->for_ns != TIME_NEVER ? end_ns : 0);
-    hosts_stop(&firmware);
+    const enum firmware_state state = run_to_the_end(
+        &plan, session, options_console(options), (struct firmware_listener){note, NULL}, &failure);
+    plan.end_ns = min_u64(end_ns, session->board.now_ns);
     if (state == FIRMWARE_REFUSED) {
         *error = failure;
         return EXIT_REFUSED;
@@ -52,8 +77,11 @@ static enum exit_status conclude(struct session *session, struct results *result
     if (options->show || spec->kind != FIRMWARE_PROGRAM) {
         session_draw(session, options->show ? options_console(options) : stderr);
     }
-    return results_conclude(results, session, state == FIRMWARE_FAILED ? failure.text : NULL,
-                            stderr, error);
+    session->repeater = (struct repeater){spec->kind != FIRMWARE_PROGRAM ? repeat : NULL, &plan};
+    const enum exit_status status = results_conclude(
+        results, session, state == FIRMWARE_FAILED ? failure.text : NULL, stderr, error);
+    session->repeater = (struct repeater){0};
+    return status;
 }
 
 // Firmware with no chip still runs, for what it prints and for why it is silent.

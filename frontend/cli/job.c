@@ -20,7 +20,8 @@ struct running {
     const struct job *job;
     const struct options *options;
     struct session *session;
-    FILE *details;
+    struct scenario *scenario;
+    FILE *details; // NULL in a run that is repeated
     struct run run;
 };
 
@@ -80,7 +81,10 @@ static void on_failure(void *context, const struct failure *failure) {
 }
 
 static void on_note(void *context, const char *text) {
-    terminal_print_indented(((struct running *)context)->details, "  ", text);
+    const struct running *running = context;
+    if (running->details != NULL) {
+        terminal_print_indented(running->details, "  ", text);
+    }
 }
 
 static void print_firmware_output(FILE *details, FILE *output) {
@@ -119,7 +123,7 @@ static bool run_with_firmware(struct running *running, struct scenario *scenario
     if (ok) {
         ok = run_scenario(run);
         hosts_stop(&run->firmware);
-        if (run->failures > 0) {
+        if (run->failures > 0 && running->details != NULL) {
             print_firmware_output(running->details, output);
         }
     } else {
@@ -128,6 +132,38 @@ static bool run_with_firmware(struct running *running, struct scenario *scenario
     if (output != NULL) {
         fclose(output);
     }
+    return ok;
+}
+
+static void keep_first_failure(void *context, const struct failure *failure) {
+    struct text *text = context;
+    if (text->length == 0) {
+        text_add(text, "step %u on line %u: %.*s", failure->step->number, failure->step->line,
+                 (int)strcspn(failure->why, "\n"), failure->why);
+    }
+}
+
+static bool repeat(void *context, struct session *other, struct text *failure,
+                   struct error *error) {
+    const struct running *first = context;
+    struct running *running = calloc(1, sizeof *running);
+    struct scenario *scenario = malloc(sizeof *scenario);
+    bool ok = running != NULL && scenario != NULL;
+    error_set(error, "out of memory");
+    if (ok) {
+        *scenario = *first->scenario;
+        scenario->setup = *other->setup;
+        running->options = other->options;
+        running->session = other;
+        running->run.scenario = scenario;
+        running->run.board = &other->board;
+        running->run.on_failure = keep_first_failure;
+        running->run.context = failure;
+        ok = run_with_firmware(running, scenario);
+        *error = running->run.error;
+    }
+    free(running);
+    free(scenario);
     return ok;
 }
 
@@ -156,14 +192,19 @@ static enum exit_status run_loaded(struct running *running, struct scenario *sce
         session_note_source(session, input->path);
     }
     fprintf(result, "%s%c", name, '\0');
-    if (!run_with_firmware(running, scenario) || !session_finish(session, &run->error)) {
+    running->scenario = scenario;
+    const bool ran = run_with_firmware(running, scenario);
+    session->repeater = (struct repeater){repeat, running};
+    session->excused = run->excused;
+    session->has_failed = run->failures > 0;
+    if (!ran || !session_finish(session, &run->error)) {
         terminal_print_indented(result, "  ", run->error.text);
         fputc('\0', result);
         report_write_error(result, name, run->error.text);
         fputc('\0', result);
         return EXIT_REFUSED;
     }
-    const bool passed = run->failures == 0 && session_passed(session, run->excused);
+    const bool passed = run->failures == 0 && session_failing(session, run->excused) == NULL;
     if (run->failures > FAILURES_SHOWN) {
         fprintf(result, "  and %" PRIu64 " more failures\n", run->failures - FAILURES_SHOWN);
     }

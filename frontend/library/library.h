@@ -29,4 +29,7 @@ void library_keep_pace(etsim_board *board);
 // Hands a message to the caller. Always false.
 bool library_fail(const struct error *cause, etsim_error *error);
 
+// Raises `no-traffic` on `wires`, which is the board's own or a copy.
+void library_conclude_silence(const etsim_board *board, struct board *wires);
+
 #endif

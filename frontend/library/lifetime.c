@@ -1,6 +1,7 @@
 // Opening and closing a board, and its time.
 #include "frontend/library/library.h"
 #include "frontend/pictures/terminal.h"
+#include "sim/firmware/silence.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -102,11 +103,24 @@ etsim_board *etsim_open(const char *words, etsim_error *error) {
     return open_board(words, NULL, error);
 }
 
+// A test may drive some of a board's chips and not the rest; whole firmware must reach them all.
+void library_conclude_silence(const etsim_board *board, struct board *wires) {
+    bool uses_pins = false;
+    for (size_t pin = 0; pin < PIN_COUNT; pin++) {
+        uses_pins |= board->pins.history[pin].edges + board->pins.history[pin].idle_writes > 0;
+    }
+    watch_conclude(wires, FINDINGS_SO_FAR);
+    if (board->exits_when_over || (wires->watch.reached == 0 && (wires->now_ns > 0 || uses_pins))) {
+        silence_conclude(wires, uses_pins ? &board->pins : NULL);
+    }
+}
+
 int etsim_close(etsim_board *board) {
     if (board == NULL) {
         return EXIT_REFUSED;
     }
     struct error error;
+    library_conclude_silence(board, &board->session->board);
     const enum exit_status status =
         results_conclude(&board->results, board->session, NULL, NULL, &error);
     if (board->options.show) {

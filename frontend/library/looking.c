@@ -89,7 +89,11 @@ bool etsim_finding_at(etsim_board *board, size_t index, etsim_finding *finding) 
 
 bool etsim_has_finding(etsim_board *board, const char *code) {
     const int32_t index = text_index(code, finding_names);
-    return index >= 0 && (conclude(board)->codes_seen & BIT64(index));
+    const struct findings *findings = conclude(board);
+    if (index == FINDING_NO_TRAFFIC) {
+        library_conclude_silence(board, &board->concluded);
+    }
+    return index >= 0 && (findings->codes_seen & BIT64(index));
 }
 
 void etsim_print_findings(etsim_board *board, FILE *file) {

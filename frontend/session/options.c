@@ -77,6 +77,7 @@ static const struct option table[] = {
     {"--wire", "LINE=PIN,...", PROCESSORS | COMMAND_LIBRARY, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
     {"--engine", "fast|tick", RUNNERS, VALUE_CHOICE, AT(engine), "tick steps every oscillator cycle (fast)", 0, 0},
     {"--strict", NULL, RUNNERS, VALUE_FLAG, AT(strict), "warnings fail the run too", 0, 0},
+    {"--readings", NULL, RUNNERS, VALUE_FLAG, AT(readings), "also try each other reading of the datasheets", 0, 0},
     {"--allow", "CODE", RUNNERS, VALUE_FINDINGS, AT(allowed), "a finding that does not fail the run; repeats", 0, 0},
     {"--report", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_REPORT]), "JSON Lines, one object a run; - for stdout", 0, 0},
     {"--junit", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_JUNIT]), "a JUnit test report", 0, 0},

@@ -48,7 +48,7 @@ struct options {
     struct words chips;
     const char *board;
     uint32_t engine;
-    bool strict;
+    bool strict, readings;
     uint64_t allowed;
 
     const char *outputs[OUTPUT_COUNT];

@@ -86,13 +86,14 @@ void results_close(struct results *results) {
 
 enum exit_status results_conclude(struct results *results, struct session *session,
                                   const char *failure, FILE *console, struct error *error) {
+    session->has_failed = failure != NULL;
     if (failure != NULL) {
         tape_note(&session->tape, TAPE_FAILURE, session->board.now_ns, failure,
                   strlen(failure) + 1);
     }
     const bool finished = session_finish(session, error);
     const enum exit_status status =
-        failure == NULL && session_passed(session, 0) ? EXIT_PASSED : EXIT_FAILED;
+        failure == NULL && session_failing(session, 0) == NULL ? EXIT_PASSED : EXIT_FAILED;
     struct memory_file details;
     if (!os_memory_open(&details)) {
         error_set(error, "out of memory");

@@ -2,6 +2,7 @@
 
 #include "bus/base/os.h"
 #include "frontend/pictures/terminal.h"
+#include "frontend/session/readings.h"
 #include "frontend/session/session_outputs.h"
 
 #include <stdlib.h>
@@ -50,7 +51,10 @@ struct session *session_open(const struct options *options, const struct setup *
     board_init(&session->board, &setup->board);
     session->board.engine = options->engine == 2 ? ENGINE_TICK : ENGINE_FAST;
     if (!session_outputs_open(session, error) ||
-        (session_outputs_need_tape(options) && !start_tape(session, error)) ||
+        ((session_outputs_need_tape(options) ||
+          (options->readings && (options->command & (COMMAND_LIBRARY | COMMAND_EXEC |
+                                                     COMMAND_REPLAY | COMMAND_VIEW)))) &&
+         !start_tape(session, error)) ||
         (options->view && !session_open_window(session, error))) {
         session_close(session, false);
         return NULL;
@@ -104,15 +108,18 @@ bool session_show(struct session *session, bool wait) {
 bool session_finish(struct session *session, struct error *error) {
     struct board *board = &session->board;
     watch_conclude(board, ALL_FINDINGS);
+    if (session->options->readings &&
+        (!tape_flush(&session->tape, error) || !readings_try(session, error))) {
+        return false;
+    }
     tape_note(&session->tape, TAPE_END, board->now_ns, &board->findings, sizeof board->findings);
     return tape_flush(&session->tape, error) && session_outputs_write(session, error);
 }
 
-bool session_passed(const struct session *session, uint64_t excused) {
-    const uint64_t failing =
-        finding_codes_from(session->options->strict ? SEVERITY_WARNING : SEVERITY_ERROR);
-    return (session->board.findings.codes_upheld & failing & ~excused &
-            ~session->options->allowed) == 0;
+const struct finding *session_failing(const struct session *session, uint64_t excused) {
+    return findings_first(&session->board.findings,
+                          session->options->strict ? SEVERITY_WARNING : SEVERITY_ERROR,
+                          excused | session->options->allowed);
 }
 
 void session_draw(const struct session *session, FILE *file) {

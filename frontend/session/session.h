@@ -6,6 +6,15 @@
 #include "frontend/session/viewer.h"
 #include "sim/tape.h"
 
+struct session;
+
+// Makes the same run again in another session, for --readings. What fails in it, apart from
+// findings, goes to `failure`.
+struct repeater {
+    bool (*run)(void *context, struct session *other, struct text *failure, struct error *error);
+    void *context;
+};
+
 struct session {
     const struct options *options;
     const struct setup *setup;
@@ -13,6 +22,9 @@ struct session {
     struct tape tape; // has no file unless something will play it
     struct process viewer;
     struct output outputs[OUTPUT_REPORT];
+    struct repeater repeater; // without one, the tape is played again
+    uint64_t excused;         // a bit for each finding code that does not fail it
+    bool has_failed;          // for another reason than a finding
     bool paced;
     uint64_t wall_origin_ns; // the wall clock at simulated time 0
     uint64_t shown_wall_ns;
@@ -37,8 +49,8 @@ uint64_t session_wall_ns(const struct session *session);
 
 // Concludes the findings, and writes the pictures and traces.
 bool session_finish(struct session *session, struct error *error);
-// Whether the findings, but for the codes in `excused`, let it pass.
-bool session_passed(const struct session *session, uint64_t excused);
+// The first finding that fails it, but for the codes in `excused`; or NULL.
+const struct finding *session_failing(const struct session *session, uint64_t excused);
 void session_draw(const struct session *session, FILE *file);
 // With `linger`, waits for the window to be closed.
 void session_close(struct session *session, bool linger);

@@ -105,6 +105,11 @@ static void draw_registers(struct column *column) {
                 supply.refresh_hz > 0 ? " Hz" : "", number_format_real(supply.average_ma, 1).text,
                 number_format_real(supply.peak_ma, 1).text);
     write_wrapped(column, 0, COLOR_FAINT, line);
+    if (chip_has_voltages(chip)) {
+        text_format(line, sizeof line, "%s W in the chip",
+                    number_format_real(chip_steady_power_w(chip), 2).text);
+        write_wrapped(column, 0, COLOR_FAINT, line);
+    }
     for (const struct register_row *row = map->rows; row < map->rows + map->count; row++) {
         column->y += points(app, 5);
         for (uint32_t place = 0; place < register_count(row) && register_count(row) <= 4; place++) {

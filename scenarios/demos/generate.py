@@ -44,15 +44,14 @@ def colour_wheel():
     yield [write([0, 0], "awake")]
     for tick in range(TICKS):
         colours = (colorsys.hsv_to_rgb((pixel / 6 - tick / TICKS) % 1, 1, 1) for pixel in range(6))
-        yield [write([2] + [round(0x70 * part) for colour in colours for part in colour])]
+        yield [write([2 + led, round(0x70 * part)]) for led, part in enumerate(itertools.chain(*colours))]
 
 
 def clock():
-    yield [write([0x00], "4 digits"), write([0x40], "auto-increment"), write([0xC0] + [0] * 7, "clear"), write([0x8F], "on")]
+    yield [write([0x00], "4 digits"), write([0x44], "fixed address"), *(write([0xC0 + 2 * place, 0]) for place in range(4)), write([0x8F], "on")]
     for tick in range(TICKS):
         shown = ["1257", "1258", "1259", "1300"][tick // 20]
-        data = [byte for digit in shown for byte in (DIGITS[int(digit)], 0)]
-        yield [write([0xC0] + data[:-1], f"{shown[:2]}:{shown[2:]}")] if tick % 20 == 0 else []
+        yield [write([0xC0 + 2 * place, DIGITS[int(digit)]], digit) for place, digit in enumerate(shown)] if tick % 20 == 0 else []
 
 
 def breathing_wave():

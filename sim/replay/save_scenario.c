@@ -214,8 +214,11 @@ static void put_head(const struct saver *saver, const char *capture_path) {
 // What the firmware did wrong is expected too, so that the scenario passes and says so.
 static void expect_findings(struct saver *saver) {
     watch_conclude(&saver->board, ALL_FINDINGS);
-    const uint64_t codes =
-        saver->board.findings.codes_upheld & finding_codes_from(SEVERITY_WARNING);
+    uint64_t codes = 0;
+    for (const struct finding *finding = NULL;
+         (finding = findings_first(&saver->board.findings, SEVERITY_WARNING, codes)) != NULL;) {
+        codes |= BIT64(finding->key.code);
+    }
     for (uint64_t rest = codes; rest != 0; rest &= rest - 1) {
         begin_step(saver, "expect");
         fprintf(saver->file, "{\"finding\": \"%s\"}", finding_names[__builtin_ctzll(rest)]);

@@ -201,12 +201,12 @@ static void check_findings(const struct checking *checking) {
         text_add(checking->why, "expected the finding %s, actual: it has not been reported\n",
                  finding_names[__builtin_ctzll(rest)]);
     }
-    const uint64_t unwanted = checking->expectation->checks & CHECK_NO_FINDINGS
-                                  ? finding_codes_from(SEVERITY_WARNING)
-                                  : 0;
-    for (uint64_t rest = findings->codes_upheld & unwanted; rest != 0; rest &= rest - 1) {
+    const struct finding *unwanted = NULL;
+    for (uint64_t said = 0; (checking->expectation->checks & CHECK_NO_FINDINGS) &&
+                            (unwanted = findings_first(findings, SEVERITY_WARNING, said)) != NULL;
+         said |= BIT64(unwanted->key.code)) {
         text_add(checking->why, "expected no findings, actual: %s\n",
-                 finding_names[__builtin_ctzll(rest)]);
+                 finding_names[unwanted->key.code]);
     }
 }
 

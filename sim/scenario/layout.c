@@ -10,7 +10,7 @@ static const char *const order_names[] = {"rgb", "rbg", "grb", "gbr", "brg", "bg
 
 enum { ORDER_MONO = 6 };
 
-struct reading {
+struct parsing {
     const struct json *json;
     const cJSON *item; // NULL unless it is an object
     const struct chip_model *model;
@@ -54,16 +54,16 @@ static bool read_look(const struct json *json, const cJSON *object, struct lamp 
 }
 
 // An LED's number, a list of red, green and blue, or null for a gap.
-static bool read_leds(const struct reading *reading, const cJSON *item, struct lamp *lamp) {
+static bool read_leds(const struct parsing *parsing, const cJSON *item, struct lamp *lamp) {
     const bool is_pixel = cJSON_IsArray(item);
     if (is_pixel && cJSON_GetArraySize(item) != 3) {
-        return json_fail(reading->json, item, "a pixel is three LEDs: red, green and blue");
+        return json_fail(parsing->json, item, "a pixel is three LEDs: red, green and blue");
     }
     lamp->led_count = is_pixel ? 3 : !cJSON_IsNull(item);
     for (int i = 0; i < lamp->led_count; i++) {
         uint32_t led = 0;
-        if (!layout_read_led(reading->json, is_pixel ? cJSON_GetArrayItem(item, i) : item,
-                             reading->model, &led)) {
+        if (!layout_read_led(parsing->json, is_pixel ? cJSON_GetArrayItem(item, i) : item,
+                             parsing->model, &led)) {
             return false;
         }
         lamp->leds[i] = (uint8_t)led;
@@ -71,10 +71,10 @@ static bool read_leds(const struct reading *reading, const cJSON *item, struct l
     return true;
 }
 
-static bool read_free_lamp(const struct reading *reading, const cJSON *item, struct lamp *lamp) {
+static bool read_free_lamp(const struct parsing *parsing, const cJSON *item, struct lamp *lamp) {
     static const char *const keys[] = {"led",   "x",     "y",     "width", "height",
                                        "shape", "color", "label", NULL};
-    const struct json *json = reading->json;
+    const struct json *json = parsing->json;
     lamp->width = 0.66F;
     if (!json_object(json, item, "an LED of a free layout", keys) ||
         !json_required(json, item, "led") || !json_required(json, item, "x") ||
@@ -82,48 +82,48 @@ static bool read_free_lamp(const struct reading *reading, const cJSON *item, str
         return false;
     }
     lamp->height = lamp->width;
-    return read_leds(reading, json_get(item, "led"), lamp) &&
+    return read_leds(parsing, json_get(item, "led"), lamp) &&
            read_length(json, item, "x", -COORDINATE_MAX, &lamp->x) &&
            read_length(json, item, "y", -COORDINATE_MAX, &lamp->y) &&
            read_length(json, item, "height", 0.05, &lamp->height) && read_look(json, item, lamp) &&
            read_label(json, item, lamp->label);
 }
 
-static bool read_listed(const struct reading *reading, const cJSON *list) {
-    struct layout *layout = reading->layout;
-    if (!json_array(reading->json, list)) {
+static bool read_listed(const struct parsing *parsing, const cJSON *list) {
+    struct layout *layout = parsing->layout;
+    if (!json_array(parsing->json, list)) {
         return false;
     }
     for (const cJSON *item = list->child; item != NULL; item = item->next) {
         if (layout->lamp_count == COUNT_OF(layout->lamps)) {
-            return json_fail(reading->json, item, "a layout has at most %zu places",
+            return json_fail(parsing->json, item, "a layout has at most %zu places",
                              COUNT_OF(layout->lamps));
         }
         struct lamp *lamp = &layout->lamps[layout->lamp_count++];
-        *lamp = reading->like;
-        if (!(layout->kind == LAYOUT_FREE ? read_free_lamp : read_leds)(reading, item, lamp)) {
+        *lamp = parsing->like;
+        if (!(layout->kind == LAYOUT_FREE ? read_free_lamp : read_leds)(parsing, item, lamp)) {
             return false;
         }
     }
-    return layout->lamp_count > 0 || json_fail(reading->json, list, "\"leds\" is empty");
+    return layout->lamp_count > 0 || json_fail(parsing->json, list, "\"leds\" is empty");
 }
 
 // The LEDs in the order of their numbers, singly or as pixels.
-static bool read_in_order(const struct reading *reading) {
-    const struct chip_model *model = reading->model;
-    struct layout *layout = reading->layout;
+static bool read_in_order(const struct parsing *parsing) {
+    const struct chip_model *model = parsing->model;
+    struct layout *layout = parsing->layout;
     uint32_t order =
         layout->kind == LAYOUT_RGB || (layout->kind != LAYOUT_MATRIX && model->look == LOOK_RGB)
             ? 0
             : ORDER_MONO;
-    if (!json_choice(reading->json, json_get(reading->item, "order"), order_names, &order)) {
+    if (!json_choice(parsing->json, json_get(parsing->item, "order"), order_names, &order)) {
         return false;
     }
     const uint32_t stride = model->rgb_stride;
     layout->lamp_count = order == ORDER_MONO ? model->led_count : model->led_count / 3U;
     for (uint32_t i = 0; i < layout->lamp_count; i++) {
         struct lamp *lamp = &layout->lamps[i];
-        *lamp = reading->like;
+        *lamp = parsing->like;
         lamp->led_count = order == ORDER_MONO ? 1 : 3;
         lamp->leds[0] = (uint8_t)i;
         for (size_t part = 0; part < 3 && order != ORDER_MONO; part++) {
@@ -131,21 +131,21 @@ static bool read_in_order(const struct reading *reading) {
             lamp->leds[part] = (uint8_t)(i / stride * 3 * stride + i % stride + place * stride);
         }
     }
-    return json_whole(reading->json, json_get(reading->item, "count"), 1, layout->lamp_count,
+    return json_whole(parsing->json, json_get(parsing->item, "count"), 1, layout->lamp_count,
                       &layout->lamp_count);
 }
 
-static bool read_digits(const struct reading *reading) {
+static bool read_digits(const struct parsing *parsing) {
     static const char letters[] = "abcdefg.";
-    const struct json *json = reading->json;
-    const struct chip_model *model = reading->model;
+    const struct json *json = parsing->json;
+    const struct chip_model *model = parsing->model;
     const uint32_t grid_count = model->led_count / model->leds_per_row;
-    const cJSON *grids = json_get(reading->item, "grids");
-    const cJSON *wiring = json_get(reading->item, "segments");
+    const cJSON *grids = json_get(parsing->item, "grids");
+    const cJSON *wiring = json_get(parsing->item, "segments");
     const char *segments = letters;
     uint32_t digits = grid_count;
     if (!json_string(json, wiring, &segments) || !json_array(json, grids) ||
-        !json_whole(json, json_get(reading->item, "count"), 1, grid_count, &digits)) {
+        !json_whole(json, json_get(parsing->item, "count"), 1, grid_count, &digits)) {
         return false;
     }
     digits = grids != NULL ? (uint32_t)cJSON_GetArraySize(grids) : digits;
@@ -162,8 +162,8 @@ static bool read_digits(const struct reading *reading) {
                 model->leds_per_row);
         }
     }
-    reading->layout->lamp_count = digits * SEGMENTS_PER_DIGIT;
-    reading->layout->columns = SEGMENTS_PER_DIGIT;
+    parsing->layout->lamp_count = digits * SEGMENTS_PER_DIGIT;
+    parsing->layout->columns = SEGMENTS_PER_DIGIT;
     for (uint32_t digit = 0; digit < digits; digit++) {
         uint32_t grid = digit + model->first_led;
         if (!json_whole(json, cJSON_GetArrayItem(grids, (int)digit), model->first_led,
@@ -174,9 +174,9 @@ static bool read_digits(const struct reading *reading) {
             const char *letter = strchr(letters, segments[pin] | 0x20);
             if (letter != NULL) {
                 struct lamp *lamp =
-                    &reading->layout
+                    &parsing->layout
                          ->lamps[digit * SEGMENTS_PER_DIGIT + (uint32_t)(letter - letters)];
-                *lamp = reading->like;
+                *lamp = parsing->like;
                 lamp->led_count = 1;
                 lamp->leds[0] = (uint8_t)((grid - model->first_led) * model->leds_per_row + pin);
             }
@@ -186,10 +186,10 @@ static bool read_digits(const struct reading *reading) {
 }
 
 // Fills the last row with gaps, then turns and mirrors the rows.
-static bool read_rows(const struct reading *reading) {
-    const struct json *json = reading->json;
-    struct layout *layout = reading->layout;
-    const bool pixels = layout->lamps[0].led_count == 3 && reading->model->look != LOOK_RGB;
+static bool read_rows(const struct parsing *parsing) {
+    const struct json *json = parsing->json;
+    struct layout *layout = parsing->layout;
+    const bool pixels = layout->lamps[0].led_count == 3 && parsing->model->look != LOOK_RGB;
     const bool one_row = layout->kind == LAYOUT_RING || layout->kind == LAYOUT_STRIP;
     bool transpose = false;
     bool flip_x = false;
@@ -197,16 +197,16 @@ static bool read_rows(const struct reading *reading) {
     uint32_t columns = one_row
                            ? layout->lamp_count
                            : (uint32_t)min_u64(layout->lamp_count,
-                                               reading->model->leds_per_row / (pixels ? 3U : 1U));
-    if (!json_whole(json, json_get(reading->item, "columns"), 1, layout->lamp_count, &columns) ||
-        !json_bool(json, json_get(reading->item, "transpose"), &transpose) ||
-        !json_bool(json, json_get(reading->item, "flip_x"), &flip_x) ||
-        !json_bool(json, json_get(reading->item, "flip_y"), &flip_y)) {
+                                               parsing->model->leds_per_row / (pixels ? 3U : 1U));
+    if (!json_whole(json, json_get(parsing->item, "columns"), 1, layout->lamp_count, &columns) ||
+        !json_bool(json, json_get(parsing->item, "transpose"), &transpose) ||
+        !json_bool(json, json_get(parsing->item, "flip_x"), &flip_x) ||
+        !json_bool(json, json_get(parsing->item, "flip_y"), &flip_y)) {
         return false;
     }
     const uint32_t rows = (layout->lamp_count + columns - 1) / columns;
     if (rows * columns > COUNT_OF(layout->lamps)) {
-        return json_fail(json, reading->item, "a layout has at most %zu places",
+        return json_fail(json, parsing->item, "a layout has at most %zu places",
                          COUNT_OF(layout->lamps));
     }
     const struct layout before = *layout;
@@ -220,22 +220,22 @@ static bool read_rows(const struct reading *reading) {
     return true;
 }
 
-static bool check_keys(const struct reading *reading) {
+static bool check_keys(const struct parsing *parsing) {
 #define COMMON_KEYS "type", "x", "y", "color", "label"
     static const char *const row_keys[] = {COMMON_KEYS, "shape",     "leds",   "order",  "count",
                                            "columns",   "transpose", "flip_x", "flip_y", NULL};
     static const char *const digit_keys[] = {COMMON_KEYS, "segments", "grids", "count", NULL};
     static const char *const free_keys[] = {COMMON_KEYS, "shape", "leds", NULL};
-    const enum layout_kind kind = reading->layout->kind;
+    const enum layout_kind kind = parsing->layout->kind;
     const char *const *keys = kind == LAYOUT_DIGITS ? digit_keys : row_keys;
-    if (!json_object(reading->json, reading->item, "this layout",
+    if (!json_object(parsing->json, parsing->item, "this layout",
                      kind == LAYOUT_FREE ? free_keys : keys)) {
         return false;
     }
     const bool both =
-        json_get(reading->item, "leds") != NULL &&
-        (json_get(reading->item, "order") != NULL || json_get(reading->item, "count") != NULL);
-    return !both || json_fail(reading->json, reading->item,
+        json_get(parsing->item, "leds") != NULL &&
+        (json_get(parsing->item, "order") != NULL || json_get(parsing->item, "count") != NULL);
+    return !both || json_fail(parsing->json, parsing->item,
                               "\"leds\" already says what \"order\" and \"count\" would");
 }
 
@@ -243,23 +243,23 @@ bool layout_read(const struct json *json, const cJSON *item, const struct chip_m
                  struct layout *layout) {
     static const enum layout_kind defaults[] = {
         [LOOK_MATRIX] = LAYOUT_MATRIX, [LOOK_DIGITS] = LAYOUT_DIGITS, [LOOK_RGB] = LAYOUT_RGB};
-    struct reading reading = {
+    struct parsing parsing = {
         json, cJSON_IsObject(item) ? item : NULL, model, layout, {.color = model->color}};
     uint32_t kind = defaults[model->look];
     memset(layout, 0, sizeof *layout);
-    if (!json_choice(json, reading.item != NULL ? json_get(item, "type") : item, kind_names,
+    if (!json_choice(json, parsing.item != NULL ? json_get(item, "type") : item, kind_names,
                      &kind)) {
         return false;
     }
     layout->kind = kind;
     layout->columns = 1;
-    layout->placed = json_get(reading.item, "x") != NULL || json_get(reading.item, "y") != NULL;
-    const cJSON *leds = json_get(reading.item, "leds");
-    if ((reading.item != NULL && !check_keys(&reading)) ||
-        !read_look(json, reading.item, &reading.like) ||
-        !read_label(json, reading.item, layout->label) ||
-        !read_length(json, reading.item, "x", -COORDINATE_MAX, &layout->x) ||
-        !read_length(json, reading.item, "y", -COORDINATE_MAX, &layout->y)) {
+    layout->placed = json_get(parsing.item, "x") != NULL || json_get(parsing.item, "y") != NULL;
+    const cJSON *leds = json_get(parsing.item, "leds");
+    if ((parsing.item != NULL && !check_keys(&parsing)) ||
+        !read_look(json, parsing.item, &parsing.like) ||
+        !read_label(json, parsing.item, layout->label) ||
+        !read_length(json, parsing.item, "x", -COORDINATE_MAX, &layout->x) ||
+        !read_length(json, parsing.item, "y", -COORDINATE_MAX, &layout->y)) {
         return false;
     }
     if (kind == LAYOUT_FREE && leds == NULL) {
@@ -267,11 +267,11 @@ bool layout_read(const struct json *json, const cJSON *item, const struct chip_m
                          "a free layout needs \"leds\", each with its \"led\", \"x\" and \"y\"");
     }
     if (kind == LAYOUT_DIGITS
-            ? !read_digits(&reading)
-            : !(leds != NULL ? read_listed(&reading, leds) : read_in_order(&reading))) {
+            ? !read_digits(&parsing)
+            : !(leds != NULL ? read_listed(&parsing, leds) : read_in_order(&parsing))) {
         return false;
     }
-    if (kind != LAYOUT_DIGITS && kind != LAYOUT_FREE && !read_rows(&reading)) {
+    if (kind != LAYOUT_DIGITS && kind != LAYOUT_FREE && !read_rows(&parsing)) {
         return false;
     }
     layout_arrange(layout);

@@ -7,7 +7,7 @@
 
 enum { CURRENT_MAX_MA = 100000, BLINK_PERIODS = 4, DEGREE_SIGN = 0xB0 };
 
-struct reading {
+struct parsing {
     const struct loader *loader;
     const struct json *json;
     const cJSON *item;
@@ -17,7 +17,7 @@ struct reading {
 };
 
 // A number, or [least, most]; null is anything.
-static bool read_current(const struct reading *reading, const cJSON *item, bool may_be_null,
+static bool read_current(const struct parsing *parsing, const cJSON *item, bool may_be_null,
                          struct range *range) {
     *range = (struct range){0, CURRENT_MAX_MA};
     if (may_be_null && cJSON_IsNull(item)) {
@@ -25,74 +25,74 @@ static bool read_current(const struct reading *reading, const cJSON *item, bool 
     }
     const bool is_range = cJSON_IsArray(item);
     if (is_range && cJSON_GetArraySize(item) != 2) {
-        return json_fail(reading->json, item, "a range of currents is [least, most]");
+        return json_fail(parsing->json, item, "a range of currents is [least, most]");
     }
-    return json_real(reading->json, is_range ? item->child : item, 0, CURRENT_MAX_MA,
+    return json_real(parsing->json, is_range ? item->child : item, 0, CURRENT_MAX_MA,
                      &range->least) &&
-           json_real(reading->json, is_range ? item->child->next : item, range->least,
+           json_real(parsing->json, is_range ? item->child->next : item, range->least,
                      CURRENT_MAX_MA, &range->most);
 }
 
-static bool read_ma(const struct reading *reading, const cJSON *item) {
-    struct expectation *expectation = reading->expectation;
+static bool read_ma(const struct parsing *parsing, const cJSON *item) {
+    struct expectation *expectation = parsing->expectation;
     expectation->led_count = 1;
-    expectation->currents = loader_allocate(reading->loader, item, sizeof(struct range));
-    return expectation->currents != NULL && json_required(reading->json, reading->item, "led") &&
-           layout_read_led(reading->json, json_get(reading->item, "led"), reading->model,
+    expectation->currents = loader_allocate(parsing->loader, item, sizeof(struct range));
+    return expectation->currents != NULL && json_required(parsing->json, parsing->item, "led") &&
+           layout_read_led(parsing->json, json_get(parsing->item, "led"), parsing->model,
                            &expectation->first_led) &&
-           read_current(reading, item, false, expectation->currents);
+           read_current(parsing, item, false, expectation->currents);
 }
 
-static bool read_leds_ma(const struct reading *reading, const cJSON *item) {
-    struct expectation *expectation = reading->expectation;
-    if (!json_array(reading->json, item)) {
+static bool read_leds_ma(const struct parsing *parsing, const cJSON *item) {
+    struct expectation *expectation = parsing->expectation;
+    if (!json_array(parsing->json, item)) {
         return false;
     }
-    if (cJSON_GetArraySize(item) != reading->model->led_count ||
-        json_get(reading->item, "led") != NULL) {
-        return json_fail(reading->json, item,
+    if (cJSON_GetArraySize(item) != parsing->model->led_count ||
+        json_get(parsing->item, "led") != NULL) {
+        return json_fail(parsing->json, item,
                          "\"leds_ma\" lists all %u LEDs of the %s, without \"led\"; this has %d",
-                         reading->model->led_count, reading->model->type, cJSON_GetArraySize(item));
+                         parsing->model->led_count, parsing->model->type, cJSON_GetArraySize(item));
     }
     expectation->currents =
-        loader_allocate(reading->loader, item, reading->model->led_count * sizeof(struct range));
+        loader_allocate(parsing->loader, item, parsing->model->led_count * sizeof(struct range));
     bool any = false;
     for (const cJSON *one = item->child; one != NULL; one = one->next) {
         if (expectation->currents == NULL ||
-            !read_current(reading, one, true, &expectation->currents[expectation->led_count++])) {
+            !read_current(parsing, one, true, &expectation->currents[expectation->led_count++])) {
             return false;
         }
         any |= !cJSON_IsNull(one);
     }
-    return any || json_fail(reading->json, item, "this checks nothing");
+    return any || json_fail(parsing->json, item, "this checks nothing");
 }
 
-static bool read_lit(const struct reading *reading, const cJSON *item) {
+static bool read_lit(const struct parsing *parsing, const cJSON *item) {
     for (const cJSON *one = cJSON_IsArray(item) ? item->child : NULL; one != NULL;
          one = one->next) {
         uint32_t led = 0;
-        if (!layout_read_led(reading->json, one, reading->model, &led)) {
+        if (!layout_read_led(parsing->json, one, parsing->model, &led)) {
             return false;
         }
-        reading->expectation->lit |= (uint128)1 << led;
+        parsing->expectation->lit |= (uint128)1 << led;
     }
-    return json_array(reading->json, item);
+    return json_array(parsing->json, item);
 }
 
-static bool read_text(const struct reading *reading, const cJSON *item) {
-    const size_t digits = reading->layout->lamp_count / SEGMENTS_PER_DIGIT;
+static bool read_text(const struct parsing *parsing, const cJSON *item) {
+    const size_t digits = parsing->layout->lamp_count / SEGMENTS_PER_DIGIT;
     const char *text = NULL;
-    if (reading->layout->kind != LAYOUT_DIGITS) {
-        return json_fail(reading->json, item,
+    if (parsing->layout->kind != LAYOUT_DIGITS) {
+        return json_fail(parsing->json, item,
                          "\"text\" reads 7-segment digits; give the chip \"layout\": \"digits\"");
     }
-    char *cells = json_string(reading->json, item, &text)
-                      ? loader_allocate(reading->loader, item, 2 * digits + 1)
+    char *cells = json_string(parsing->json, item, &text)
+                      ? loader_allocate(parsing->loader, item, 2 * digits + 1)
                       : NULL;
     if (cells == NULL || text == NULL) {
         return false;
     }
-    reading->expectation->text = cells;
+    parsing->expectation->text = cells;
     size_t count = 0;
     for (; *text != '\0' && count < digits; count++) {
         const uint32_t character = *text == '.' ? ' ' : unicode_next(&text);
@@ -100,46 +100,46 @@ static bool read_text(const struct reading *reading, const cJSON *item) {
         cells[2 * count + 1] = (char)(*text == '.' ? *text++ : ' ');
         if ((character > 0x7F && character != DEGREE_SIGN) ||
             (character != '?' && !segments_can_show(cells[2 * count]))) {
-            return json_fail(reading->json, item,
+            return json_fail(parsing->json, item,
                              "character %zu of \"text\" cannot be shown on 7 segments", count + 1);
         }
     }
     if (count != digits || *text != '\0') {
-        return json_fail(reading->json, item,
+        return json_fail(parsing->json, item,
                          "the display has %zu digits, so \"text\" needs %zu characters: "
                          "a space for a blank, ? for any",
                          digits, digits);
     }
     return strspn(item->valuestring, "?") < digits ||
-           json_fail(reading->json, item, "this checks nothing");
+           json_fail(parsing->json, item, "this checks nothing");
 }
 
-static bool read_picture(const struct reading *reading, const cJSON *item) {
-    const struct layout *layout = reading->layout;
+static bool read_picture(const struct parsing *parsing, const cJSON *item) {
+    const struct layout *layout = parsing->layout;
     const uint32_t rows = layout->lamp_count / layout->columns;
     if (layout->kind == LAYOUT_DIGITS || layout->kind == LAYOUT_FREE) {
-        return json_fail(reading->json, item,
+        return json_fail(parsing->json, item,
                          "\"picture\" needs a layout in rows, such as \"layout\": \"matrix\"");
     }
-    char *cells = json_array(reading->json, item)
-                      ? loader_allocate(reading->loader, item, layout->lamp_count + 1)
+    char *cells = json_array(parsing->json, item)
+                      ? loader_allocate(parsing->loader, item, layout->lamp_count + 1)
                       : NULL;
     if (cells == NULL) {
         return false;
     }
     if (cJSON_GetArraySize(item) != (int)rows) {
-        return json_fail(reading->json, item,
+        return json_fail(parsing->json, item,
                          "the layout has %u rows of %u, but the picture has %d rows", rows,
                          layout->columns, cJSON_GetArraySize(item));
     }
-    reading->expectation->picture = cells;
+    parsing->expectation->picture = cells;
     for (const cJSON *row = item->child; row != NULL; row = row->next) {
         const char *text = "";
-        if (!json_string(reading->json, row, &text)) {
+        if (!json_string(parsing->json, row, &text)) {
             return false;
         }
         if (unicode_length(text) != layout->columns) {
-            return json_fail(reading->json, row, "the layout has %u columns, but this row has %zu",
+            return json_fail(parsing->json, row, "the layout has %u columns, but this row has %zu",
                              layout->columns, unicode_length(text));
         }
         while (*text != '\0') {
@@ -148,61 +148,61 @@ static bool read_picture(const struct reading *reading, const cJSON *item) {
             *cells++ = (char)(character == '?' ? '?' : "#."[dark]);
         }
     }
-    return strpbrk(reading->expectation->picture, "#.") != NULL ||
-           json_fail(reading->json, item, "this checks nothing");
+    return strpbrk(parsing->expectation->picture, "#.") != NULL ||
+           json_fail(parsing->json, item, "this checks nothing");
 }
 
-static bool read_color(const struct reading *reading, const cJSON *item) {
-    struct expectation *expectation = reading->expectation;
-    const cJSON *pixel = json_get(reading->item, "pixel");
+static bool read_color(const struct parsing *parsing, const cJSON *item) {
+    struct expectation *expectation = parsing->expectation;
+    const cJSON *pixel = json_get(parsing->item, "pixel");
     expectation->color_tolerance = 8;
-    if (!json_required(reading->json, reading->item, "pixel") ||
-        !json_whole(reading->json, pixel, 0, reading->layout->lamp_count - 1,
+    if (!json_required(parsing->json, parsing->item, "pixel") ||
+        !json_whole(parsing->json, pixel, 0, parsing->layout->lamp_count - 1,
                     &expectation->pixel)) {
         return false;
     }
-    if (reading->layout->lamps[expectation->pixel].led_count != 3) {
+    if (parsing->layout->lamps[expectation->pixel].led_count != 3) {
         return json_fail(
-            reading->json, pixel,
+            parsing->json, pixel,
             "place %u of the layout is not an RGB pixel; give the chip \"layout\": \"rgb\"",
             expectation->pixel);
     }
-    return json_color(reading->json, item, &expectation->color) &&
-           json_whole(reading->json, json_get(reading->item, "tolerance_color"), 0, 254,
+    return json_color(parsing->json, item, &expectation->color) &&
+           json_whole(parsing->json, json_get(parsing->item, "tolerance_color"), 0, 254,
                       &expectation->color_tolerance);
 }
 
-static bool read_snapshot(const struct reading *reading, const cJSON *item) {
-    return loader_path(reading->loader, item, false, &reading->expectation->snapshot);
+static bool read_snapshot(const struct parsing *parsing, const cJSON *item) {
+    return loader_path(parsing->loader, item, false, &parsing->expectation->snapshot);
 }
 
-static bool read_irq(const struct reading *reading, const cJSON *item) {
-    return json_bool(reading->json, item, &reading->expectation->irq) &&
-           (reading->model->for_time->irq != NULL ||
-            json_fail(reading->json, item, "the %s has no IRQ pin", reading->model->type));
+static bool read_irq(const struct parsing *parsing, const cJSON *item) {
+    return json_bool(parsing->json, item, &parsing->expectation->irq) &&
+           (parsing->model->for_time->irq != NULL ||
+            json_fail(parsing->json, item, "the %s has no IRQ pin", parsing->model->type));
 }
 
-static bool read_finding(const struct reading *reading, const cJSON *item) {
-    return loader_findings(reading->loader, item, &reading->expectation->findings) &&
-           (reading->expectation->findings != 0 ||
-            json_fail(reading->json, item, "this checks nothing"));
+static bool read_finding(const struct parsing *parsing, const cJSON *item) {
+    return loader_findings(parsing->loader, item, &parsing->expectation->findings) &&
+           (parsing->expectation->findings != 0 ||
+            json_fail(parsing->json, item, "this checks nothing"));
 }
 
-static bool read_no_findings(const struct reading *reading, const cJSON *item) {
+static bool read_no_findings(const struct parsing *parsing, const cJSON *item) {
     return cJSON_IsTrue(item) ||
-           json_fail(reading->json, item,
+           json_fail(parsing->json, item,
                      "\"no_findings\" can only be true; to expect one, use \"finding\"");
 }
 
-static bool read_blink(const struct reading *reading, const cJSON *item) {
+static bool read_blink(const struct parsing *parsing, const cJSON *item) {
     static const char *const keys[] = {"period", "duty_pct", "tolerance_pct", NULL};
-    const struct json *json = reading->json;
-    struct expectation *expectation = reading->expectation;
+    const struct json *json = parsing->json;
+    struct expectation *expectation = parsing->expectation;
     expectation->duty_pct = -1;
     expectation->tolerance_pct = 2;
     if (!json_object(json, item, "\"blink\"", keys) || !json_required(json, item, "period") ||
-        !json_required(json, reading->item, "led") ||
-        !layout_read_led(json, json_get(reading->item, "led"), reading->model,
+        !json_required(json, parsing->item, "led") ||
+        !layout_read_led(json, json_get(parsing->item, "led"), parsing->model,
                          &expectation->first_led) ||
         !json_duration(json, json_get(item, "period"), &expectation->period_ns) ||
         !json_real(json, json_get(item, "duty_pct"), 0, 100, &expectation->duty_pct) ||
@@ -223,7 +223,7 @@ static bool read_blink(const struct reading *reading, const cJSON *item) {
 // `blink` is last, so that it sees what else was asked for.
 static const struct check_form {
     const char *key;
-    bool (*read)(const struct reading *reading, const cJSON *item);
+    bool (*read)(const struct parsing *parsing, const cJSON *item);
     enum check check;
     bool needs_chip;
 } forms[] = {
@@ -291,7 +291,7 @@ bool loader_expectation(const struct loader *loader, const cJSON *item, int32_t 
         "blink", "over",  "within",          "holds",        NULL};
     const struct json *json = loader->json;
     const int32_t any_chip = chip != NO_CHIP ? chip : 0;
-    const struct reading reading = {loader,
+    const struct parsing parsing = {loader,
                                     json,
                                     item,
                                     loader_model(loader, any_chip),
@@ -306,7 +306,7 @@ bool loader_expectation(const struct loader *loader, const cJSON *item, int32_t 
         const cJSON *value = json_get(item, form->key);
         expectation->checks |= value != NULL ? form->check : 0;
         if (value != NULL && ((form->needs_chip && !loader_needs_chip(loader, value, chip)) ||
-                              !form->read(&reading, value))) {
+                              !form->read(&parsing, value))) {
             return false;
         }
     }

@@ -7,7 +7,7 @@
 
 enum { EXPECTATION_WORK = 10, REPLAY_WORK = 1000, SRAM_FLAG = 0x80, LENGTH_REGISTER = 0x0A };
 
-struct reading {
+struct parsing {
     const struct loader *loader;
     const struct json *json;
     const cJSON *item;  // the step
@@ -16,103 +16,103 @@ struct reading {
     struct cost *cost;
 };
 
-static bool read_address(const struct reading *reading, int32_t *address) {
-    const cJSON *item = json_get(reading->item, "addr");
+static bool read_address(const struct parsing *parsing, int32_t *address) {
+    const cJSON *item = json_get(parsing->item, "addr");
     uint64_t value = 0;
     uint32_t number = 0;
     *address = NO_ADDRESS;
     if (item == NULL) {
-        return loader_needs_chip(reading->loader, reading->item, reading->step->chip);
+        return loader_needs_chip(parsing->loader, parsing->item, parsing->step->chip);
     }
     if (cJSON_IsString(item)
             ? !number_parse_whole(item->valuestring, 16, &value) || value > UINT8_MAX
-            : !json_whole(reading->json, item, 0, UINT8_MAX, &number)) {
-        return json_fail(reading->json, item, "\"addr\" must be a 7-bit address, such as \"0x33\"");
+            : !json_whole(parsing->json, item, 0, UINT8_MAX, &number)) {
+        return json_fail(parsing->json, item, "\"addr\" must be a 7-bit address, such as \"0x33\"");
     }
     *address = (int32_t)(value | number);
     return *address <= 0x7F ||
-           json_fail(reading->json, item,
+           json_fail(parsing->json, item,
                      "\"addr\" has 7 bits; if 0x%02X is the datasheet's 8-bit form, write 0x%02X",
                      *address, *address >> 1);
 }
 
-static bool read_transfer(const struct reading *reading, const cJSON *bytes) {
-    struct step *step = reading->step;
+static bool read_transfer(const struct parsing *parsing, const cJSON *bytes) {
+    struct step *step = parsing->step;
     step->transfer.ack = true;
-    if (!read_address(reading, &step->transfer.address) ||
-        !json_bool(reading->json, json_get(reading->item, "ack"), &step->transfer.ack) ||
+    if (!read_address(parsing, &step->transfer.address) ||
+        !json_bool(parsing->json, json_get(parsing->item, "ack"), &step->transfer.ack) ||
         (bytes != NULL &&
-         !loader_bytes(reading->loader, bytes, &step->transfer.bytes, &step->transfer.count))) {
+         !loader_bytes(parsing->loader, bytes, &step->transfer.bytes, &step->transfer.count))) {
         return false;
     }
-    reading->cost->work += step->transfer.count;
-    const bool needs_i2c = step->kind == STEP_READ || json_get(reading->item, "addr") != NULL ||
-                           json_get(reading->item, "ack") != NULL;
+    parsing->cost->work += step->transfer.count;
+    const bool needs_i2c = step->kind == STEP_READ || json_get(parsing->item, "addr") != NULL ||
+                           json_get(parsing->item, "ack") != NULL;
     return !needs_i2c || step->chip == NO_CHIP ||
-           loader_model(reading->loader, step->chip)->bus == BUS_I2C ||
-           json_fail(reading->json, reading->item,
+           loader_model(parsing->loader, step->chip)->bus == BUS_I2C ||
+           json_fail(parsing->json, parsing->item,
                      "the 3-wire bus has no reads, addresses or acknowledgements");
 }
 
-static bool read_write(const struct reading *reading) {
-    return read_transfer(reading, reading->value);
+static bool read_write(const struct parsing *parsing) {
+    return read_transfer(parsing, parsing->value);
 }
 
-static bool read_read(const struct reading *reading) {
-    struct step *step = reading->step;
+static bool read_read(const struct parsing *parsing) {
+    struct step *step = parsing->step;
     const uint8_t *from = NULL;
     size_t count = 1;
     uint32_t number = 0;
-    if (cJSON_IsNumber(reading->value)
-            ? !json_whole(reading->json, reading->value, 0, UINT8_MAX, &number)
-            : !loader_bytes(reading->loader, reading->value, &from, &count)) {
+    if (cJSON_IsNumber(parsing->value)
+            ? !json_whole(parsing->json, parsing->value, 0, UINT8_MAX, &number)
+            : !loader_bytes(parsing->loader, parsing->value, &from, &count)) {
         return false;
     }
     if (count != 1) {
-        return json_fail(reading->json, reading->value,
+        return json_fail(parsing->json, parsing->value,
                          "\"read\" is one register address; \"data\" says how many bytes are read");
     }
     step->transfer.from = from != NULL ? *from : (uint8_t)number;
-    return read_transfer(reading, json_get(reading->item, "data")) &&
+    return read_transfer(parsing, json_get(parsing->item, "data")) &&
            (step->transfer.count > 0 || !step->transfer.ack ||
-            json_fail(reading->json, reading->item, "a read needs \"data\" to compare with"));
+            json_fail(parsing->json, parsing->item, "a read needs \"data\" to compare with"));
 }
 
-static bool read_wait(const struct reading *reading) {
-    const bool ok = json_duration(reading->json, reading->value, &reading->step->wait_ns);
-    reading->cost->ns = reading->step->wait_ns;
+static bool read_wait(const struct parsing *parsing) {
+    const bool ok = json_duration(parsing->json, parsing->value, &parsing->step->wait_ns);
+    parsing->cost->ns = parsing->step->wait_ns;
     return ok;
 }
 
-static bool read_pins(const struct reading *reading) {
+static bool read_pins(const struct parsing *parsing) {
     static const char *const names[] = {"scl", "sda", "stb", "clk", "din", NULL};
-    const struct board_config *board = &reading->loader->scenario->setup.board;
-    struct step *step = reading->step;
-    if (!cJSON_IsObject(reading->value) || reading->value->child == NULL) {
-        return json_fail(reading->json, reading->value,
+    const struct board_config *board = &parsing->loader->scenario->setup.board;
+    struct step *step = parsing->step;
+    if (!cJSON_IsObject(parsing->value) || parsing->value->child == NULL) {
+        return json_fail(parsing->json, parsing->value,
                          "\"pins\" must name lines and levels, as in {\"scl\": 0}");
     }
-    for (const cJSON *pin = reading->value->child; pin != NULL; pin = pin->next) {
+    for (const cJSON *pin = parsing->value->child; pin != NULL; pin = pin->next) {
         enum line line = LINE_SCL;
         uint32_t level = cJSON_IsTrue(pin) != 0;
         if (!line_from_name(pin->string, &line)) {
             char choices[128];
             struct text text = TEXT_IN(choices);
             text_add_choices(&text, pin->string, names);
-            return json_fail(reading->json, pin, "unknown pin \"%.40s\"; %s", pin->string, choices);
+            return json_fail(parsing->json, pin, "unknown pin \"%.40s\"; %s", pin->string, choices);
         }
         if (text_equal_nocase(pin->string, "stb") &&
             board_config_strobe(board, board->chip_count) > LINE_STB + 1) {
-            if (!loader_needs_chip(reading->loader, pin, step->chip)) {
+            if (!loader_needs_chip(parsing->loader, pin, step->chip)) {
                 return false;
             }
             line = board_config_strobe(board, (uint32_t)step->chip);
         }
-        if (!cJSON_IsBool(pin) && !json_whole(reading->json, pin, 0, 1, &level)) {
+        if (!cJSON_IsBool(pin) && !json_whole(parsing->json, pin, 0, 1, &level)) {
             return false;
         }
         if (step->pins.mask & BIT(line)) {
-            return json_fail(reading->json, pin, "duplicate key \"%s\"", pin->string);
+            return json_fail(parsing->json, pin, "duplicate key \"%s\"", pin->string);
         }
         step->pins.mask |= BIT(line);
         step->pins.levels |= level << line;
@@ -120,11 +120,11 @@ static bool read_pins(const struct reading *reading) {
     return true;
 }
 
-static bool read_power(const struct reading *reading) {
+static bool read_power(const struct parsing *parsing) {
     static const char *const names[] = {"off", "on", "cycle", NULL};
     uint32_t power = 0;
-    const bool ok = json_choice(reading->json, reading->value, names, &power);
-    reading->step->power = power;
+    const bool ok = json_choice(parsing->json, parsing->value, names, &power);
+    parsing->step->power = power;
     return ok;
 }
 
@@ -132,56 +132,56 @@ static uint64_t times(uint64_t value, uint32_t count) {
     return __builtin_mul_overflow(value, count, &value) ? INT64_MAX : min_u64(value, INT64_MAX);
 }
 
-static bool read_repeat(const struct reading *reading) {
-    struct step *step = reading->step;
+static bool read_repeat(const struct parsing *parsing) {
+    struct step *step = parsing->step;
     struct cost cost = {0};
-    if (!json_whole(reading->json, reading->value, 0, WORK_MAX, &step->repeat.count) ||
-        !json_required(reading->json, reading->item, "steps") ||
-        !loader_steps(reading->loader, json_get(reading->item, "steps"), step->chip,
+    if (!json_whole(parsing->json, parsing->value, 0, WORK_MAX, &step->repeat.count) ||
+        !json_required(parsing->json, parsing->item, "steps") ||
+        !loader_steps(parsing->loader, json_get(parsing->item, "steps"), step->chip,
                       &step->repeat.body, &cost)) {
         return false;
     }
-    *reading->cost = (struct cost){times(max_u64(cost.work, 1), step->repeat.count),
+    *parsing->cost = (struct cost){times(max_u64(cost.work, 1), step->repeat.count),
                                    times(cost.ns, step->repeat.count)};
     return true;
 }
 
-static bool check_include(const struct reading *reading, const char *path) {
+static bool check_include(const struct parsing *parsing, const char *path) {
     uint32_t depth = 0;
-    for (const struct loader *loader = reading->loader; loader != NULL;
+    for (const struct loader *loader = parsing->loader; loader != NULL;
          loader = loader->includer, depth++) {
         if (files_are_same(loader->json->path, path)) {
-            return json_fail(reading->json, reading->value,
+            return json_fail(parsing->json, parsing->value,
                              "\"%s\" includes itself: the includes form a cycle", path);
         }
     }
-    const struct totals *totals = reading->loader->totals;
+    const struct totals *totals = parsing->loader->totals;
     return (depth <= INCLUDE_DEPTH_MAX && totals->includes <= INCLUDES_MAX &&
             totals->text <= (uint64_t)2 * JSON_SIZE_MAX) ||
-           json_fail(reading->json, reading->value,
+           json_fail(parsing->json, parsing->value,
                      "includes are limited to %d deep, %d in all, and 32 MB", INCLUDE_DEPTH_MAX,
                      INCLUDES_MAX);
 }
 
-static bool read_include(const struct reading *reading) {
+static bool read_include(const struct parsing *parsing) {
     static const char *const keys[] = {"version", "note", "steps", "$schema", NULL};
     const char *path = NULL;
     struct json json = {0};
-    struct loader loader = *reading->loader;
+    struct loader loader = *parsing->loader;
     loader.json = &json;
-    loader.includer = reading->loader;
+    loader.includer = parsing->loader;
     loader.totals->includes++;
-    bool ok = loader_path(reading->loader, reading->value, true, &path) &&
-              check_include(reading, path) && json_load(&json, path, reading->json->error);
+    bool ok = loader_path(parsing->loader, parsing->value, true, &path) &&
+              check_include(parsing, path) && json_load(&json, path, parsing->json->error);
     if (ok && !cJSON_IsArray(json.root)) {
         ok = json_version(&json) && json_object(&json, json.root, "a step list", keys) &&
              json_required(&json, json.root, "steps");
     }
     loader.totals->text += json.size;
-    reading->step->repeat.count = 1;
+    parsing->step->repeat.count = 1;
     ok = ok &&
          loader_steps(&loader, cJSON_IsArray(json.root) ? json.root : json_get(json.root, "steps"),
-                      reading->step->chip, &reading->step->repeat.body, reading->cost);
+                      parsing->step->chip, &parsing->step->repeat.body, parsing->cost);
     json_close(&json);
     return ok;
 }
@@ -211,28 +211,28 @@ static bool read_frame(const struct json *json, const cJSON *item, uint8_t bytes
 }
 
 // Two writes: the words to the LED's SRAM, then its length and times.
-static bool read_frames(const struct reading *reading) {
-    const struct json *json = reading->json;
-    struct step *step = reading->step;
+static bool read_frames(const struct parsing *parsing) {
+    const struct json *json = parsing->json;
+    struct step *step = parsing->step;
     uint32_t led = 0;
     uint32_t loops = 0;
-    if (!loader_needs_chip(reading->loader, reading->item, step->chip) ||
-        !json_array(json, reading->value) || !json_required(json, reading->item, "led")) {
+    if (!loader_needs_chip(parsing->loader, parsing->item, step->chip) ||
+        !json_array(json, parsing->value) || !json_required(json, parsing->item, "led")) {
         return false;
     }
-    const struct chip_model *model = loader_model(reading->loader, step->chip);
-    const size_t count = (size_t)cJSON_GetArraySize(reading->value);
+    const struct chip_model *model = loader_model(parsing->loader, step->chip);
+    const size_t count = (size_t)cJSON_GetArraySize(parsing->value);
     if (model->for_time->clocks_to_animation_step == NULL || count < 1 ||
         count > BREATH_FRAMES_MAX) {
-        return json_fail(json, reading->value,
+        return json_fail(json, parsing->value,
                          "\"frames\" is a list of 1 to %d breathing frames for an et6296y",
                          BREATH_FRAMES_MAX);
     }
     struct step *writes =
-        loader_allocate(reading->loader, reading->item, 2 * sizeof *writes + 2 * count + 4);
+        loader_allocate(parsing->loader, parsing->item, 2 * sizeof *writes + 2 * count + 4);
     if (writes == NULL ||
-        !json_whole(json, json_get(reading->item, "led"), 0, model->led_count - 1U, &led) ||
-        !json_whole(json, json_get(reading->item, "times"), 0, 7, &loops)) {
+        !json_whole(json, json_get(parsing->item, "led"), 0, model->led_count - 1U, &led) ||
+        !json_whole(json, json_get(parsing->item, "times"), 0, 7, &loops)) {
         return false;
     }
     uint8_t *bytes = (uint8_t *)(writes + 2);
@@ -241,7 +241,7 @@ static bool read_frames(const struct reading *reading) {
                              (uint8_t)(SRAM_FLAG | led >> 4), (uint8_t)(led << 4)},
            4);
     for (size_t i = 0; i < count; i++) {
-        if (!read_frame(json, cJSON_GetArrayItem(reading->value, (int)i), &bytes[4 + 2 * i])) {
+        if (!read_frame(json, cJSON_GetArrayItem(parsing->value, (int)i), &bytes[4 + 2 * i])) {
             return false;
         }
     }
@@ -255,52 +255,52 @@ static bool read_frames(const struct reading *reading) {
     }
     step->repeat.count = 1;
     step->repeat.body = (struct step_list){2, writes};
-    reading->cost->work += 2 * count + 4;
+    parsing->cost->work += 2 * count + 4;
     return true;
 }
 
-static bool read_replay(const struct reading *reading) {
+static bool read_replay(const struct parsing *parsing) {
     static const char *const keys[] = {
         [LINE_SCL] = "scl", [LINE_SDA] = "sda", [LINE_CLK] = "clk", [LINE_DIN] = "din"};
-    const struct loader *loader = reading->loader;
-    const cJSON *strobes = json_get(reading->item, "stb");
-    struct capture_options *options = reading->step->replay.options =
-        loader_allocate(loader, reading->item, sizeof *options);
+    const struct loader *loader = parsing->loader;
+    const cJSON *strobes = json_get(parsing->item, "stb");
+    struct capture_options *options = parsing->step->replay.options =
+        loader_allocate(loader, parsing->item, sizeof *options);
     bool ok =
-        options != NULL && loader_path(loader, reading->value, true, &reading->step->replay.path);
+        options != NULL && loader_path(loader, parsing->value, true, &parsing->step->replay.path);
     for (size_t line = 0; ok && line < LINE_COUNT; line++) {
         const cJSON *item = line == LINE_STB ? strobes : NULL;
         item = line >= LINE_STB && cJSON_IsArray(strobes)
                    ? cJSON_GetArrayItem(strobes, (int)line - LINE_STB)
                    : item;
         options->min_pulse_ns = MIN_PULSE_DEFAULT;
-        ok = loader_string(loader, line < LINE_STB ? json_get(reading->item, keys[line]) : item,
+        ok = loader_string(loader, line < LINE_STB ? json_get(parsing->item, keys[line]) : item,
                            &options->channels[line]);
     }
-    reading->cost->work += REPLAY_WORK;
+    parsing->cost->work += REPLAY_WORK;
     return ok &&
-           json_hz(reading->json, json_get(reading->item, "rate"), 1000 * NS_PER_S,
+           json_hz(parsing->json, json_get(parsing->item, "rate"), 1000 * NS_PER_S,
                    &options->rate_hz) &&
-           json_duration(reading->json, json_get(reading->item, "min_pulse"),
+           json_duration(parsing->json, json_get(parsing->item, "min_pulse"),
                          &options->min_pulse_ns);
 }
 
-static bool read_set(const struct reading *reading) {
-    const enum firmware_kind kind = reading->loader->scenario->firmware.kind;
+static bool read_set(const struct parsing *parsing) {
+    const enum firmware_kind kind = parsing->loader->scenario->firmware.kind;
     return (kind == FIRMWARE_ARM || kind == FIRMWARE_AVR ||
-            json_fail(reading->json, reading->item,
+            json_fail(parsing->json, parsing->item,
                       "\"set\" needs \"firmware\" with \"arm\" or \"avr\"")) &&
-           loader_settings(reading->loader, reading->value, &reading->step->settings);
+           loader_settings(parsing->loader, parsing->value, &parsing->step->settings);
 }
 
-static bool read_expect(const struct reading *reading) {
-    struct expectation *expectation = reading->step->expect =
-        loader_allocate(reading->loader, reading->item, sizeof *expectation);
+static bool read_expect(const struct parsing *parsing) {
+    struct expectation *expectation = parsing->step->expect =
+        loader_allocate(parsing->loader, parsing->item, sizeof *expectation);
     if (expectation == NULL ||
-        !loader_expectation(reading->loader, reading->value, reading->step->chip, expectation)) {
+        !loader_expectation(parsing->loader, parsing->value, parsing->step->chip, expectation)) {
         return false;
     }
-    *reading->cost = (struct cost){EXPECTATION_WORK, expectation->span_ns};
+    *parsing->cost = (struct cost){EXPECTATION_WORK, expectation->span_ns};
     return true;
 }
 
@@ -309,7 +309,7 @@ static bool read_expect(const struct reading *reading) {
 
 static const struct step_form {
     const char *keys[12]; // the first names it
-    bool (*read)(const struct reading *reading);
+    bool (*read)(const struct parsing *parsing);
     enum step_kind kind;
     bool drives_the_bus;
 } forms[] = {
@@ -368,7 +368,7 @@ static bool read_step(const struct loader *loader, const cJSON *item, struct ste
     }
     step->kind = form->kind;
     if (!form->read(
-            &(struct reading){loader, json, item, json_get(item, form->keys[0]), step, &cost})) {
+            &(struct parsing){loader, json, item, json_get(item, form->keys[0]), step, &cost})) {
         return false;
     }
     total->work += cost.work;

@@ -17,9 +17,14 @@ const struct chip_key chip_keys[] = {
     {"warm", 0, "true to start awake, cleared and displaying (false)"},
     {"layout", 0, "how the LEDs are mounted"},
     {"note", 0, "a comment"},
+    {"supply_v", 0, "its supply, for the electrical checks (not known)"},
+    {"logic_v", 0, "the high level of the bus (not known)"},
+    {"led_v", 0, "the LEDs' forward voltage (not known)"},
+    {"package", 0, "for its power rating (not known)"},
+    {"ambient_c", 0, "the temperature of the air (25)"},
     {"rext_ohm", OPTION_REXT, "the resistor on R-EXT (1240)"},
     {"segment_ma", OPTION_SEGMENT_CURRENT, "the current of a lit segment (20)"},
-    {"address_step", OPTION_ADDRESS_STEP, "how far auto-increment steps: 1 or 2 (1)"},
+
     {"sync_from", OPTION_SYNC, "the id of the chip that drives SYNCLK (none)"},
     {"line_capacitance_pf", OPTION_LINE_CAPACITANCE,
      "above 0, ghosting is shown, qualitatively (0)"},
@@ -29,11 +34,11 @@ const struct chip_key chip_keys[] = {
 static const char *const ram_names[] = {"random", "zero", NULL};
 
 static bool read_type(const struct json *json, const cJSON *item, struct chip_config *chip) {
-    const char *keys[COUNT_OF(chip_keys)];
+    const char *keys[COUNT_OF(chip_keys) + READING_COUNT] = {NULL};
     const char *types[TYPES_MAX] = {NULL};
     uint32_t type = 0;
-    for (size_t i = 0; i < COUNT_OF(chip_keys); i++) {
-        keys[i] = chip_keys[i].name;
+    for (size_t i = 0; i + 1 < COUNT_OF(keys); i++) {
+        keys[i] = i < READING_COUNT ? reading_forms[i].key : chip_keys[i - READING_COUNT].name;
     }
     for (size_t i = 0; chip_models[i] != NULL; i++) {
         types[i] = chip_models[i]->type;
@@ -43,14 +48,56 @@ static bool read_type(const struct json *json, const cJSON *item, struct chip_co
         return false;
     }
     *chip = chip_config_default((uint8_t)type);
-    for (const struct chip_key *key = chip_keys; key->name != NULL; key++) {
-        if ((key->option & ~chip_models[type]->options) && json_get(item, key->name) != NULL) {
-            return json_fail(json, json_get(item, key->name),
-                             "the %s has no \"%s\"; see etsim chips %s", types[type], key->name,
+    for (size_t i = 0; keys[i] != NULL; i++) {
+        const uint32_t lacking =
+            i < READING_COUNT ? BIT(i) & ~chip_models[type]->readings
+                              : chip_keys[i - READING_COUNT].option & ~chip_models[type]->options;
+        if (lacking != 0 && json_get(item, keys[i]) != NULL) {
+            return json_fail(json, json_get(item, keys[i]),
+                             "the %s has no \"%s\"; see etsim chips %s", types[type], keys[i],
                              types[type]);
         }
     }
     return true;
+}
+
+static bool read_readings(const struct json *json, const cJSON *item, struct chip_config *chip) {
+    for (enum reading reading = 0; reading < READING_COUNT; reading++) {
+        const cJSON *given = json_get(item, reading_forms[reading].key);
+        uint32_t value = reading == READING_ADDRESS_STEP;
+        if (reading == READING_ADDRESS_STEP
+                ? !json_whole(json, given, 1, 2, &value)
+                : !json_choice(json, given, reading_forms[reading].values, &value)) {
+            return false;
+        }
+        chip->readings[reading] = (uint8_t)(value - (reading == READING_ADDRESS_STEP));
+        chip->settled |= given != NULL ? BIT(reading) : 0;
+    }
+    return true;
+}
+
+static bool read_volts(const struct json *json, const cJSON *item, uint32_t *mv) {
+    double volts = 0;
+    const bool ok = json_real(json, item, 0.1, 48, &volts);
+    *mv = (uint32_t)lround(volts * 1000);
+    return ok;
+}
+
+static bool read_electrical(const struct json *json, const cJSON *item, struct chip_config *chip) {
+    const char *packages[CHIP_PACKAGES_MAX + 1] = {NULL};
+    uint32_t package = 0;
+    double ambient_c = chip->ambient_c;
+    for (size_t i = 0; i < CHIP_PACKAGES_MAX; i++) {
+        packages[i] = chip_models[chip->type]->ratings.packages[i].name;
+    }
+    const bool ok = read_volts(json, json_get(item, "supply_v"), &chip->supply_mv) &&
+                    read_volts(json, json_get(item, "logic_v"), &chip->logic_mv) &&
+                    read_volts(json, json_get(item, "led_v"), &chip->led_mv) &&
+                    json_choice(json, json_get(item, "package"), packages, &package) &&
+                    json_real(json, json_get(item, "ambient_c"), -273, 300, &ambient_c);
+    chip->package = (int8_t)(json_get(item, "package") != NULL ? (int32_t)package : -1);
+    chip->ambient_c = (int32_t)lround(ambient_c);
+    return ok;
 }
 
 static bool read_id(const struct json *json, const cJSON *item, struct chip_config *chip) {
@@ -76,7 +123,6 @@ static bool read_chip(const struct json *json, const cJSON *item, struct chip_co
     const char *note = NULL;
     uint32_t strap = STRAP_GND;
     uint32_t ram = 0;
-    uint32_t step = chip->address_step;
     double error_pct = 0;
     double rext_ohm = chip->rext_milliohm / 1000.0;
     double segment_ma = chip->segment_ua / 1000.0;
@@ -87,7 +133,7 @@ static bool read_chip(const struct json *json, const cJSON *item, struct chip_co
         !json_real(json, json_get(item, "osc_error_pct"), -90, 100, &error_pct) ||
         !json_real(json, json_get(item, "rext_ohm"), 100, 1e6, &rext_ohm) ||
         !json_real(json, json_get(item, "segment_ma"), 0.001, 1000, &segment_ma) ||
-        !json_whole(json, json_get(item, "address_step"), 1, 2, &step) ||
+        !read_readings(json, item, chip) || !read_electrical(json, item, chip) ||
         !json_whole(json, json_get(item, "line_capacitance_pf"), 0, 10000,
                     &chip->line_capacitance_pf) ||
         !json_bool(json, json_get(item, "warm"), &chip->warm) ||
@@ -96,7 +142,10 @@ static bool read_chip(const struct json *json, const cJSON *item, struct chip_co
     }
     chip->strap = strap;
     chip->ram_zero = ram == 1;
-    chip->address_step = (uint8_t)step;
+    if (chip->readings[READING_LED_ORDER] != 0 &&
+        json_get(json_get(item, "layout"), "leds") == NULL) {
+        layout_order_by_segment(layout, model);
+    }
     chip->osc_error_ppm = (int32_t)lround(error_pct * 1e4);
     chip->rext_milliohm = (uint32_t)lround(rext_ohm * 1000);
     chip->segment_ua = (uint32_t)lround(segment_ma * 1000);
@@ -235,7 +284,10 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
         {"osc_error_pct", chip->osc_error_ppm / 1e4, 0},
         {"rext_ohm", chip->rext_milliohm / 1e3, usual.rext_milliohm / 1e3},
         {"segment_ma", chip->segment_ua / 1e3, usual.segment_ua / 1e3},
-        {"address_step", chip->address_step, usual.address_step},
+        {"supply_v", chip->supply_mv / 1e3, 0},
+        {"logic_v", chip->logic_mv / 1e3, 0},
+        {"led_v", chip->led_mv / 1e3, 0},
+        {"ambient_c", chip->ambient_c, usual.ambient_c},
         {"line_capacitance_pf", chip->line_capacitance_pf, 0},
     };
     const char *const words[][2] = {
@@ -244,6 +296,8 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
         {"addr_pin", chip->strap != STRAP_GND ? strap_names[chip->strap] : NULL},
         {"ram", chip->ram_zero ? "zero" : NULL},
         {"sync_from", chip->sync_from != NO_CHIP ? board->chips[chip->sync_from].id : NULL},
+        {"package",
+         chip->package >= 0 ? chip_models[chip->type]->ratings.packages[chip->package].name : NULL},
         {"warm", chip->warm ? "true" : NULL},
     };
     cJSON *object = cJSON_CreateObject();
@@ -255,6 +309,12 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         if (numbers[i].value != numbers[i].usual) {
             cJSON_AddNumberToObject(object, numbers[i].key, numbers[i].value);
+        }
+    }
+    for (enum reading reading = 0; reading < READING_COUNT; reading++) {
+        if (chip->settled & BIT(reading)) {
+            add_word_value(object, reading_forms[reading].key,
+                           reading_forms[reading].values[chip->readings[reading]]);
         }
     }
     return object;

@@ -1,5 +1,8 @@
 // Seeded property tests: however time is cut up, and by whichever engine, the board comes
 // out the same.
+#include "bus/base/os.h"
+#include "sim/exposure.h"
+#include "sim/trace.h"
 #include "tests/unit/suites.h"
 
 #include <string.h>
@@ -11,6 +14,9 @@ static const char *const kinds[][2] = {
     {"et6143,line_capacitance_pf=200", NULL},
     {"et6037,rext_ohm=777", NULL},
     {"et1616", NULL},
+    {"et6142,led_order=by_segment,supply_v=5,led_v=2,package=sop24,ambient_c=149", NULL},
+    {"et6296y,after_last_frame=hold,group_pwm=fixed_only,length_0=one_frame,rank_0=dark,late_wake_up=works",
+     NULL},
     {"et6296y", NULL},
     {"et6296y,ram=zero", NULL},
     {"et6296y,id=a", "et6296y,addr_pin=vdd,sync_from=a"},
@@ -100,7 +106,7 @@ static void ignore_input(void *context, const struct board_input *input) {
 START_TEST(tick_and_fast_agree) {
     uint64_t seed = (uint64_t)_i;
     const char *const *kind = kinds[_i / SEEDS_EACH];
-    char first[80];
+    char first[200];
     text_format(first, sizeof first, "%s,osc_error_pct=%d.%03d", kind[0],
                 _i % 3 == 0 ? 0 : below(&seed, 60) - 30, _i % 3 == 0 ? 0 : below(&seed, 256));
     make_board(&boards[0], first, kind[1]);
@@ -165,8 +171,76 @@ START_TEST(a_year_of_a_still_picture_has_the_datasheet_average) {
 }
 END_TEST
 
+struct sinking {
+    uint32_t chip;
+    uint64_t leds;
+};
+
+static bool note_sinking(void *context, const struct board *board,
+                         const struct trace_levels *levels) {
+    (void)board;
+    struct sinking *sinking = context;
+    const uint64_t pins = levels->pins[sinking->chip];
+    for (uint32_t led = 0; led < 54; led++) {
+        sinking->leds |= (~pins >> led / 6 & pins >> (9 + led % 6) & 1) << led;
+    }
+    return true;
+}
+
+// Of a board that no longer changes: expectations, reports and the PNG; the GIF, the plot and the
+// window; `over`; and the VCD.
+static void assert_one_answer(struct board *board, uint32_t chip) {
+    static struct light exposed[BOARD_CHIPS_MAX];
+    static struct tape_cursor cursor;
+    struct error error;
+    struct light now;
+    struct light over;
+    struct light_mark mark;
+    struct sinking sinking = {chip, 0};
+    const struct chip *seen = &board->chips[chip];
+    cursor = (struct tape_cursor){.file = os_temporary(&error)};
+    board_advance(board, board->now_ns + 20 * NS_PER_MS);
+    light_of_frame(seen, &now);
+    exposure_take(&cursor, board, 40 * NS_PER_MS, &boards[1], exposed);
+    light_mark(seen, &mark);
+    const uint64_t end_ns = board->now_ns + 8 * light_frame_ns(seen);
+    trace_pins(&cursor, board, end_ns, note_sinking, &sinking);
+    board_advance(board, end_ns);
+    light_since(seen, &mark, &over);
+    for (uint32_t led = 0; led < chip_model(seen)->led_count; led++) {
+        ck_assert_double_eq_tol(exposed[chip].ma[led], now.ma[led], 0.001);
+        ck_assert_double_eq_tol(over.ma[led], now.ma[led], 0.001);
+        ck_assert(chip_model(seen)->for_time->irq == NULL ||
+                  (sinking.leds >> led & 1) == (now.ma[led] > 0));
+    }
+    fclose(cursor.file);
+}
+
+START_TEST(every_way_of_looking_agrees) {
+    uint64_t seed = (uint64_t)_i;
+    struct board *board = &boards[0];
+    make_board(board, kinds[_i][0], kinds[_i][1]);
+    for (uint32_t round = 0; round < 40; round++) {
+        const uint32_t chip = below(&seed, board->chip_count);
+        make_board(&boards[1], kinds[_i][0], kinds[_i][1]);
+        if (round % 8 < 3) {
+            wake(chip, &seed);
+        }
+        for (uint32_t i = 0; i < 4; i++) {
+            write_at_random(chip, &seed);
+        }
+        if (chip_model(&board->chips[chip])->for_time->irq != NULL) {
+            BOTH(chip, 0x00, (uint8_t)(0x24 | (below(&seed, 3) == 0) << 7), 0x00, 0x00, 0xFF, 0xFF,
+                 0xFF, 0xFF, 0xFF, 0xFF, 0x3F);
+        }
+        assert_one_answer(board, board->chip_count - 1);
+    }
+}
+END_TEST
+
 void add_engine_tests(TCase *tests) {
     tcase_add_loop_test(tests, tick_and_fast_agree, 0, COUNT_OF(kinds) * SEEDS_EACH);
     tcase_add_loop_test(tests, one_long_jump_equals_many_short_ones, 0, 6);
+    tcase_add_loop_test(tests, every_way_of_looking_agrees, 0, COUNT_OF(kinds));
     tcase_add_test(tests, a_year_of_a_still_picture_has_the_datasheet_average);
 }

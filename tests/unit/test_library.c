@@ -54,7 +54,7 @@ START_TEST(a_snapshot_takes_back_state_time_and_findings) {
     etsim_finding finding;
     etsim_set_power(board, 0, false);
     ck_assert(etsim_i2c_write(board, 0x64, NULL, 0) == ETSIM_I2C_ADDRESS_NACK);
-    ck_assert(etsim_has_finding(board, "wrong-address") && etsim_finding_at(board, 1, &finding) &&
+    ck_assert(etsim_has_finding(board, "wrong-address") && etsim_finding_at(board, 0, &finding) &&
               strstr(finding.message, "8-bit") != NULL);
     ck_assert(etsim_restore(board, snapshot) && etsim_now_ns(board) == t_ns &&
               !etsim_finding_at(board, 0, &finding));

@@ -21,11 +21,14 @@ void command(uint8_t code) {
     send(&code, 1);
 }
 
-// The digits are at even addresses, so a filler follows each.
+// The digits are at even addresses.
 void show(uint32_t seconds) {
-    const uint8_t frame[] = {0xC0, DIGITS[seconds / 600 % 6], 0, DIGITS[seconds / 60 % 10],
-                             0,    DIGITS[seconds / 10 % 6],  0, DIGITS[seconds % 10]};
-    send(frame, sizeof frame);
+    const uint32_t digits[] = {seconds / 600 % 6, seconds / 60 % 10, seconds / 10 % 6,
+                               seconds % 10};
+    for (uint8_t place = 0; place < 4; place++) {
+        const uint8_t frame[] = {static_cast<uint8_t>(0xC0 + 2 * place), DIGITS[digits[place]]};
+        send(frame, sizeof frame);
+    }
 }
 
 } // namespace
@@ -38,7 +41,7 @@ void setup() {
     pinMode(DIN, OUTPUT);
     delay(200);
     command(0x00);
-    command(0x40);
+    command(0x44); // fixed address
     show(0);
     command(0x8F);
     Serial.println("clock started");

@@ -62,8 +62,8 @@ __attribute__((always_inline)) static inline void compute(struct core *core, con
 // Each operation is compiled once for each kind of second operand.
 #define EACH_ALU(X)                                                                                \
     X(ALU_AND)                                                                                     \
-    X(ALU_BIC) X(ALU_ORR) X(ALU_ORN) X(ALU_EOR) X(ALU_ADD) X(ALU_ADC) X(ALU_SBC) X(ALU_SUB)        \
-        X(ALU_RSB)
+    X(ALU_BIC)                                                                                     \
+    X(ALU_ORR) X(ALU_ORN) X(ALU_EOR) X(ALU_ADD) X(ALU_ADC) X(ALU_SBC) X(ALU_SUB) X(ALU_RSB)
 #define HANDLERS(alu)                                                                              \
     static uint32_t constant_##alu(struct core *core, struct op *op, uint32_t next) {              \
         compute(core, op, alu, op->imm, op->mode ? op->imm >> 31 : core->carry);                   \

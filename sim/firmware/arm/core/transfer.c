@@ -26,8 +26,8 @@ __attribute__((always_inline)) static inline void move(struct core *core, const 
 // The common case is compiled once for each kind.
 #define EACH_TRANSFER(X)                                                                           \
     X(STORE_WORD)                                                                                  \
-    X(STORE_HALF) X(STORE_BYTE) X(LOAD_SIGNED_BYTE) X(LOAD_WORD) X(LOAD_HALF) X(LOAD_BYTE)         \
-        X(LOAD_SIGNED_HALF)
+    X(STORE_HALF)                                                                                  \
+    X(STORE_BYTE) X(LOAD_SIGNED_BYTE) X(LOAD_WORD) X(LOAD_HALF) X(LOAD_BYTE) X(LOAD_SIGNED_HALF)
 #define HANDLER(transfer)                                                                          \
     static uint32_t run_##transfer(struct core *core, struct op *op, uint32_t next) {              \
         move(core, op, transfer);                                                                  \

@@ -1,0 +1,166 @@
+#include "frontend/session/readings.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct trial {
+    struct session *first;
+    enum reading reading;
+    uint8_t value;
+    uint32_t chips; // a bit for each that it is tried on
+    struct options options;
+    struct setup setup;
+    struct tape_cursor cursor;
+};
+
+static void choose(const struct trial *trial, struct chip_config *chip) {
+    chip->readings[trial->reading] = trial->value;
+}
+
+// For what cannot be run twice, the same edges stand in.
+static bool play_again(struct trial *trial, struct board *board, struct error *error) {
+    const struct tape *tape = &trial->first->tape;
+    trial->cursor = (struct tape_cursor){.file = tape->file, .offset = tape->begin_offset};
+    if (!tape_read_begin(&trial->cursor, NULL, board)) {
+        return fail(error, "cannot read the recording of the run back");
+    }
+    for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
+        choose(trial, &board->chips[__builtin_ctz(rest)].config);
+    }
+    tape_play(&trial->cursor, board, trial->first->board.now_ns);
+    return true;
+}
+
+static bool say_difference(const struct chip *first, const struct chip *other, struct text *why) {
+    struct light lights[2];
+    light_of_frame(first, &lights[0]);
+    light_of_frame(other, &lights[1]);
+    for (uint32_t led = 0; led < chip_model(first)->led_count; led++) {
+        if (fabs(lights[0].ma[led] - lights[1].ma[led]) > 0.001) {
+            text_add(why, "it ends with another picture: LED %u has %s mA in place of %s",
+                     led + chip_model(first)->first_led,
+                     number_format_real(lights[1].ma[led], 4).text,
+                     number_format_real(lights[0].ma[led], 4).text);
+            return true;
+        }
+    }
+    if (chip_irq(first) != chip_irq(other)) {
+        text_add(why, "it ends with IRQ %s", chip_irq(other) ? "low" : "high");
+    }
+    return why->length > 0;
+}
+
+static bool moves_a_light(const struct trial *trial, uint32_t chip) {
+    const struct layout *before = &trial->first->setup->panel.layouts[chip];
+    struct light light;
+    bool moves = false;
+    light_of_frame(&trial->first->board.chips[chip], &light);
+    for (uint32_t i = 0; i < before->lamp_count; i++) {
+        moves |= lamp_is_lit(&before->lamps[i], &light) !=
+                 lamp_is_lit(&trial->setup.panel.layouts[chip].lamps[i], &light);
+    }
+    return moves;
+}
+
+// What fails in the first run too is no fault of the reading.
+static void judge(const struct trial *trial, const struct session *other, const char *failure) {
+    struct session *first = trial->first;
+    const struct reading_form *form = &reading_forms[trial->reading];
+    uint64_t known = first->excused;
+    for (const struct finding *finding = NULL; (finding = session_failing(first, known)) != NULL;) {
+        known |= BIT64(finding->key.code);
+    }
+    const struct finding *finding = session_failing(other, known);
+    struct finding_key key = {FINDING_DEPENDS_ON_READING, (uint8_t)__builtin_ctz(trial->chips),
+                              (uint8_t)(trial->reading * READING_VALUES_MAX + trial->value), false};
+    char outcome[FINDING_MESSAGE_SIZE];
+    struct text why = TEXT_IN(outcome);
+    if (failure[0] != '\0' && !first->has_failed) {
+        text_add(&why, "it fails: %s", failure);
+    } else if (finding != NULL) {
+        text_add(&why, "it fails with %s", finding_names[finding->key.code]);
+    }
+    for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
+        key.chip = say_difference(&first->board.chips[i], &other->board.chips[i], &why) ? (uint8_t)i
+                                                                                        : key.chip;
+    }
+    for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
+        if (moves_a_light(trial, i)) {
+            key = (struct finding_key){key.code, (uint8_t)i, key.rule, true};
+            text_add(&why, "it ends with another picture: the same LEDs, in other places. "
+                           "No firmware can avoid that");
+        }
+    }
+    if (why.length > 0) {
+        findings_raise(&first->board.findings, key, first->board.now_ns, 1, "With %s=%s (%s), %s.",
+                       form->key, form->values[trial->value], form->meanings[trial->value],
+                       outcome);
+    }
+}
+
+static bool try_one(struct trial *trial, struct error *error) {
+    const struct session *first = trial->first;
+    char failure[FINDING_MESSAGE_SIZE] = "";
+    trial->setup = *first->setup;
+    for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
+        struct chip_config *chip = &trial->setup.board.chips[__builtin_ctz(rest)];
+        choose(trial, chip);
+        if (trial->reading == READING_LED_ORDER) {
+            layout_order_by_segment(&trial->setup.panel.layouts[__builtin_ctz(rest)],
+                                    chip_models[chip->type]);
+        }
+    }
+    struct session *other = session_open(&trial->options, &trial->setup, first->name, false, error);
+    struct text text = TEXT_IN(failure);
+    const bool ok =
+        other != NULL && (first->repeater.run != NULL
+                              ? first->repeater.run(first->repeater.context, other, &text, error)
+                              : play_again(trial, &other->board, error));
+    if (ok) {
+        watch_conclude(&other->board, ALL_FINDINGS);
+        judge(trial, other, failure);
+    }
+    session_close(other, false);
+    return ok;
+}
+
+// Chips of one type are the same silicon, so they are changed together.
+static uint32_t chips_in_doubt(const struct board *board, uint32_t type, enum reading reading) {
+    uint32_t chips = 0;
+    uint32_t touched = 0;
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        if (chip->config.type == type && !(chip->config.settled & BIT(reading))) {
+            chips |= BIT(chip->index);
+            touched |= chip->touched;
+        }
+    }
+    return touched & BIT(reading) ? chips : 0;
+}
+
+bool readings_try(struct session *session, struct error *error) {
+    struct trial *trial = malloc(sizeof *trial);
+    if (trial == NULL) {
+        return fail(error, "out of memory");
+    }
+    trial->first = session;
+    trial->options = *session->options;
+    memset((void *)trial->options.outputs, 0, sizeof trial->options.outputs);
+    trial->options.leds.count = 0;
+    trial->options.view = trial->options.animate = trial->options.readings = trial->options.update =
+        false;
+    trial->options.gdb_port = UINT64_MAX;
+    bool ok = true;
+    for (uint32_t type = 0; chip_models[type] != NULL; type++) {
+        for (trial->reading = 0; trial->reading < READING_COUNT; trial->reading++) {
+            trial->chips = chips_in_doubt(&session->board, type, trial->reading);
+            for (trial->value = 1; ok && trial->chips != 0 &&
+                                   reading_forms[trial->reading].values[trial->value] != NULL;
+                 trial->value++) {
+                ok = try_one(trial, error);
+            }
+        }
+    }
+    free(trial);
+    return ok;
+}
