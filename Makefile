@@ -12,7 +12,7 @@ MAKEFLAGS += --no-print-directory
 
 has = $(shell pkg-config --exists $(1) 2>/dev/null && echo yes)
 INFLATE := $(if $(and $(call has,libisal),$(if $(NO_ISAL),,yes)),libisal,zlib)
-LIBRARIES := libcjson libzip libpng cgif freetype2 $(INFLATE)
+LIBRARIES := libcjson libzip libpng cgif freetype2 $(sort zlib $(INFLATE))
 WITH_WINDOW := $(if $(HEADLESS),,$(call has,sdl2))
 WITH_AVR := $(if $(NO_AVR),,$(call has,simavr))
 

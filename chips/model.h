@@ -57,7 +57,13 @@ struct led_story {
 };
 
 // What a write looks like to a chip, for telling which chips a capture holds.
-enum traffic_kind { TRAFFIC_FOREIGN, TRAFFIC_NEUTRAL, TRAFFIC_SETUP, TRAFFIC_PICTURE };
+enum traffic_kind {
+    TRAFFIC_FOREIGN,
+    TRAFFIC_NEUTRAL,
+    TRAFFIC_PREPARING, // its own, and sent before any picture
+    TRAFFIC_SETUP,
+    TRAFFIC_PICTURE
+};
 
 struct traffic {
     enum traffic_kind kind;

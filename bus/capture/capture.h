@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_CAPTURE_CAPTURE_H
 #define ETSIM_BUS_CAPTURE_CAPTURE_H
 
-#include "bus/wires.h"
+#include "bus/decoder.h"
 
 enum {
     CHANNELS_MAX = 64,
@@ -23,10 +23,18 @@ struct capture_listener {
     void *context;
 };
 
+// Whether a message is one that a chip would be sent. `judge` may be NULL.
+enum verdict { VERDICT_FOREIGN, VERDICT_NEUTRAL, VERDICT_OWN };
+struct message_judge {
+    enum verdict (*judge)(const void *context, const struct message *message);
+    const void *context;
+};
+
 struct capture_options {
     const char *channels[LINE_COUNT]; // the channel for each line, or NULL to have it found
     uint64_t rate_hz;                 // 0: the file's
     uint64_t min_pulse_ns;
+    struct message_judge judge;
     // For decoded tables.
     uint32_t address_bits; // 7, 8, or 0 to have it found
     enum radix radix;
@@ -46,6 +54,9 @@ struct sample_sink {
 struct channel {
     char name[CHANNEL_NAME_SIZE];
     char path[CHANNEL_PATH_SIZE]; // with its scopes, in a VCD
+    // A bit for each line that it may be: by its name; and by the settings of the analyzer
+    // that saved it.
+    uint32_t named_for, chosen_for;
 };
 
 struct capture;

@@ -14,6 +14,7 @@ uint32_t names_suggest(const char *name) {
         [LINE_DIN] = {"din", "dio", "mosi", "sdi", "copi", "data", "dat", "ser", "di", "si", NULL},
         [LINE_STB] = {"stb", "strobe", "cs", "ncs", "csn", "ss", "nss", "load", "latch", "enable",
                       NULL},
+        [LINE_STB + 1] = {"miso", "sdo", "dout", "cipo", "so", NULL},
     };
     uint32_t lines = 0;
     for (const char *at = name; *at != '\0';) {
@@ -116,4 +117,17 @@ bool names_find(const struct capture *capture, const char *wanted, uint32_t *cha
                  wanted, *channel, rival - capture->channels);
     }
     return best > 0 && rival == NULL;
+}
+
+struct channel_word names_unique(const struct capture *capture, uint32_t channel) {
+    struct channel_word word;
+    struct error unheard;
+    uint32_t found = 0;
+    const bool is_unique =
+        names_find(capture, capture->channels[channel].name, &found, &unheard) && found == channel;
+    text_format(word.text, sizeof word.text, "#%u", channel);
+    if (is_unique) {
+        text_format(word.text, sizeof word.text, "%s", capture->channels[channel].name);
+    }
+    return word;
 }

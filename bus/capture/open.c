@@ -4,6 +4,7 @@
 #include "bus/capture/formats/formats.h"
 #include "bus/capture/input/stream.h"
 
+#include <errno.h>
 #include <string.h>
 
 static bool on_idle(void *context) {
@@ -16,8 +17,8 @@ static bool on_idle(void *context) {
     return !capture->stopped;
 }
 
-static bool open_archive(struct capture *capture, struct error *error) {
-    zip_t *archive = archive_open(capture->path, error);
+static bool open_archive(struct capture *capture, FILE *file, struct error *error) {
+    zip_t *archive = archive_open(file, error);
     if (archive == NULL) {
         return false;
     }
@@ -43,6 +44,47 @@ static bool begins_binary(const char *start) {
     return begins_zip(start) || strncmp(start, "<SALEAE>", 8) == 0;
 }
 
+static bool open_packed_archive(struct capture *capture, struct error *error) {
+    FILE *file = os_temporary(error);
+    const bool ok = file != NULL && stream_pour(capture->stream, file, error);
+    stream_close(capture->stream);
+    capture->stream = NULL;
+    if (!ok && file != NULL) {
+        fclose(file);
+    }
+    return ok && fseek(file, 0, SEEK_SET) == 0 && open_archive(capture, file, error);
+}
+
+// These are not documented, or are not worth a reader. Two can be told by their first bytes.
+static void name_unread_format(const char *path, struct error *error) {
+    static const struct {
+        const char *suffix, *name, *way_out;
+    } formats[] = {
+        {"logicdata", "a Saleae Logic 1.x session",
+         "in Logic 1.x, choose Options, Export Data, and CSV or VCD"},
+        {"fst", "an FST dump", "export it as VCD, with GTKWave's fst2vcd"},
+        {"kvdat", "a Kingst VIS session", "in Kingst VIS, export the data as CSV"},
+        {"tdc", "a Total Phase Data Center session", "in Data Center, export it as CSV"},
+        {"lac", "a LogicAnalyzer (Raspberry Pi Pico) capture",
+         "in LogicAnalyzer, export it as CSV, and give its sample rate with --rate"},
+    };
+    uint8_t start[24] = {0};
+    files_peek(path, start, sizeof start);
+    const bool by_content[COUNT_OF(formats)] = {start[0] == 0x7F &&
+                                                    memcmp(start + 3, "Data save", 9) == 0,
+                                                memcmp(start, "\0\0\0\0\0\0\0\x01\x49", 9) == 0};
+    for (size_t i = 0; i < COUNT_OF(formats) && files_exist(path); i++) {
+        char plain[16];
+        char packed[16];
+        text_format(plain, sizeof plain, "*.%s", formats[i].suffix);
+        text_format(packed, sizeof packed, "*.%s.gz", formats[i].suffix);
+        if (by_content[i] || text_matches(plain, path) || text_matches(packed, path)) {
+            error_set(error, "this is %s (.%s), which etsim does not read; %s", formats[i].name,
+                      formats[i].suffix, formats[i].way_out);
+        }
+    }
+}
+
 static bool open_by_content(struct capture *capture, const char *path, struct error *error) {
     char start[8] = "";
     const bool has_name = strcmp(path, "-") != 0;
@@ -50,8 +92,12 @@ static bool open_by_content(struct capture *capture, const char *path, struct er
         return saleae_open_export(capture, true, error);
     }
     if (has_name && files_peek(path, start, sizeof start) > 0 && begins_binary(start)) {
-        return begins_zip(start) ? open_archive(capture, error)
-                                 : saleae_open_export(capture, false, error);
+        if (!begins_zip(start)) {
+            return saleae_open_export(capture, false, error);
+        }
+        FILE *file = os_open(path, OPEN_TO_READ);
+        return file != NULL ? open_archive(capture, file, error)
+                            : fail(error, "%s", strerror(errno));
     }
     capture->stream = stream_open(path, &capture->options.listener, on_idle, capture, error);
     if (capture->stream == NULL) {
@@ -59,6 +105,11 @@ static bool open_by_content(struct capture *capture, const char *path, struct er
     }
     const struct stream *stream = capture->stream;
     capture->is_live = stream->live;
+    if (stream->gzip != NULL && !stream->live && begins_binary(stream->at)) {
+        return begins_zip(stream->at)
+                   ? open_packed_archive(capture, error)
+                   : fail(error, "a Saleae binary export is a folder of files; unpack them first");
+    }
     if (begins_binary(stream->at)) {
         return fail(error,
                     "only VCD and CSV can be read from a pipe; give the name of this file instead");
@@ -85,6 +136,7 @@ bool capture_open(struct capture *capture, const char *path, const struct captur
     capture->rate_hz = options->rate_hz;
     if (!open_by_content(capture, path, error) ||
         !(capture->channel_count > 0 || fail(error, "it has no digital channels"))) {
+        name_unread_format(path, error);
         error_prefix(error, "%s", capture->path);
         return false;
     }

@@ -120,19 +120,46 @@ static void warm_up(struct chip *chip) {
     chip->registers[COMMAND_DISPLAY] = DISPLAY_ON | 7;
 }
 
+// Drivers for the larger chips of this family also read keys, choose other modes and write past
+// the last digit.
+static bool is_of_the_family(uint8_t command) {
+    return command <= 3 || command == (COMMAND_DATA | 2) ||
+           command == (COMMAND_DATA | DATA_FIXED_ADDRESS | 2) ||
+           (command & 0xF0) == COMMAND_ADDRESS;
+}
+
 static struct traffic judge_write(const struct chip_model *model, const uint8_t *bytes,
                                   size_t count) {
     (void)model;
-    // Sent MSB first it is still meant for this chip, and earns `bit-order`.
-    const uint8_t command = is_reversed(bytes[0]) ? reverse_bits(bytes[0]) : bytes[0];
+    // Sent MSB first it is still meant for this chip, and earns `bit-order`. Reversed, a data
+    // command is an address with no data.
+    const bool is_msb_first =
+        is_reversed(bytes[0]) && (reverse_bits(bytes[0]) >= COMMAND_ADDRESS) == (count > 1);
+    const uint8_t command = is_msb_first ? reverse_bits(bytes[0]) : bytes[0];
     const uint32_t kind = command & COMMAND_MASK;
-    if (!is_sound(command) || (kind != COMMAND_ADDRESS && count > 1)) {
+    if (count > 1 + ADDRESS_SPACE + 2 || !(is_sound(command) || is_of_the_family(command))) {
         return (struct traffic){.kind = TRAFFIC_FOREIGN};
     }
-    if (kind == COMMAND_DATA) {
-        return (struct traffic){.kind = TRAFFIC_NEUTRAL};
+    if (kind == COMMAND_ADDRESS) {
+        struct traffic traffic = {.kind = is_sound(command) && count > 1 ? TRAFFIC_PICTURE
+                                                                         : TRAFFIC_NEUTRAL};
+        for (size_t i = 1; i < count; i++) {
+            traffic.strays += bytes[i] != 0 && !is_ram_address((command & 0x0FU) + (uint32_t)i - 1);
+        }
+        return traffic;
     }
-    return (struct traffic){.kind = kind == COMMAND_ADDRESS ? TRAFFIC_PICTURE : TRAFFIC_SETUP};
+    if (count > 1) {
+        const bool has_next_command = is_sound(command) && bytes[1] != COMMAND_MODE &&
+                                      is_sound(bytes[1]) && (bytes[1] & COMMAND_MASK) != kind &&
+                                      count > 2;
+        return (struct traffic){.kind = has_next_command ? TRAFFIC_PICTURE
+                                        : kind == COMMAND_DATA && !is_sound(command)
+                                            ? TRAFFIC_NEUTRAL
+                                            : TRAFFIC_FOREIGN};
+    }
+    return (struct traffic){.kind = kind == COMMAND_DISPLAY                     ? TRAFFIC_SETUP
+                                    : kind == COMMAND_DATA && is_sound(command) ? TRAFFIC_PREPARING
+                                                                                : TRAFFIC_NEUTRAL};
 }
 
 const struct chip_for_bus et1616_for_bus = {

@@ -122,6 +122,9 @@ static bool open_capture(struct decoding *decoding, struct error *error) {
         !replay_open_lines(replay, options->operands[0], &capture, &decoding->setup.board, error)) {
         return false;
     }
+    if (replay->lines.strobe_fault == STROBE_INVERTED && !lines_have(&replay->lines, BUS_I2C)) {
+        return fail(error, "%s: with that strobe it has no frames", replay->capture.path);
+    }
     struct error unheard;
     if (!options->json && decoding->setup.board.chip_count == 0 &&
         survey_take(&replay->survey, &replay->capture, &replay->lines, &unheard)) {

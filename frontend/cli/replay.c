@@ -63,9 +63,14 @@ static enum exit_status play(struct replaying *replaying, struct error *error) {
     progress_clear(&replaying->progress);
     board_advance(&session->board, session->board.now_ns);
     session_draw(session, console);
+    const bool is_silent = session->board.changes == 0;
     const enum exit_status status =
-        results_conclude(&replaying->results, session, whole ? NULL : damage.text, console, error);
-    if (session->board.findings.count == 0 && whole) {
+        results_conclude(&replaying->results, session,
+                         !whole      ? damage.text
+                         : is_silent ? "No chip got a byte from this capture."
+                                     : NULL,
+                         console, error);
+    if (session->board.findings.count == 0 && whole && !is_silent) {
         fputs("No findings.\n", console);
     }
     if (!whole) {

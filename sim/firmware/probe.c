@@ -6,7 +6,7 @@
 #include <string.h>
 
 // A chip that is first spoken to later than FIRST_LOOK_S is missed if another is found before.
-enum { EDGES_MAX = 1 << 20, EDGES_OF_A_PIN_MAX = 1 << 18, FIRST_LOOK_S = 2, SLICE_MS = 50 };
+enum { EDGES_MAX = 1 << 20, EDGES_OF_A_PIN_MAX = 1 << 16, FIRST_LOOK_S = 2, SLICE_MS = 50 };
 
 struct edge {
     uint64_t t_ns;
@@ -31,8 +31,8 @@ struct probe {
 
 static void record(void *context, int32_t pin, bool level, uint64_t t_ns) {
     struct probe *probe = context;
-    probe->is_full |= probe->count == EDGES_MAX || probe->counts[pin] == EDGES_OF_A_PIN_MAX;
-    if (!probe->is_full) {
+    probe->is_full = probe->count == EDGES_MAX;
+    if (!probe->is_full && probe->counts[pin] < EDGES_OF_A_PIN_MAX) {
         probe->counts[pin]++;
         probe->edges[probe->count] = (struct edge){
             max_u64(t_ns, probe->count > 0 ? probe->edges[probe->count - 1].t_ns : 0), pin, level};
@@ -92,9 +92,8 @@ static bool is_satisfied(const struct probe *probe) {
         satisfied =
             satisfied && lines_have(&replay->lines, chip_models[probe->named->chips[i].type]->bus);
     }
-    return satisfied &&
-           (probe->named->chip_count > 0 ||
-            survey_chips(&replay->survey, lines_strobe_count(&replay->lines), chips) > 0);
+    return satisfied && (probe->named->chip_count > 0 ||
+                         survey_chips(&replay->survey, &replay->lines, chips) > 0);
 }
 
 static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct error *error) {
@@ -158,10 +157,9 @@ static bool find(struct probe *probe, uint64_t end_ns, struct probe_result *resu
             return false;
         }
     }
-    result->chip_count =
-        probe->has_lines && wants_chips
-            ? survey_chips(&replay->survey, lines_strobe_count(&replay->lines), result->chips)
-            : 0;
+    result->chip_count = probe->has_lines && wants_chips
+                             ? survey_chips(&replay->survey, &replay->lines, result->chips)
+                             : 0;
     uint32_t strobes = board_config_strobe(probe->named, probe->named->chip_count) - LINE_STB;
     for (size_t i = 0; i < result->chip_count; i++) {
         strobes += strchr(result->chips[i].text, ',') == NULL;

@@ -10,6 +10,7 @@ bool replay_find_lines(struct replay *replay, const struct board_config *board,
     for (uint32_t i = 0; i < board->chip_count; i++) {
         needed |= BIT(chip_models[board->chips[i].type]->bus);
     }
+    replay->capture.options.judge = (struct message_judge){survey_judge, board};
     return lines_find(&replay->capture, needed, &replay->lines, error);
 }
 
@@ -28,6 +29,9 @@ bool replay_open(struct replay *replay, const char *path, const struct capture_o
         !survey_take(&replay->survey, &replay->capture, &replay->lines, error)) {
         return false;
     }
+    if (options->channels[LINE_STB] != NULL && replay->survey.messages <= 1) {
+        lines_look_for_faults(&replay->capture, &replay->lines);
+    }
     if (options->channels[LINE_STB] == NULL &&
         board_config_strobe(board, board->chip_count) - LINE_STB <
             lines_strobe_count(&replay->lines)) {
@@ -43,6 +47,13 @@ void replay_close(struct replay *replay) {
 static bool fail_without_chips(const struct replay *replay, struct error *error) {
     struct text text = TEXT_IN(error->text);
     text_add(&text, "%s: none of its traffic is for a chip that etsim knows", replay->capture.path);
+    if (replay->lines.strobe_fault != STROBE_SOUND) {
+        text_add(&text, "; ");
+        char faults[400];
+        struct text said = TEXT_IN(faults);
+        lines_say_faults(&replay->capture, &replay->lines, &said);
+        text_add(&text, "%s", faults);
+    }
     const char *separator = " (I2C addresses:";
     for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
         if (replay->survey.addresses[address].messages > 0) {
@@ -60,7 +71,7 @@ bool replay_find_chips(const struct replay *replay, struct setup *setup, struct 
     const char *words[BOARD_CHIPS_MAX];
     char all[BOARD_CHIPS_MAX * 48];
     struct text text = TEXT_IN(all);
-    const size_t count = survey_chips(&replay->survey, lines_strobe_count(&replay->lines), chips);
+    const size_t count = survey_chips(&replay->survey, &replay->lines, chips);
     for (size_t i = 0; i < count; i++) {
         words[i] = chips[i].text;
         text_add(&text, " --chip %s", words[i]);

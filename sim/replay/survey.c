@@ -16,11 +16,14 @@ enum {
 static const uint32_t odd_rates_khz[SURVEY_RATES] = {750,   1500,  3000,  6000,  12000, 16000,
                                                      24000, 30000, 32000, 48000, 64000, 80000};
 
-static void judge(struct fit *fit, const struct chip_model *model, const struct message *message) {
+static void judge(struct likeness *fit, const struct chip_model *model,
+                  const struct message *message) {
     const struct traffic traffic =
         model->for_bus->judge_write(model, message->data, message->count);
     fit->foreign += traffic.kind == TRAFFIC_FOREIGN;
-    fit->sound += traffic.kind >= TRAFFIC_SETUP;
+    fit->sound += traffic.kind >= TRAFFIC_PREPARING;
+    fit->kinds |= BIT(traffic.kind);
+    fit->bytes += message->count;
     fit->strays += traffic.strays;
     if (traffic.kind == TRAFFIC_SETUP) {
         fit->set_up = true;
@@ -61,6 +64,8 @@ static void time_gap(struct survey *survey, uint64_t gap_ns) {
     if (survey->grain_ns != 1 && (survey->grain_ns == 0 || gap_ns % survey->grain_ns != 0)) {
         survey->grain_ns = gcd_u64(survey->grain_ns, gap_ns);
     }
+    survey->shortest_gap_ns =
+        gap_ns != 0 ? min_u64(survey->shortest_gap_ns, gap_ns) : survey->shortest_gap_ns;
     if (gap_ns == 0 || gap_ns > SHORT_GAP_NS || survey->short_gaps > 4096) {
         return;
     }
@@ -94,7 +99,7 @@ bool survey_take(struct survey *survey, struct capture *capture, const struct li
                  struct error *error) {
     memset(survey, 0, sizeof *survey);
     survey->capture = capture;
-    survey->last_ns = TIME_NEVER;
+    survey->last_ns = survey->shortest_gap_ns = TIME_NEVER;
     if (!decoder_open(&survey->decoder, lines_strobe_count(map), on_message, survey)) {
         return fail(error, "out of memory");
     }
@@ -119,16 +124,51 @@ uint64_t survey_resolution_ns(const struct survey *survey) {
     }
     for (size_t i = 0; i < SURVEY_RATES && survey->short_gaps >= GAPS_FOR_A_RATE; i++) {
         const uint64_t period_ns = NS_PER_MS / odd_rates_khz[i];
-        if (survey->rate_misfit_ns[i] <= grain_ns && period_ns >= 4 * grain_ns) {
+        if (survey->rate_misfit_ns[i] <= grain_ns && period_ns >= 4 * grain_ns &&
+            period_ns <= survey->shortest_gap_ns + survey->rate_misfit_ns[i] / 2 + 1) {
             return period_ns + 1 + grain_ns;
         }
     }
     return min_u64(grain_ns, UINT32_MAX);
 }
 
+// An address says much, so on I2C most of the messages must be sound, and most of their bytes. A
+// strobe says nothing, and one first byte in 15 is some command: there it takes commands of several
+// kinds, or a picture with nothing amiss.
 static bool fits(const struct party *party, size_t type) {
-    const struct fit *fit = &party->fits[type];
-    return party->messages > 0 && fit->foreign <= fit->sound;
+    const struct likeness *fit = &party->fits[type];
+    if (chip_models[type]->bus == BUS_I2C) {
+        return party->messages > 0 && fit->foreign <= fit->sound && 2 * fit->strays <= fit->bytes;
+    }
+    const int32_t kinds = __builtin_popcount(fit->kinds >> TRAFFIC_PREPARING);
+    if (kinds == 1) {
+        return fit->foreign == 0 && fit->strays == 0 && fit->kinds >> TRAFFIC_PREPARING != 1;
+    }
+    return kinds > 0 && fit->foreign * (kinds == 3 ? 1 : 4) <= fit->sound;
+}
+
+enum verdict survey_judge(const void *board, const struct message *message) {
+    const struct board_config *config = board;
+    enum verdict verdict = VERDICT_FOREIGN;
+    for (uint32_t type = 0; chip_models[type] != NULL; type++) {
+        const struct chip_model *model = chip_models[type];
+        bool is_wanted = model->bus == BUS_THREE_WIRE ||
+                         (config->chip_count == 0 && message->address != 0 &&
+                          memchr(model->addresses, message->address, STRAP_COUNT) != NULL);
+        for (const struct chip_config *chip = config->chips;
+             chip < config->chips + config->chip_count; chip++) {
+            is_wanted |= chip->type == type && model->addresses[chip->strap] == message->address;
+        }
+        if (model->bus == message->bus && is_wanted && !message->read) {
+            const enum traffic_kind kind =
+                model->for_bus->judge_write(model, message->data, message->count).kind;
+            const enum verdict own = kind == TRAFFIC_NEUTRAL && model->bus == BUS_THREE_WIRE
+                                         ? VERDICT_NEUTRAL
+                                         : VERDICT_OWN;
+            verdict = kind != TRAFFIC_FOREIGN && own > verdict ? own : verdict;
+        }
+    }
+    return verdict;
 }
 
 static int32_t best_type(const struct party *party, enum bus_kind bus, uint32_t address,
@@ -169,7 +209,7 @@ static size_t guess_from_mistakes(const struct survey *survey, struct short_text
     return 0;
 }
 
-size_t survey_chips(const struct survey *survey, uint32_t strobe_count,
+size_t survey_chips(const struct survey *survey, const struct line_map *map,
                     struct short_text chips[BOARD_CHIPS_MAX]) {
     size_t count = 0;
     uint32_t unanswered = 0;
@@ -183,19 +223,20 @@ size_t survey_chips(const struct survey *survey, uint32_t strobe_count,
         const int32_t type = best_type(party, BUS_I2C, address, &strap);
         // A scan of the bus calls every address, and says nothing to any.
         if (type != NO_CHIP &&
-            (party->fits[type].sound > 0 || party->acknowledged > 0 || unanswered < 4)) {
+            (party->fits[type].sound > 0 || (party->acknowledged == 0 && unanswered < 4))) {
             text_format(chips[count++].text, sizeof chips->text, "%s,addr_pin=%s",
                         chip_models[type]->type, strap_names[strap]);
         }
     }
     count += count == 0 && unanswered < 4 ? guess_from_mistakes(survey, chips) : 0;
-    for (uint32_t i = 0; i < strobe_count && count < BOARD_CHIPS_MAX; i++) {
-        // A lone strobe without frames still has a chip behind it, which may be why
-        // it shows nothing.
-        const struct party *party = &survey->strobes[i];
-        const int32_t type = best_type(
-            party->messages == 0 && count == 0 && i == 0 ? &(struct party){.messages = 1} : party,
-            BUS_THREE_WIRE, 0, &strap);
+    struct party stuck = {0};
+    for (size_t type = 0; chip_models[type] != NULL; type++) {
+        stuck.fits[type] = (struct likeness){.sound = 1, .kinds = BIT(TRAFFIC_SETUP)};
+    }
+    for (uint32_t i = 0; i < lines_strobe_count(map) && count < BOARD_CHIPS_MAX; i++) {
+        const int32_t type =
+            best_type(map->strobe_fault == STROBE_STUCK_FOR_A_CHIP ? &stuck : &survey->strobes[i],
+                      BUS_THREE_WIRE, 0, &strap);
         if (type != NO_CHIP) {
             text_format(chips[count++].text, sizeof chips->text, "%s", chip_models[type]->type);
         }

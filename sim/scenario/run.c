@@ -106,12 +106,14 @@ static void run_replay(struct run *run, const struct step *step) {
     struct capture_options options = *step->replay.options;
     options.listener = run->listener;
     struct replay *replay = malloc(sizeof *replay);
+    const uint64_t changes = run->board->changes;
     run->broken = replay == NULL
                       ? !fail(&run->error, "out of memory")
                       : !replay_open(replay, step->replay.path, &options,
                                      &run->scenario->setup.board, &run->error) ||
                             !replay_check(replay, &run->scenario->setup.board, &run->error) ||
                             !replay_play(replay, run->board, NULL, &run->error);
+    run->silent_replay = run->board->changes == changes ? step : run->silent_replay;
     if (replay != NULL) {
         replay_close(replay);
     }
@@ -167,5 +169,12 @@ static void run_steps(struct run *run, const struct step_list *list) {
 bool run_scenario(struct run *run) {
     run->excused = run->scenario->allowed;
     run_steps(run, &run->scenario->steps);
+    const uint64_t causes = BIT64(FINDING_NO_TRAFFIC) | BIT64(FINDING_WRONG_ADDRESS) |
+                            BIT64(FINDING_CLOCK_WITHOUT_STROBE) | BIT64(FINDING_READ_UNSUPPORTED);
+    if (run->silent_replay != NULL && !run->broken && !(run->excused & causes)) {
+        run_fail(run, run->silent_replay,
+                 "no chip got a byte from this capture; if that is meant, allow no-traffic\n",
+                 NULL);
+    }
     return !run->broken;
 }

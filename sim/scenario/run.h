@@ -25,7 +25,8 @@ struct run {
     struct capture_listener listener;
 
     uint64_t failures;
-    uint64_t excused; // a bit for each finding code that does not fail the run
+    uint64_t excused;                 // a bit for each finding code that does not fail the run
+    const struct step *silent_replay; // one from which no chip got a byte
     bool firmware_over;
     bool broken; // it could not go on, and `error` says why
     struct error error;

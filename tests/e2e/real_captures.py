@@ -23,9 +23,11 @@ class RealCaptures(Case):
     def test_three_wire_traffic_in_other_formats(self):
         for name, reading in [("sigrok-sr/adxl345_axis.sr", []), ("vcd-other/chronovu_la8_spiflash_read16.vcd", ["-I", "vcd"])]:
             with self.subTest(name):
-                clk, din, stb = re.search(r'CLK is "(\w+)", DIN is "(\w+)", STB is "(\w+)"', self.etsim("decode", FORMATS / name).stderr).groups()
+                # Nothing in the first tells MOSI from MISO.
+                said = self.etsim("decode", FORMATS / name, status=0 if reading else 2).stderr
+                clk, din, stb = re.search(r'(?i)CLK[ is]* "(\w+)"\W+DIN[ is]* "(\w+)"\W+STB[ is]* "(\w+)"', said).groups()
                 theirs = self.call("sigrok-cli", "-i", FORMATS / name, *reading, "-A", "spi=mosi-data", "-P", f"spi:clk={clk}:mosi={din}:cs={stb}:bitorder=lsb-first")
-                ours = [byte for message in self.decode(FORMATS / name) for byte in message["data"]]
+                ours = [byte for message in self.decode(FORMATS / name, "--din", din) for byte in message["data"]]
                 self.assertEqual(ours, [int(line.split()[1], 16) for line in theirs.stdout.splitlines()])
 
     def test_volts_from_a_clock_chip(self):
@@ -37,7 +39,7 @@ class RealCaptures(Case):
         for name in ["saleae-logic2-csv/logic2-automation__digital.csv", "saleae-logic2-csv/logic2-automation__iso_digital.csv", "saleae-logic2-bin/cap1",
                      "saleae-sal/logic2-automation__cap1.sal"]:
             with self.subTest(name):
-                trace = self.etsim("replay", FORMATS / name, "--chip", "et6037", "--scl", "Channel 0", "--sda", "Channel 1", "--allow", "bus-timing", "--vcd", "-").stdout
+                trace = self.etsim("replay", FORMATS / name, "--chip", "et6037", "--scl", "Channel 0", "--sda", "Channel 1", "--vcd", "-", status=1).stdout
                 scl = re.escape(re.search(r"(\S+) SCL ", trace).group(1))
                 actual = [int(time) for time in re.findall(rf"#([1-9]\d*)\s+(?:[01]\S+\s+)*?[01]{scl}\s", trace)]
                 self.assertEqual(len(actual), len(expected))

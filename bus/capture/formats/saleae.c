@@ -166,8 +166,15 @@ static void read_header(const struct saleae *saleae, struct track *track) {
     const bool has_rate = binary_number(binary, 1) == 1;
     const double rate_hz = binary_double(binary);
     skip(binary, 16);
+    // A trimmed capture has two flags set, each with a number after it.
+    bool has_known_flags = true;
+    for (uint32_t i = 0; i < 2; i++) {
+        const uint64_t flag = binary_number(binary, 1);
+        has_known_flags &= flag <= 1;
+        skip(binary, flag == 1 ? 8 : 0);
+    }
     if (!is_saleae || type != TYPE_SAL || version < 1 || version > 2 || !has_rate ||
-        !(rate_hz >= 1 && rate_hz < 1e12) || binary_number(binary, 2) != 0) {
+        !(rate_hz >= 1 && rate_hz < 1e12) || !has_known_flags) {
         binary_fail(binary, "this kind of .sal file is not one that etsim knows; "
                             "export it from Logic 2 as CSV or binary");
         return;
@@ -237,6 +244,29 @@ static const char *name_in(const cJSON *meta, uint32_t number) {
 
 // Time counts from the earliest channel's beginning, in seconds for an export and samples
 // for a .sal.
+// The lines that the user's own analyzers read from this channel.
+static uint32_t chosen_in(const cJSON *meta, uint32_t number) {
+    static const char *const titles[] = {
+        [LINE_SCL] = "SCL",  [LINE_SDA] = "SDA",    [LINE_CLK] = "Clock",
+        [LINE_DIN] = "MOSI", [LINE_STB] = "Enable", NULL};
+    const cJSON *analyzer = NULL;
+    const cJSON *setting = NULL;
+    uint32_t lines = 0;
+    cJSON_ArrayForEach (analyzer,
+                        cJSON_GetObjectItem(cJSON_GetObjectItem(meta, "data"), "analyzers")) {
+        cJSON_ArrayForEach (setting, cJSON_GetObjectItem(analyzer, "settings")) {
+            const char *title = cJSON_GetStringValue(cJSON_GetObjectItem(setting, "title"));
+            const cJSON *value =
+                cJSON_GetObjectItem(cJSON_GetObjectItem(setting, "setting"), "value");
+            if (title != NULL && text_index(title, titles) >= 0 && cJSON_IsNumber(value) &&
+                value->valuedouble == number) {
+                lines |= BIT(text_index(title, titles));
+            }
+        }
+    }
+    return lines;
+}
+
 static bool find_channels(struct capture *capture, struct saleae *saleae, const cJSON *meta,
                           struct error *error) {
     double origin = INFINITY;
@@ -249,7 +279,8 @@ static bool find_channels(struct capture *capture, struct saleae *saleae, const 
         const char *name = name_in(meta, number);
         text_format(path, sizeof path, "Channel %u", number);
         saleae->numbers[capture->channel_count] = number;
-        capture_add_channel(capture, "%s", name != NULL && name[0] != '\0' ? name : path);
+        capture_add_channel(capture, "%s", name != NULL && name[0] != '\0' ? name : path)
+            ->chosen_for = chosen_in(meta, number);
         struct track track = {0};
         const bool opened = open_track(capture, capture->channel_count - 1, &track, error);
         if (opened && track.saleae.chunks > 0) {

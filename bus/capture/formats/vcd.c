@@ -114,7 +114,9 @@ static void offer(const struct capture *capture, struct vcd *vcd, struct candida
     unicode_from_legacy(candidate->channel.name, CHANNEL_NAME_SIZE, name);
     unicode_from_legacy(candidate->channel.path, CHANNEL_PATH_SIZE, path);
     enum priority priority = width > 1 ? PRIORITY_VECTOR : PRIORITY_SCALAR;
-    priority = width == 1 && names_suggest(name) != 0 ? PRIORITY_BUS_NAME : priority;
+    priority = width == 1 && (names_suggest(name) & ~(uint32_t)NAMED_FOR_ANSWERS) != 0
+                   ? PRIORITY_BUS_NAME
+                   : priority;
     for (size_t line = 0; line < LINE_COUNT; line++) {
         const char *wanted = capture->options.channels[line];
         priority = wanted != NULL && names_match(&candidate->channel, wanted) > 0

@@ -10,20 +10,23 @@
 // A read is small enough to stay in the processor's cache between inflating and scanning.
 enum { READ_SIZE = 1 << 17, BUFFER_SIZE = 1 << 18, TEXT_MAX = 16 << 20 };
 
-zip_t *archive_open(const char *path, struct error *error) {
-    int code = 0;
-    zip_t *archive = zip_open(path, ZIP_RDONLY, &code);
-
+zip_t *archive_open(FILE *file, struct error *error) {
+    const uint64_t size = os_facts_of(file).size;
+    zip_error_t cause;
+    zip_error_init(&cause);
+    zip_source_t *source = zip_source_filep_create(file, 0, -1, &cause);
+    zip_t *archive = source != NULL ? zip_open_from_source(source, ZIP_RDONLY, &cause) : NULL;
     if (archive == NULL) {
-        zip_error_t cause;
-        zip_error_init_with_code(&cause, code);
-
         error_set(error,
-                  "offset %" PRId64 ": the ZIP file's index, at its end, is missing or damaged; "
+                  "offset %" PRIu64 ": the ZIP file's index, at its end, is missing or damaged; "
                   "it was probably cut short (%s)",
-                  (int64_t)os_facts(path).size, zip_error_strerror(&cause));
-        zip_error_fini(&cause);
+                  size, zip_error_strerror(&cause));
+        zip_source_free(source);
     }
+    if (source == NULL) {
+        fclose(file);
+    }
+    zip_error_fini(&cause);
     return archive;
 }
 

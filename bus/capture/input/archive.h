@@ -8,7 +8,8 @@
 #include <string.h>
 #include <zip.h>
 
-zip_t *archive_open(const char *path, struct error *error);
+// Takes the file over.
+zip_t *archive_open(FILE *file, struct error *error);
 bool archive_has(zip_t *archive, const char *name);
 // A whole member of at most 16 MB, as a string to free.
 char *archive_text(zip_t *archive, const char *name, struct error *error);

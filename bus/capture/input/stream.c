@@ -1,5 +1,6 @@
 #include "bus/capture/input/stream.h"
 #include "bus/base/os.h"
+#include "bus/capture/input/gzip.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -7,7 +8,7 @@
 #include <string.h>
 
 enum {
-    READ_SIZE = 1 << 16,
+    READ_SIZE = GZIP_INPUT_SIZE,
     LINE_MAX_BYTES = 1 << 20,
     BUFFER_SIZE = LINE_MAX_BYTES + 2 * READ_SIZE + 16,
     KEPT_MAX = 24 << 20,
@@ -59,7 +60,7 @@ static int64_t read_live(struct stream *stream, uint8_t *to, size_t room) {
     return count;
 }
 
-static bool read_raw(struct stream *stream, uint8_t *to, size_t *count) {
+static bool read_stored(struct stream *stream, uint8_t *to, size_t *count) {
     const int64_t got = stream->live ? read_live(stream, to, READ_SIZE)
                                      : os_read_at(stream->file, stream->offset, to, READ_SIZE);
     if (got < 0) {
@@ -80,6 +81,60 @@ static bool read_raw(struct stream *stream, uint8_t *to, size_t *count) {
 }
 
 // Through `raw`, where half a UTF-16 character can wait for the rest.
+static bool fail_to_unpack(struct stream *stream, const char *why) {
+    stream->failed = stream->ended = true;
+    return fail(&stream->error, "offset %" PRIu64 ": %s", stream->offset, why);
+}
+
+static bool read_raw(struct stream *stream, uint8_t *to, size_t *count) {
+    if (stream->gzip == NULL) {
+        const bool is_first = stream->offset == 0;
+        if (!read_stored(stream, to, count) || !is_first || !gzip_begins(to, *count)) {
+            return *count > 0;
+        }
+        stream->gzip = gzip_open();
+        if (stream->gzip == NULL) {
+            *count = 0;
+            return fail_to_unpack(stream, "out of memory");
+        }
+        memcpy(gzip_wants(stream->gzip), to, *count);
+        gzip_give(stream->gzip, *count);
+    }
+    for (*count = 0; *count == 0;) {
+        uint8_t *input = gzip_wants(stream->gzip);
+        size_t got = 0;
+        if (input != NULL && !read_stored(stream, input, &got)) {
+            return !stream->failed && !gzip_is_whole(stream->gzip) &&
+                   fail_to_unpack(stream, "the gzip file is cut short");
+        }
+        if (input != NULL) {
+            gzip_give(stream->gzip, got);
+        }
+        if (!gzip_run(stream->gzip, to, READ_SIZE, count)) {
+            return fail_to_unpack(stream, "the gzip file is damaged");
+        }
+    }
+    return true;
+}
+
+static void start_over(struct stream *stream) {
+    gzip_close(stream->gzip);
+    stream->gzip = NULL;
+    stream->at = stream->end = stream->buffer;
+    stream->line = stream->offset = stream->raw_count = 0;
+    stream->ended = stream->failed = stream->encoding_known = false;
+}
+
+bool stream_pour(struct stream *stream, FILE *to, struct error *error) {
+    start_over(stream);
+    for (size_t count = 0; read_raw(stream, stream->raw, &count);) {
+        os_write(to, stream->raw, count);
+    }
+    return stream_finish(stream, error) &&
+           ((fflush(to) == 0 && !ferror(to)) ||
+            fail(error, "cannot unpack it in the temporary folder (TMPDIR); is the disk full?"));
+}
+
 static size_t read_and_convert(struct stream *stream) {
     size_t count = 0;
     do {
@@ -126,9 +181,7 @@ bool stream_refill(struct stream *stream) {
 
 bool stream_rewind(struct stream *stream, struct error *error) {
 
-    stream->at = stream->end = stream->buffer;
-    stream->line = stream->offset = stream->raw_count = 0;
-    stream->ended = stream->failed = stream->encoding_known = false;
+    start_over(stream);
     stream_refill(stream);
     const char *first_return = strchr(stream->at, '\r');
     stream->newline =
@@ -173,6 +226,7 @@ struct stream *stream_open(const char *path, const struct capture_listener *list
 
 void stream_close(struct stream *stream) {
     if (stream != NULL) {
+        gzip_close(stream->gzip);
         fclose(stream->file);
         free(stream);
     }

@@ -17,6 +17,7 @@ struct stream {
     struct error error;
 
     FILE *file;
+    struct gzip *gzip; // NULL unless it is packed
     char newline;
     enum encoding encoding;
     bool encoding_known;
@@ -39,6 +40,8 @@ struct stream *stream_open(const char *path, const struct capture_listener *list
                            bool (*idle)(void *context), void *context, struct error *error);
 void stream_close(struct stream *stream);
 bool stream_rewind(struct stream *stream, struct error *error);
+// Writes all of its bytes, unpacked but not converted.
+bool stream_pour(struct stream *stream, FILE *to, struct error *error);
 // Moves the unread bytes to the front and reads more. False at the end, or after a failure.
 bool stream_refill(struct stream *stream);
 

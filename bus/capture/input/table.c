@@ -48,12 +48,15 @@ void table_split(char *line, size_t length, char separator, struct row *row) {
         while (*at != separator && *at != '\0') {
             at++;
         }
-        for (end = end != NULL ? end : at; end > cell && is_blank(end[-1], separator);) {
+        // A quoted space is a byte in ASCII.
+        const bool is_space = end == cell + 1 && *cell == ' ' && separator == ',' && count >= 4;
+        for (end = end != NULL ? end : at;
+             end > cell && !is_space && is_blank(end[-1], separator);) {
             end--;
         }
         const bool last = *at == '\0';
         *end = '\0';
-        while (*cell == ' ') {
+        while (*cell == ' ' && !is_space) {
             cell++;
         }
         row->cells[count++] = cell;
@@ -78,12 +81,29 @@ bool table_rewind(struct table *table, struct error *error) {
     return true;
 }
 
+// A spreadsheet's #VALUE! or #### stands where a number was.
+static bool is_comment(const struct row *row) {
+    const char *first = row->cells[0];
+    const bool is_error = strchr(first, ' ') == NULL && strchr(first, ':') == NULL &&
+                          (row->count > 1 || strchr("!?", first[strlen(first) - 1]) != NULL);
+    return first[0] == ';' || first[0] == '\x1A' || (first[0] == '#' && !is_error);
+}
+
+static bool is_only_beside(const struct table *table, const struct row *row) {
+    size_t blank = 0;
+    while (blank < row->count && row->cells[blank][0] == '\0') {
+        blank++;
+    }
+    return table->width > 0 && blank >= table->width;
+}
+
 bool table_next(struct table *table, struct row *row) {
     size_t length = 0;
     for (char *line = NULL; (line = stream_line(table->stream, &length)) != NULL;) {
         table_split(line, length, table->separator, row);
-        if (row->count > 0 && row->cells[0][0] != '#' && row->cells[0][0] != ';' &&
-            row->cells[0][0] != '\x1A') {
+        if (row->count > 0 &&
+            (is_digit(row->cells[0][0]) ||
+             (row->cells[0][0] != '\0' ? !is_comment(row) : !is_only_beside(table, row)))) {
             return true;
         }
     }
@@ -167,4 +187,11 @@ bool table_clock_reach(struct table_clock *clock, int128 ps, uint64_t *t_ns, str
     const int128 since = ps - clock->first_ps;
     *t_ns = since <= UINT64_MAX ? (uint64_t)since / PS_PER_NS : (uint64_t)(since / PS_PER_NS);
     return since <= (int128)TIME_LIMIT_NS * PS_PER_NS || capture_fail_too_long(error);
+}
+
+bool table_has_split_decimal(const struct row *row, size_t column, size_t width) {
+    const char *fraction = row->cells[column + 1];
+    return row->count > width && row->cells[width][0] != '\0' &&
+           strpbrk(row->cells[column], ".eE") == NULL && is_digit(fraction[0]) &&
+           fraction[strspn(fraction, "0123456789eE+-")] == '\0';
 }

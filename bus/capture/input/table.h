@@ -16,10 +16,19 @@ struct table {
     struct stream *stream;
     char separator;
     uint64_t first_data_line;
+    size_t width; // cells beyond this are notes; 0 until it is known
     // The last rows before the data, as they were written.
     size_t preamble_count;
     char preamble[PREAMBLE_ROWS_MAX][PREAMBLE_ROW_SIZE];
 };
+
+// For a table with a whole line in each cell.
+enum { NO_SEPARATOR = '\n' };
+
+// A simulation's x or z.
+static inline bool table_is_weak_level(const char *cell) {
+    return ((cell[0] | 0x20) == 'x' || (cell[0] | 0x20) == 'z') && cell[1] == '\0';
+}
 
 char table_separator_of(const char *line);
 // Splits a line where it stands.
@@ -32,6 +41,8 @@ bool table_fail_here(const struct table *table, struct error *error);
 
 // A number of 10^-`decimals` picoseconds, or an ISO 8601 time.
 bool table_time(const char *cell, int32_t decimals, int128 *ps);
+// Whether a row that is wider than the table is so because of a decimal comma in this column.
+bool table_has_split_decimal(const struct row *row, size_t column, size_t width);
 // With a decimal comma in a file of commas, the cell at `column` is split in two. This joins them.
 void table_join_decimal(struct row *row, size_t column);
 

@@ -1,343 +1,392 @@
 #include "bus/capture/lines/evidence.h"
 
-#include "bus/capture/input/stream.h"
+#include "bus/capture/lines/fit.h"
 #include "bus/capture/lines/spike_filter.h"
 #include "bus/capture/names.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-// After this many changes, it is asked whether every channel is accounted for.
-enum { CHANGES_BETWEEN_LOOKS = 1 << 14, CLOCKS_BEYOND_CHANCE = 200 };
-
-// What one channel did while another framed it: between START and STOP, or while it was low.
-struct pair {
-    bool open;
-    uint64_t rises_at_start;
-    uint64_t changes_at_start;
-    uint64_t whole, broken; // messages
-    uint64_t whole_clocks;
-    uint64_t changes_inside;
-};
-
-struct tally {
-    uint64_t levels;
-    uint64_t rises[CHANNELS_MAX];
-    uint64_t changes[CHANNELS_MAX];
-    struct pair pairs[CHANNELS_MAX][CHANNELS_MAX]; // by the framing channel, then the clock
+enum {
+    // A name, an analyzer's setting and a --chip are each worth more than the margin, so that one
+    // of them settles a doubt.
+    MARGIN_BITS = 7,
+    NAME_BITS = 12,
+    BYTE_EDGES = 16,
+    FITS_KEPT = 24,
+    LATE_LOOKS = 3,
+    BUS_COUNT = 2,
 };
 
 struct evidence {
-    const struct capture *capture;
-    uint64_t channels;
+    struct capture *capture;
     struct line_map given;
-    uint32_t suggested[CHANNELS_MAX];
-    uint64_t samples; // since the last look
-    struct spike_filter i2c_filter, three_wire_filter;
-    struct sample_sink i2c_in, three_wire_in;
-    struct tally i2c, three_wire;
+    uint32_t needed;
+    size_t counts[BUS_COUNT];
+    struct fit fits[BUS_COUNT][FITS_KEPT]; // the best first
+    bool has_memory;
+    struct signals signals;
 };
 
-#define EACH_CHANNEL(name, set)                                                                    \
-    for (uint64_t name##_rest = (set), name = 0;                                                   \
-         name##_rest != 0 && ((name) = (uint64_t)__builtin_ctzll(name##_rest), true);              \
-         name##_rest &= name##_rest - 1)
+struct explanation {
+    const struct fit *fits[BUS_COUNT]; // either may be NULL
+    int32_t bits;
+};
 
-static uint64_t count_changes(struct tally *tally, uint64_t levels, uint64_t unseen) {
-    const uint64_t changed = tally->levels ^ levels;
-    tally->levels = levels;
-    EACH_CHANNEL(channel, changed & ~unseen) {
-        tally->changes[channel]++;
-        tally->rises[channel] += levels >> channel & 1;
-    }
-    return changed;
+static enum line kind_of(enum line line) {
+    return line < LINE_STB ? line : LINE_STB;
 }
 
-static void close_pair(struct pair *pair, uint64_t clocks, bool whole) {
-    pair->whole += whole;
-    pair->whole_clocks += whole ? clocks : 0;
-    pair->broken += !whole && clocks > 0;
-    pair->open = false;
-}
-
-// An I2C message is nine clocks a byte and one for its end, and its data line moves within it.
-static void end_i2c(struct tally *tally, uint64_t data, uint64_t clock, bool cut_off) {
-    struct pair *pair = &tally->pairs[data][clock];
-    const uint64_t clocks = tally->rises[clock] - pair->rises_at_start;
-    const uint64_t moves = tally->changes[data] - pair->changes_at_start;
-    if (pair->open) {
-        close_pair(pair, clocks, clocks >= 9 && (cut_off || clocks % 9 == 1) && moves > 1);
-    }
-}
-
-static void tally_i2c(struct evidence *evidence, uint64_t levels, uint64_t unseen) {
-    struct tally *tally = &evidence->i2c;
-    const uint64_t changed = count_changes(tally, levels, unseen);
-    EACH_CHANNEL(data, changed) {
-        EACH_CHANNEL(clock, levels & ~changed & evidence->channels) {
-            struct pair *pair = &tally->pairs[data][clock];
-            end_i2c(tally, data, clock, false);
-            pair->open = !(levels >> data & 1);
-            pair->rises_at_start = tally->rises[clock];
-            pair->changes_at_start = tally->changes[data];
-        }
-    }
-}
-
-static bool take_i2c(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
-    for (size_t i = 0; i < count; i++) {
-        tally_i2c(context, samples[i].levels, unseen);
-    }
-    return true;
-}
-
-// A 3-wire frame is eight clocks a byte.
-static void end_frame(struct tally *tally, uint64_t strobe, uint64_t other) {
-    struct pair *pair = &tally->pairs[strobe][other];
-    const uint64_t clocks = tally->rises[other] - pair->rises_at_start;
-    if (pair->open) {
-        pair->changes_inside += tally->changes[other] - pair->changes_at_start;
-        close_pair(pair, clocks, clocks > 0 && clocks % 8 == 0);
-    }
-}
-
-static void tally_three_wire(struct evidence *evidence, uint64_t levels, uint64_t unseen) {
-    struct tally *tally = &evidence->three_wire;
-    const uint64_t changed = count_changes(tally, levels, unseen);
-    EACH_CHANNEL(strobe, changed) {
-        EACH_CHANNEL(other, evidence->channels & ~BIT64(strobe)) {
-            struct pair *pair = &tally->pairs[strobe][other];
-            // A clock that goes back to idle as the frame ends is no bit.
-            pair->rises_at_start += (changed & levels) >> other & 1 &&
-                                    (tally->rises[other] - pair->rises_at_start) % 8 == 1;
-            end_frame(tally, strobe, other);
-            pair->open = !(levels >> strobe & 1);
-            pair->rises_at_start = tally->rises[other];
-            pair->changes_at_start = tally->changes[other];
-        }
-    }
-}
-
-static bool take_three_wire(void *context, const struct sample *samples, size_t count,
-                            uint64_t unseen) {
-    for (size_t i = 0; i < count; i++) {
-        tally_three_wire(context, samples[i].levels, unseen);
-    }
-    return true;
-}
-
-// Choosing
-
-// The channels that may be this line: the one given for it, or else any that is not given.
-static uint64_t eligible(const struct evidence *evidence, enum line line) {
-    const int32_t *given = evidence->given.channels;
+static uint64_t given_for(const struct evidence *evidence, enum line kind) {
     uint64_t own = 0;
-    uint64_t free = evidence->channels;
-    for (enum line other = 0; other < LINE_COUNT; other++) {
-        const uint64_t bit = given[other] != NO_CHANNEL ? BIT64(given[other]) : 0;
-        own |= min_u64(other, LINE_STB) == line ? bit : 0;
-        free &= ~bit;
+    for (enum line line = 0; line < LINE_COUNT; line++) {
+        own |= kind_of(line) == kind && evidence->given.channels[line] != NO_CHANNEL
+                   ? BIT64(evidence->given.channels[line])
+                   : 0;
     }
-    return own != 0 ? own : free;
+    return own;
 }
 
-static bool is_named(const struct evidence *evidence, uint64_t channel, enum line line) {
-    return (evidence->suggested[channel] & BIT(line)) || eligible(evidence, line) == BIT64(channel);
+// The channels that may be this line: those given for it, or else any that is not given.
+static uint64_t eligible(const struct evidence *evidence, enum line line) {
+    return given_for(evidence, line) != 0
+               ? given_for(evidence, line)
+               : evidence->signals.edges.channels & ~lines_channels(&evidence->given);
 }
 
-// A few whole bytes can be chance, unless they are most of what the clock did.
-static bool accounts_for(uint64_t whole_clocks, uint64_t clocks) {
-    return whole_clocks * (whole_clocks < CLOCKS_BEYOND_CHANCE ? 3 : 16) >= clocks;
+static uint64_t named_for(const struct evidence *evidence, enum line line) {
+    uint64_t named = given_for(evidence, line);
+    EACH_CHANNEL(channel, eligible(evidence, line)) {
+        named |= evidence->capture->channels[channel].named_for & BIT(line) ? BIT64(channel) : 0;
+    }
+    return named;
 }
 
-static uint64_t choose_i2c(const struct evidence *evidence, uint64_t free, struct line_map *map) {
-    uint64_t best = 0;
-    EACH_CHANNEL(data, eligible(evidence, LINE_SDA) & free) {
-        EACH_CHANNEL(clock, eligible(evidence, LINE_SCL) & free) {
-            const struct pair *pair = &evidence->i2c.pairs[data][clock];
-            const bool named =
-                is_named(evidence, data, LINE_SDA) && is_named(evidence, clock, LINE_SCL);
-            const uint64_t score = pair->whole_clocks * (named ? 2 : 1);
-            const bool plausible = 2 * pair->whole >= pair->broken &&
-                                   accounts_for(pair->whole_clocks, evidence->i2c.rises[clock]);
-            if (score > best && (plausible || named)) {
-                best = score;
-                map->channels[LINE_SCL] = (int32_t)clock;
-                map->channels[LINE_SDA] = (int32_t)data;
-            }
+static void keep_in_order(struct evidence *evidence, enum bus_kind bus, const struct fit *fit) {
+    struct fit *fits = evidence->fits[bus];
+    size_t place = evidence->counts[bus];
+    for (; place > 0 && fits[place - 1].bits < fit->bits; place--) {
+        if (place < FITS_KEPT) {
+            fits[place] = fits[place - 1];
+        }
+    }
+    if (place < FITS_KEPT) {
+        fits[place] = *fit;
+        evidence->counts[bus] += evidence->counts[bus] < FITS_KEPT;
+    }
+}
+
+// Lines that are all named are taken for a bus however faulty it looks, if its clock runs at all.
+static void offer(void *context, const struct fit *offered) {
+    struct evidence *evidence = context;
+    const enum bus_kind bus = lines_have(&offered->map, BUS_I2C) ? BUS_I2C : BUS_THREE_WIRE;
+    struct fit fit = *offered;
+    uint32_t named = 0;
+    uint32_t chosen = 0;
+    int32_t misnamed = 0;
+    int32_t bits = evidence->needed & BIT(bus) ? NAME_BITS : 0;
+    for (enum line line = 0; line < LINE_COUNT; line++) {
+        if (fit.map.channels[line] != NO_CHANNEL) {
+            const struct channel *channel = &evidence->capture->channels[fit.map.channels[line]];
+            named |=
+                (channel->named_for & BIT(kind_of(line))) || given_for(evidence, kind_of(line)) != 0
+                    ? BIT(kind_of(line))
+                    : 0;
+            chosen |= channel->chosen_for & BIT(kind_of(line));
+            misnamed +=
+                channel->named_for != 0 && !(channel->named_for & BIT(kind_of(line))) &&
+                !(channel->named_for & (bus == BUS_I2C ? CLK_BIT | SDA_BIT | SCL_BIT : I2C_BITS));
+        }
+    }
+    bits -= misnamed * NAME_BITS / 2;
+    fit.is_plausible &= misnamed < 2 || fit.is_surely_for_a_chip;
+    const bool is_named =
+        __builtin_popcount(named) == (bus == BUS_I2C ? 2 : 3) &&
+        evidence->signals.edges.of[fit.map.channels[bus == BUS_I2C ? LINE_SCL : LINE_CLK]].count >=
+            BYTE_EDGES;
+    const bool is_believed =
+        fit.is_plausible || (is_named && fit.map.strobe_fault != STROBE_INVERTED);
+    if (is_believed || fit.is_conceivable) {
+        fit.is_conceivable = !is_believed;
+        // A fault is believed only if it explains more than its absence does.
+        const int32_t faults = (fit.map.spike_ns != 0) + (fit.map.strobe_fault != STROBE_SOUND);
+        fit.bits = (fit.bits > 0 ? fit.bits : 0) + bits +
+                   NAME_BITS * (__builtin_popcount(named) + __builtin_popcount(chosen)) +
+                   MARGIN_BITS - faults;
+        fit.bits = fit.bits > MARGIN_BITS ? fit.bits : MARGIN_BITS;
+        keep_in_order(evidence, bus, &fit);
+    }
+}
+
+static void weigh(struct evidence *evidence) {
+    struct signals *signals = &evidence->signals;
+    uint64_t clocks = 0;
+    uint64_t moving = 0;
+    uint64_t named_otherwise = 0;
+    evidence->counts[BUS_I2C] = evidence->counts[BUS_THREE_WIRE] = 0;
+    EACH_CHANNEL(channel, signals->edges.channels) {
+        signals->shapes[channel] =
+            fit_clock(&signals->edges.of[channel], signals->least_ns[BUS_THREE_WIRE]);
+        clocks |= signals->shapes[channel].is_regular ? BIT64(channel) : 0;
+        named_otherwise |= evidence->capture->channels[channel].named_for != 0 ? BIT64(channel) : 0;
+        moving |= signals->edges.of[channel].count > 0 ? BIT64(channel) : 0;
+    }
+    EACH_CHANNEL(clock, (eligible(evidence, LINE_SCL) & clocks) | named_for(evidence, LINE_SCL)) {
+        EACH_CHANNEL(data,
+                     ((eligible(evidence, LINE_SDA) & moving) | named_for(evidence, LINE_SDA)) &
+                         ~BIT64(clock)) {
+            const struct fit fit = fit_i2c(signals, (uint32_t)clock, (uint32_t)data);
+            offer(evidence, &fit);
+        }
+    }
+    EACH_CHANNEL(clock, (eligible(evidence, LINE_CLK) & clocks) | named_for(evidence, LINE_CLK)) {
+        const struct three_wire_search search = {(uint32_t)clock,
+                                                 (eligible(evidence, LINE_DIN) & moving) |
+                                                     named_for(evidence, LINE_DIN),
+                                                 eligible(evidence, LINE_STB) & ~BIT64(clock),
+                                                 named_for(evidence, LINE_STB),
+                                                 named_otherwise,
+                                                 offer,
+                                                 evidence};
+        evidence->has_memory &= fit_three_wire(signals, &search);
+    }
+}
+
+static uint64_t channels_of(const struct fit *fit) {
+    return fit != NULL ? lines_channels(&fit->map) : 0;
+}
+
+static bool may_be_taken(const struct fit *fit) {
+    return fit == NULL || !fit->is_conceivable;
+}
+
+static uint64_t channels_in(const struct explanation *explanation) {
+    return channels_of(explanation->fits[BUS_I2C]) | channels_of(explanation->fits[BUS_THREE_WIRE]);
+}
+
+// The last of each bus's places stands for having none.
+static bool explanation_at(const struct evidence *evidence, size_t index,
+                           struct explanation *explanation) {
+    const size_t places[] = {index % (evidence->counts[BUS_I2C] + 1),
+                             index / (evidence->counts[BUS_I2C] + 1)};
+    explanation->bits = 0;
+    for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
+        explanation->fits[bus] =
+            places[bus] < evidence->counts[bus] ? &evidence->fits[bus][places[bus]] : NULL;
+        explanation->bits += explanation->fits[bus] != NULL ? explanation->fits[bus]->bits : 0;
+    }
+    return (channels_of(explanation->fits[BUS_I2C]) &
+            channels_of(explanation->fits[BUS_THREE_WIRE])) == 0;
+}
+
+static size_t explanation_count(const struct evidence *evidence) {
+    return (evidence->counts[BUS_I2C] + 1) * (evidence->counts[BUS_THREE_WIRE] + 1);
+}
+
+// A separate bus of the same kind is no other reading of these channels, but another thing to read.
+static const struct fit *separate_bus(const struct evidence *evidence,
+                                      const struct explanation *chosen, enum bus_kind bus,
+                                      bool for_a_chip) {
+    for (const struct fit *fit = evidence->fits[bus];
+         fit < evidence->fits[bus] + evidence->counts[bus]; fit++) {
+        if (fit->is_plausible && (channels_of(fit) & channels_in(chosen)) == 0 &&
+            (fit->is_for_a_chip || !for_a_chip)) {
+            return fit;
+        }
+    }
+    return NULL;
+}
+
+// Of two separate buses, the one that holds a chip's traffic is wanted, however busy the other is.
+static struct explanation choose(const struct evidence *evidence) {
+    struct explanation best = {.bits = 0};
+    struct explanation other;
+    for (size_t i = 0; i < explanation_count(evidence); i++) {
+        best = explanation_at(evidence, i, &other) && other.bits > best.bits &&
+                       may_be_taken(other.fits[BUS_I2C]) && may_be_taken(other.fits[BUS_THREE_WIRE])
+                   ? other
+                   : best;
+    }
+    for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
+        const struct fit *wanted = best.fits[bus] != NULL && !best.fits[bus]->is_for_a_chip
+                                       ? separate_bus(evidence, &best, bus, true)
+                                       : NULL;
+        if (wanted != NULL) {
+            best.bits += wanted->bits - best.fits[bus]->bits;
+            best.fits[bus] = wanted;
         }
     }
     return best;
 }
 
-static uint64_t strobes_for(const struct evidence *evidence, uint64_t clock, uint64_t free,
-                            uint64_t *clocks) {
-    uint64_t strobes = 0;
-    *clocks = 0;
-    EACH_CHANNEL(strobe, eligible(evidence, LINE_STB) & free & ~BIT64(clock)) {
-        const struct pair *pair = &evidence->three_wire.pairs[strobe][clock];
-        if (pair->whole > 0 &&
-            (pair->whole >= pair->broken || is_named(evidence, strobe, LINE_STB))) {
-            strobes |= BIT64(strobe);
-            *clocks += pair->whole_clocks;
-        }
-    }
-    return strobes;
+// Whether a fit reads some of the best explanation's channels, and finds other messages there.
+static bool contradicts(const struct fit *fit, const struct fit *taken,
+                        const struct explanation *best) {
+    const bool has_same_lines =
+        fit != NULL && taken != NULL &&
+        memcmp(fit->map.channels, taken->map.channels, sizeof fit->map.channels) == 0;
+    return (channels_of(fit) & channels_in(best)) != 0 && !has_same_lines &&
+           (taken == NULL || fit->content != taken->content);
 }
 
-static uint64_t moves_within(const struct evidence *evidence, uint64_t strobes, uint64_t channel) {
-    uint64_t moves = 0;
-    EACH_CHANNEL(strobe, strobes & ~BIT64(channel)) {
-        moves += evidence->three_wire.pairs[strobe][channel].changes_inside;
-    }
-    return moves;
-}
-
-// Data moves within frames, at most about once a clock.
-static int32_t choose_data(const struct evidence *evidence, uint64_t strobes, uint64_t clock,
-                           uint64_t free) {
-    int32_t data = NO_CHANNEL;
-    uint64_t best = 0;
-    EACH_CHANNEL(channel, eligible(evidence, LINE_DIN) & free & ~BIT64(clock)) {
-        const uint64_t moves = moves_within(evidence, strobes, channel);
-        const uint64_t score = moves + (is_named(evidence, channel, LINE_DIN) ? BIT64(62) : 0);
-        if (score > best && moves <= moves_within(evidence, strobes, clock)) {
-            best = score;
-            data = (int32_t)channel;
-        }
-    }
-    return data;
-}
-
-static uint64_t choose_three_wire(const struct evidence *evidence, uint64_t free,
-                                  struct line_map *map) {
-    uint64_t best = 0;
-    EACH_CHANNEL(clock, eligible(evidence, LINE_CLK) & free) {
-        uint64_t clocks = 0;
-        uint64_t strobes = strobes_for(evidence, clock, free, &clocks);
-        const int32_t data = choose_data(evidence, strobes, clock, free);
-        strobes &= data != NO_CHANNEL ? ~BIT64(data) : 0;
-        const bool named = is_named(evidence, clock, LINE_CLK) && strobes != 0 &&
-                           is_named(evidence, (uint64_t)__builtin_ctzll(strobes), LINE_STB);
-        const bool plausible = named || accounts_for(clocks, evidence->three_wire.rises[clock]);
-        if (strobes == 0 || clocks <= best || !plausible) {
+// A rival may not make up its weight with a bus on other channels.
+static bool find_rival(const struct evidence *evidence, const struct explanation *best,
+                       struct explanation *rival) {
+    for (size_t i = 0; i < explanation_count(evidence); i++) {
+        if (!explanation_at(evidence, i, rival) || rival->bits <= best->bits - MARGIN_BITS) {
             continue;
         }
-        best = clocks;
-        map->channels[LINE_CLK] = (int32_t)clock;
-        map->channels[LINE_DIN] = data;
-        for (enum line line = LINE_STB;
-             evidence->given.channels[LINE_STB] == NO_CHANNEL && line < LINE_COUNT; line++) {
-            map->channels[line] = strobes != 0 ? __builtin_ctzll(strobes) : NO_CHANNEL;
-            strobes &= strobes - 1;
+        bool differs = false;
+        bool adds = false;
+        for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
+            differs |= contradicts(rival->fits[bus], best->fits[bus], best);
+            adds |= rival->fits[bus] != NULL &&
+                    (channels_of(rival->fits[bus]) & channels_in(best)) == 0;
+        }
+        if (differs && !adds) {
+            return true;
         }
     }
-    return best;
+    return false;
 }
 
-// Returns the channels left over. The bus with more to show for it chooses first.
-static uint64_t choose(const struct evidence *evidence, struct line_map *map) {
-    struct line_map trial = *map = evidence->given;
-    const bool i2c_first = choose_i2c(evidence, evidence->channels, &trial) >=
-                           choose_three_wire(evidence, evidence->channels, &trial);
-    uint64_t free = evidence->channels;
-    for (uint32_t turn = 0; turn < 2; turn++) {
-        const bool is_i2c = i2c_first == (turn == 0);
-        const uint64_t score =
-            is_i2c ? choose_i2c(evidence, free, map) : choose_three_wire(evidence, free, map);
-        for (enum line line = 0; score > 0 && line < LINE_COUNT; line++) {
-            free &= map->channels[line] != NO_CHANNEL && is_i2c == (line <= LINE_SDA)
-                        ? ~BIT64(map->channels[line])
-                        : UINT64_MAX;
+static void say_flags(const struct capture *capture, const struct fit *fit, struct text *text) {
+    static const char *const flags[] = {"scl", "sda", "clk", "din", "stb"};
+    for (enum line line = 0; fit != NULL && line < LINE_COUNT; line++) {
+        if (fit->map.channels[line] != NO_CHANNEL) {
+            text_add(text, " --%s \"%s\"", flags[kind_of(line)],
+                     names_unique(capture, (uint32_t)fit->map.channels[line]).text);
         }
     }
-    return free;
 }
 
-static bool wants_more(void *context) {
-    const struct evidence *evidence = context;
-    struct line_map map;
-    const uint64_t free = choose(evidence, &map);
-    return free != 0 && !(free != evidence->channels && capture_is_pressing(evidence->capture));
-}
-
-static bool take(void *context, const struct sample *samples, size_t count, uint64_t unseen) {
-    struct evidence *evidence = context;
-    evidence->i2c_in.take(evidence->i2c_in.context, samples, count, unseen);
-    evidence->three_wire_in.take(evidence->three_wire_in.context, samples, count, unseen);
-    evidence->samples += count;
-    if (evidence->samples < (evidence->capture->is_live ? 256 : CHANGES_BETWEEN_LOOKS)) {
-        return true;
+static void say_doubt(const struct capture *capture, const struct explanation *both,
+                      struct error *error) {
+    struct text text = TEXT_IN(error->text);
+    text_add(&text, "%s: its signals can be read in more than one way; say which, with",
+             capture->path);
+    for (size_t i = 0; i < 2; i++) {
+        text_add(&text, i == 0 ? "\n " : "\nor\n ");
+        say_flags(capture, both[i].fits[BUS_I2C], &text);
+        say_flags(capture, both[i].fits[BUS_THREE_WIRE], &text);
     }
-    evidence->samples = 0;
-    return wants_more(evidence);
 }
 
-static bool idle(void *context) {
-    struct evidence *evidence = context;
-    spike_filter_flush(&evidence->i2c_filter);
-    spike_filter_flush(&evidence->three_wire_filter);
-    return wants_more(evidence);
-}
-
-// Signals cannot tell which of two data lines is the controller's, nor which of two buses is meant.
-static void say_doubts(const struct evidence *evidence, uint64_t free, const struct line_map *map) {
-    const struct channel *channels = evidence->capture->channels;
-    const int32_t *chosen = map->channels;
-    struct line_map other = *map;
-    if (chosen[LINE_DIN] != NO_CHANNEL && chosen[LINE_CLK] != NO_CHANNEL &&
-        chosen[LINE_STB] != NO_CHANNEL &&
-        !is_named(evidence, (uint64_t)chosen[LINE_DIN], LINE_DIN)) {
-        const int32_t rival =
-            choose_data(evidence, BIT64(chosen[LINE_STB]), (uint64_t)chosen[LINE_CLK], free);
-        if (rival != NO_CHANNEL) {
-            capture_note(evidence->capture, "DIN could also be \"%s\" (--din settles it)",
-                         channels[rival].name);
+static void adopt(const struct evidence *evidence, const struct explanation *explanation,
+                  struct line_map *map) {
+    for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
+        const struct fit *fit = explanation->fits[bus];
+        const struct fit *another = separate_bus(evidence, explanation, bus, false);
+        if (fit == NULL) {
+            continue;
+        }
+        for (enum line line = 0; line < LINE_COUNT; line++) {
+            map->channels[line] =
+                fit->map.channels[line] != NO_CHANNEL && given_for(evidence, kind_of(line)) == 0
+                    ? fit->map.channels[line]
+                    : map->channels[line];
+        }
+        map->spike_ns = max_u64(map->spike_ns, fit->map.spike_ns);
+        map->spare_clocks |= fit->map.spare_clocks;
+        map->strobe_fault = bus == BUS_THREE_WIRE ? fit->map.strobe_fault : map->strobe_fault;
+        if (another != NULL) {
+            char flags[400];
+            struct text text = TEXT_IN(flags);
+            say_flags(evidence->capture, another, &text);
+            capture_note(evidence->capture, "there is another %s bus, which%s reads",
+                         bus == BUS_I2C ? "I2C" : "3-wire", flags);
         }
     }
-    if (choose_i2c(evidence, free, &other) > 0) {
-        capture_note(
-            evidence->capture, "there is another I2C bus, which --scl \"%s\" --sda \"%s\" reads",
-            channels[other.channels[LINE_SCL]].name, channels[other.channels[LINE_SDA]].name);
-    }
 }
 
-bool evidence_find_lines(struct capture *capture, uint64_t channels, struct line_map *map,
-                         struct error *error) {
-    struct evidence *evidence = calloc(1, sizeof *evidence);
-    if (evidence == NULL) {
-        return fail(error, "out of memory");
+static bool has_found_a_bus(void *context) {
+    weigh(context);
+    return choose(context).bits > 0;
+}
+
+// A strobe that first moves when its clock is already full has not been seen beside it.
+static void look_for_late_strobes(struct evidence *evidence, struct line_map *map) {
+    const struct edges *edges = &evidence->signals.edges;
+    const struct line_map before = *map;
+    const uint64_t seen_ns = edges->of[map->channels[LINE_CLK]].until_ns;
+    uint64_t first_ns[CHANNELS_MAX];
+    uint64_t late = 0;
+    struct error unheard;
+    EACH_CHANNEL(channel, edges->channels & ~lines_channels(map)) {
+        const struct channel_edges *of = &edges->of[channel];
+        uint32_t early = 0;
+        while (early < of->count && of->times_ns[early] < seen_ns) {
+            early++;
+        }
+        late |= early <= 2 && of->count >= early + 2 ? BIT64(channel) : 0;
+        first_ns[channel] = late & BIT64(channel) ? of->times_ns[early] : TIME_NEVER;
     }
-    evidence->capture = capture;
-    evidence->channels = channels;
-    evidence->given = *map;
-    evidence->i2c.levels = evidence->three_wire.levels = UINT64_MAX;
-    EACH_CHANNEL(channel, channels) {
-        evidence->suggested[channel] = names_suggest(capture->channels[channel].name);
-    }
-    const uint64_t asked_ns = capture->options.min_pulse_ns;
-    evidence->i2c_filter =
-        (struct spike_filter){.out = {take_i2c, NULL, evidence},
-                              .clocks = channels,
-                              .data = channels,
-                              .narrow_ns = asked_ns == MIN_PULSE_DEFAULT ? I2C_SPIKE_NS : asked_ns};
-    evidence->three_wire_filter = (struct spike_filter){
-        .out = {take_three_wire, NULL, evidence},
-        .narrow_ns = asked_ns == MIN_PULSE_DEFAULT ? THREE_WIRE_SPIKE_NS : asked_ns};
-    evidence->i2c_in = spike_filter_start(&evidence->i2c_filter);
-    evidence->three_wire_in = spike_filter_start(&evidence->three_wire_filter);
-    const bool ok =
-        capture_read(capture, channels, (struct sample_sink){take, idle, evidence}, error);
-    idle(evidence);
-    // A capture may end inside its only message, which counts when nothing else does.
-    if (choose(evidence, map) == channels) {
-        EACH_CHANNEL(framing, channels) {
-            EACH_CHANNEL(clock, channels) {
-                end_i2c(&evidence->i2c, framing, clock, true);
-                end_frame(&evidence->three_wire, framing, clock);
+    evidence->given = lines_none();
+    evidence->given.channels[LINE_CLK] = before.channels[LINE_CLK];
+    evidence->given.channels[LINE_DIN] = before.channels[LINE_DIN];
+    for (uint32_t look = 0; look < LATE_LOOKS && late != 0; look++) {
+        uint64_t from_ns = TIME_NEVER;
+        EACH_CHANNEL(channel, late) {
+            from_ns = min_u64(from_ns, first_ns[channel]);
+        }
+        edges_record(&evidence->signals.edges, evidence->capture,
+                     &(struct edges_request){.channels = late | lines_channels(map),
+                                             .from_ns = from_ns - 1,
+                                             .briefly = true},
+                     &unheard);
+        weigh(evidence);
+        const struct fit *fit = &evidence->fits[BUS_THREE_WIRE][0];
+        const bool is_found = evidence->counts[BUS_THREE_WIRE] > 0 && fit->is_plausible &&
+                              fit->map.strobe_fault == STROBE_SOUND;
+        EACH_CHANNEL(channel, is_found ? channels_of(fit) & late : 0) {
+            if (lines_strobe_count(map) < STROBES_MAX) {
+                map->channels[LINE_STB + lines_strobe_count(map)] = (int32_t)channel;
             }
         }
+        EACH_CHANNEL(channel, late) {
+            late &= edges->of[channel].count > 0 || first_ns[channel] == from_ns ? ~BIT64(channel)
+                                                                                 : UINT64_MAX;
+        }
     }
-    say_doubts(evidence, choose(evidence, map), map);
+}
+
+enum evidence_result evidence_find_lines(struct capture *capture, uint64_t channels,
+                                         uint32_t needed, struct line_map *map,
+                                         struct error *error) {
+    struct evidence *evidence = malloc(sizeof *evidence);
+    if (evidence == NULL) {
+        error_set(error, "out of memory");
+        return EVIDENCE_IN_DOUBT;
+    }
+    const uint64_t asked_ns = capture->options.min_pulse_ns;
+    evidence->capture = capture;
+    evidence->given = *map;
+    evidence->needed = needed;
+    evidence->has_memory = true;
+    evidence->signals.judge = capture->options.judge;
+    evidence->signals.least_ns[BUS_I2C] = asked_ns == MIN_PULSE_DEFAULT ? I2C_SPIKE_NS : asked_ns;
+    evidence->signals.least_ns[BUS_THREE_WIRE] =
+        asked_ns == MIN_PULSE_DEFAULT ? THREE_WIRE_SPIKE_NS : asked_ns;
+    enum evidence_result result =
+        edges_record(&evidence->signals.edges, capture,
+                     &(struct edges_request){channels, 0, false, has_found_a_bus, evidence}, error)
+            ? EVIDENCE_CLEAR
+            : EVIDENCE_DAMAGED;
+    weigh(evidence);
+    struct explanation both[2] = {choose(evidence)};
+    if (!evidence->has_memory) {
+        error_set(error, "out of memory");
+        result = EVIDENCE_IN_DOUBT;
+    } else if (find_rival(evidence, &both[0], &both[1])) {
+        say_doubt(capture, both, error);
+        result = EVIDENCE_IN_DOUBT;
+    } else {
+        adopt(evidence, &both[0], map);
+        if (both[0].fits[BUS_THREE_WIRE] != NULL && given_for(evidence, LINE_STB) == 0 &&
+            !capture->is_live) {
+            look_for_late_strobes(evidence, map);
+        }
+    }
     free(evidence);
-    return ok;
+    return result;
 }

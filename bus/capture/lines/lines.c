@@ -6,14 +6,6 @@
 
 #include <stdlib.h>
 
-static uint64_t channels_in(const struct line_map *map) {
-    uint64_t channels = 0;
-    for (size_t line = 0; line < LINE_COUNT; line++) {
-        channels |= map->channels[line] != NO_CHANNEL ? BIT64(map->channels[line]) : 0;
-    }
-    return channels;
-}
-
 static uint32_t lines_in(const struct line_map *map) {
     uint32_t lines = 0;
     for (uint32_t line = 0; line <= LINE_STB; line++) {
@@ -30,9 +22,7 @@ static bool is_whole(const struct line_map *map, enum bus_kind bus) {
 }
 
 static bool take_options(const struct capture *capture, struct line_map *map, struct error *error) {
-    for (enum line line = 0; line < LINE_COUNT; line++) {
-        map->channels[line] = NO_CHANNEL;
-    }
+    *map = lines_none();
     for (enum line line = 0; line < LINE_COUNT; line++) {
         uint32_t channel = 0;
         if (capture->options.channels[line] == NULL) {
@@ -42,7 +32,7 @@ static bool take_options(const struct capture *capture, struct line_map *map, st
             error_prefix(error, "%s", line_name(line).text);
             return false;
         }
-        if (channels_in(map) & BIT64(channel)) {
+        if (lines_channels(map) & BIT64(channel)) {
             return fail(error, "channel \"%s\" is given for two lines",
                         capture->channels[channel].name);
         }
@@ -57,10 +47,9 @@ static void take_names(const struct capture *capture, enum bus_kind bus, struct 
     uint32_t strobes = lines_strobe_count(map);
     const bool strobes_given = strobes > 0;
     for (uint32_t channel = 0; channel < capture->channel_count; channel++) {
-        const uint32_t lines =
-            channels_in(&named) & BIT64(channel)
-                ? 0
-                : names_suggest(capture->channels[channel].name) & bus_lines[bus];
+        const uint32_t lines = lines_channels(&named) & BIT64(channel)
+                                   ? 0
+                                   : capture->channels[channel].named_for & bus_lines[bus];
         const uint32_t line = lines != 0 ? (uint32_t)__builtin_ctz(lines) : LINE_COUNT;
         if (line == LINE_STB && !strobes_given && strobes < STROBES_MAX) {
             named.channels[LINE_STB + strobes++] = (int32_t)channel;
@@ -74,19 +63,55 @@ static void take_names(const struct capture *capture, enum bus_kind bus, struct 
 }
 
 // Volts are slow to read, so they are looked at only if the logic channels show no bus.
-static bool take_signals(struct capture *capture, struct line_map *map, struct error *error) {
+static enum evidence_result take_signals(struct capture *capture, uint32_t needed,
+                                         struct line_map *map, struct error *error) {
     uint64_t all = 0;
     for (uint32_t channel = 0; channel < capture->channel_count; channel++) {
         all |= capture->channels[channel].name[0] != '\0' ? BIT64(channel) : 0;
     }
-    const uint64_t logic = (all & ~capture->analog) | channels_in(map);
+    const uint64_t logic = (all & ~capture->analog) | lines_channels(map);
     const struct line_map given = *map;
-    bool ok = logic == 0 || evidence_find_lines(capture, logic, map, error);
-    if (logic != all && !is_whole(map, BUS_I2C) && !is_whole(map, BUS_THREE_WIRE)) {
+    enum evidence_result result =
+        logic == 0 ? EVIDENCE_CLEAR : evidence_find_lines(capture, logic, needed, map, error);
+    if (logic != all && result != EVIDENCE_IN_DOUBT && !is_whole(map, BUS_I2C) &&
+        !is_whole(map, BUS_THREE_WIRE)) {
         *map = given;
-        ok = evidence_find_lines(capture, all, map, error);
+        result = evidence_find_lines(capture, all, needed, map, error);
     }
-    return ok;
+    return result;
+}
+
+void lines_look_for_faults(struct capture *capture, struct line_map *map) {
+    struct error unheard;
+    if (!capture->is_live && !capture->is_decoded) {
+        evidence_find_lines(capture, lines_channels(map), 0, map, &unheard);
+    }
+}
+
+void lines_say_faults(const struct capture *capture, const struct line_map *map,
+                      struct text *text) {
+    const char *strobe =
+        map->strobe_fault != STROBE_SOUND ? capture->channels[map->channels[LINE_STB]].name : "";
+    if (map->strobe_fault == STROBE_INVERTED) {
+        text_add(text,
+                 "STB seems to be inverted: \"%s\" is high while the clock runs, "
+                 "and an ET1616 listens while it is low",
+                 strobe);
+    } else if (map->strobe_fault != STROBE_SOUND) {
+        text_add(text, "STB seems to be stuck: the clock runs, and \"%s\" never moves", strobe);
+    }
+    if (map->spare_clocks) {
+        text_separate(text, "; ");
+        text_add(text, "most frames have one clock too many or too few, "
+                       "as when an extra clock comes while CLK goes to or from its idle level");
+    }
+    if (map->spike_ns != 0) {
+        text_separate(text, "; ");
+        text_add(text,
+                 "spikes break the messages; if they are the probe's and not the board's, "
+                 "--min-pulse %lluns passes over them",
+                 (unsigned long long)map->spike_ns);
+    }
 }
 
 static void say_choice(const struct capture *capture, const struct line_map *map) {
@@ -118,6 +143,9 @@ static bool fail_to_find(const struct capture *capture, const struct line_map *m
 
 bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
                 struct error *error) {
+    for (uint32_t i = 0; i < capture->channel_count; i++) {
+        capture->channels[i].named_for = names_suggest(capture->channels[i].name);
+    }
     if (!take_options(capture, map, error)) {
         error_prefix(error, "%s", capture->path);
         return false;
@@ -135,16 +163,31 @@ bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
     take_names(capture, BUS_THREE_WIRE, &named);
     // Live input cannot wait for traffic, and a decoded table's names are our own.
     const bool trust_names =
-        (capture->is_live || capture->is_decoded) && channels_in(&named) != channels_in(map);
-    const bool undamaged = trust_names || take_signals(capture, map, error);
-    take_names(capture, BUS_I2C, map);
-    take_names(capture, BUS_THREE_WIRE, map);
+        (capture->is_live || capture->is_decoded) && lines_channels(&named) != lines_channels(map);
+    const enum evidence_result result =
+        trust_names ? EVIDENCE_CLEAR : take_signals(capture, needed, map, error);
+    if (result == EVIDENCE_IN_DOUBT) {
+        return false;
+    }
+    // A bus that the user has begun to give, or that a named chip is on, is taken by its names even
+    // if it is silent.
     for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
-        if (lines_in(map) == 0 || ((lines_in(map) & bus_lines[bus]) && !is_whole(map, bus))) {
-            return undamaged && fail_to_find(capture, map, error);
+        if (trust_names || (lines_in(map) & bus_lines[bus]) || (needed & BIT(bus))) {
+            take_names(capture, bus, map);
         }
     }
+    for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
+        if (lines_in(map) == 0 || ((lines_in(map) & bus_lines[bus]) && !is_whole(map, bus))) {
+            return result == EVIDENCE_CLEAR && fail_to_find(capture, map, error);
+        }
+    }
+    char faults[400];
+    struct text text = TEXT_IN(faults);
     say_choice(capture, map);
+    lines_say_faults(capture, map, &text);
+    if (text.length > 0) {
+        capture_note(capture, "%s", faults);
+    }
     return true;
 }
 
@@ -216,7 +259,7 @@ bool lines_read(struct capture *capture, const struct line_map *map, struct samp
     // Where no pulse can be that short, there is nothing to filter.
     const bool coarse = capture->rate_hz != 0 && capture->options.rate_hz == 0 &&
                         NS_PER_S / capture->rate_hz > filter.wide_ns + 1 && capture->stream == NULL;
-    const bool ok = capture_read(capture, channels_in(map),
+    const bool ok = capture_read(capture, lines_channels(map),
                                  coarse ? filter.out : spike_filter_start(&filter), error);
     if (!capture->stopped) {
         spike_filter_flush(&filter);

@@ -159,7 +159,7 @@ static bool take_a_glance(const struct capture *capture, struct table *table, st
             const char *cell = row.cells[i];
             int128 number = 0;
             const bool is_number = table_time(cell, 0, &number);
-            glance->has_levels[i] |= is_number || text_equal_nocase(cell, "x");
+            glance->has_levels[i] |= is_number || table_is_weak_level(cell);
             glance->beyond_bits[i] |= is_number && (cell[1] != '\0' || cell[0] > '1');
             glance->fractional[i] |= is_number && strpbrk(cell, ".,eE:") != NULL;
             glance->second_is_fraction |=
@@ -344,7 +344,17 @@ bool table_columns_find(struct capture *capture, struct table *table, struct tab
         columns->count =
             glance.fewest_cells - (glance.second_is_fraction && glance.fewest_cells > 2);
     }
+    // What stands beyond an empty column is a note.
+    for (size_t column = columns->count; column-- > 2;) {
+        if (preamble.names.row.count > 0 && !glance.has_levels[column] &&
+            cell_of(&preamble.names, column)[0] == '\0' &&
+            cell_of(&preamble.units, column)[0] == '\0' && glance.has_levels[column - 1] &&
+            glance.has_levels[2]) {
+            columns->count = column;
+        }
+    }
     find_time(capture, &preamble, &glance, columns);
+    table->width = columns->count;
     add_channels(capture, &preamble, &glance, columns);
     capture->format_name = capture->analog != 0 ? "CSV in volts" : "CSV";
     return true;

@@ -1,5 +1,6 @@
 // Turns an analyzer's decoded bytes into edges again, at a speed that breaks no limit.
 // A first pass over the rows settles what these tables leave unsaid.
+#include "bus/base/unicode.h"
 #include "bus/capture/formats/csv/decoded_rows.h"
 #include "bus/capture/formats/csv/kinds.h"
 #include "bus/controller.h"
@@ -15,6 +16,8 @@ struct survey {
     bool above_7_bits, parity_breaks, any_read;
     bool known_as_7_bit, known_as_8_bit;
     bool uses[BUS_COUNT];
+    bool has_data, has_answers, has_begun;
+    int128 first_ps;
     bool framed[BUS_COUNT]; // rows, or packet numbers, say where a transfer ends
     int128 closest_ps[BUS_COUNT];
 };
@@ -42,7 +45,8 @@ struct decoded {
 
 // "0x21", "33", "0b0010 0001", "'8' (0x08)"; in ASCII, "'0'" is 0 but "4" is 34h.
 static bool read_value(const char *text, enum radix radix, uint64_t *value) {
-    static const char *const escapes[] = {"\\t", "\\n", "\\r", "' '", "comma", NULL};
+    static const char *const escapes[] = {"\\t", "\\n", "\\r", "' '",  "comma", "\\a",
+                                          "\\b", "\\f", "\\v", "\\\\", "\\0",   NULL};
     char word[WORD_SIZE];
     const char *inner = text[0] == '\0' ? NULL : strstr(text + 1, "(0");
     if (inner != NULL || (text[0] == '\'' && is_digit(text[1]))) {
@@ -51,7 +55,14 @@ static bool read_value(const char *text, enum radix radix, uint64_t *value) {
         return number_parse_whole(word, 10, value);
     }
     if (text_index(text, escapes) >= 0) {
-        *value = (uint8_t) "\t\n\r ,"[text_index(text, escapes)];
+        *value = (uint8_t) "\t\n\r ,\a\b\f\v\\"[text_index(text, escapes)];
+        return true;
+    }
+    if (text_after_prefix(text, "\\x") != NULL) {
+        return number_parse_whole(text + 2, 16, value);
+    }
+    if ((uint8_t)text[0] >= 0x80 && unicode_length(text) == 1) {
+        *value = unicode_next(&text);
         return true;
     }
     if (text[0] != '\0' && text[1] == '\0' && radix != RADIX_HEX &&
@@ -113,6 +124,10 @@ static bool survey_event(void *context, const struct decoded_event *event, struc
     struct survey *survey = &decoded->survey;
     const enum bus_kind bus = bus_of(event);
     struct transfer *transfer = &decoded->transfers[bus];
+    survey->first_ps = survey->has_begun ? survey->first_ps : event->time_ps;
+    survey->has_begun = true;
+    survey->has_data |= event->kind >= DECODED_BYTE;
+    survey->has_answers |= event->kind == DECODED_ADDRESS && !event->nack;
     if (event->kind == DECODED_BEGIN || event->kind == DECODED_END) {
         survey->framed[bus] |= decoded->rows.style != STYLE_ROW_A_BYTE;
         return true;
@@ -167,6 +182,16 @@ static bool settle(struct decoded *decoded, struct error *error) {
         decoded->radix = survey->ascii ? RADIX_ASCII : RADIX_DECIMAL;
     }
     settle_address_bits(decoded);
+    if (survey->first_ps != 0) {
+        const int128 first_ns = survey->first_ps / PS_PER_NS;
+        capture_note(capture, "times count from the table's first row, which it gives as %s s",
+                     number_format((int64_t)(first_ns % INT64_MAX), 9).text);
+    }
+    if (survey->has_answers && !survey->has_data) {
+        capture_note(capture,
+                     "the table has addresses and no data at all; unless it is a scan of the bus, "
+                     "its Data column is empty");
+    }
     if ((survey->uses[BUS_I2C] && !survey->framed[BUS_I2C]) ||
         (survey->uses[BUS_THREE_WIRE] && !survey->framed[BUS_THREE_WIRE])) {
         capture_note(capture,
@@ -288,12 +313,13 @@ static bool read_decoded(struct capture *capture, struct error *error) {
     decoded->clock.begun = false;
     memset(decoded->transfers, 0, sizeof decoded->transfers);
     capture_emit(capture, LINES_IDLE, LINES_IDLE, 0);
-    bool ok = table_rewind(table, error);
+    bool ok = decoded_rows_rewind(&decoded->rows, error);
     struct row row;
     while (ok && !capture->stopped && table_next(table, &row)) {
         ok = decoded_rows_take(&decoded->rows, &row, play_event, decoded, error) ||
              table_fail_here(table, error);
     }
+    ok = ok && decoded_rows_finish(&decoded->rows, play_event, decoded, error);
     end_transfer(decoded, BUS_I2C);
     end_transfer(decoded, BUS_THREE_WIRE);
     return ok && stream_finish(table->stream, error);
@@ -315,7 +341,8 @@ bool table_open_decoded(struct capture *capture, struct table *table, struct err
     capture->format = &format;
     capture->reader = decoded;
     capture->is_decoded = true;
-    if (!decoded_rows_open(&decoded->rows, table, error)) {
+    if (!decoded_rows_open(&decoded->rows, capture, table, error) ||
+        !decoded_rows_rewind(&decoded->rows, error)) {
         return false;
     }
     capture->format_name = decoded->rows.name;
@@ -326,6 +353,7 @@ bool table_open_decoded(struct capture *capture, struct table *table, struct err
         sound = decoded_rows_take(&decoded->rows, &row, survey_event, decoded, error) ||
                 table_fail_here(table, error);
     }
+    sound = sound && decoded_rows_finish(&decoded->rows, survey_event, decoded, error);
     for (enum line line = 0; line <= LINE_STB; line++) {
         capture_add_channel(capture, "%s",
                             decoded->survey.uses[line <= LINE_SDA ? BUS_I2C : BUS_THREE_WIRE]

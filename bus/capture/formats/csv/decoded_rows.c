@@ -5,12 +5,16 @@
 #include <string.h>
 
 bool table_is_decoded_header(const char *line) {
-    return text_after(line, "packet id") != NULL || text_after(line, "analyzer name") != NULL ||
-           text_after(line, "m:s.ms.us") != NULL ||
+    return annotations_is_heading(line) || text_after(line, "packet id") != NULL ||
+           text_after(line, "analyzer name") != NULL || text_after(line, "m:s.ms.us") != NULL ||
            (text_after(line, "start_time") != NULL && text_after(line, "type") != NULL);
 }
 
-bool decoded_rows_open(struct decoded_rows *rows, struct table *table, struct error *error) {
+bool table_is_decoded_line(const char *line) {
+    return annotations_is_line(line) || kernel_trace_is_line(line);
+}
+
+static bool read_heading(struct decoded_rows *rows, struct table *table, struct error *error) {
     static const char *const names[COLUMN_COUNT][5] = {
         [COLUMN_TIME] = {"time", "start_time", "m:s.ms.us"},
         [COLUMN_PACKET] = {"packet id"},
@@ -31,9 +35,13 @@ bool decoded_rows_open(struct decoded_rows *rows, struct table *table, struct er
     *rows = (struct decoded_rows){
         .table = table, .column_count = header.count, .name = "Saleae analyzer export"};
     size_t *columns = rows->columns;
+    for (size_t i = header.count; i-- > 2;) {
+        rows->column_count = header.cells[i][0] == '\0' ? i : rows->column_count;
+    }
+    table->width = rows->column_count;
     for (size_t column = 0; column < COLUMN_COUNT; column++) {
         columns[column] = CELLS_MAX;
-        for (size_t i = header.count; i-- > 0;) {
+        for (size_t i = rows->column_count; i-- > 0;) {
             for (const char *const *name = names[column]; *name != NULL; name++) {
                 columns[column] = text_after_prefix(header.cells[i] + strspn(header.cells[i], "# "),
                                                     *name) != NULL
@@ -55,12 +63,45 @@ bool decoded_rows_open(struct decoded_rows *rows, struct table *table, struct er
         rows->name = "Kingst analyzer export";
         rows->address_bits = 8;
     }
-    const bool has_bytes = columns[COLUMN_ADDRESS] != CELLS_MAX ||
-                           columns[COLUMN_MOSI] != CELLS_MAX || rows->style == STYLE_RESULT_LIST;
+    const bool has_bytes =
+        (columns[COLUMN_ADDRESS] != CELLS_MAX &&
+         (columns[COLUMN_DATA] != CELLS_MAX || rows->style == STYLE_DATA_TABLE)) ||
+        columns[COLUMN_MOSI] != CELLS_MAX || rows->style == STYLE_RESULT_LIST;
     return (columns[COLUMN_TIME] != CELLS_MAX && has_bytes) ||
            fail(error,
-                "line %" PRIu64 ": this table has no time, or neither I2C addresses nor MOSI bytes",
+                "line %" PRIu64
+                ": this table has no time, or neither I2C addresses and data nor MOSI bytes",
                 table->stream->line);
+}
+
+bool decoded_rows_open(struct decoded_rows *rows, struct capture *capture, struct table *table,
+                       struct error *error) {
+    char *line = table->preamble[table->preamble_count - 1];
+    rows->table = table;
+    if (kernel_trace_is_line(line)) {
+        rows->style = STYLE_KERNEL_TRACE;
+        rows->name = "kernel trace";
+        rows->address_bits = 7;
+        return kernel_trace_open(&rows->trace, capture, table, error);
+    }
+    if (annotations_is_heading(line) || annotations_is_line(line)) {
+        rows->style = STYLE_ANNOTATIONS;
+        rows->name = annotations_is_heading(line) ? "DSView decoder export" : "sigrok annotations";
+        return table_rewind(table, error) &&
+               annotations_open(&rows->annotations, capture, table, line, error);
+    }
+    return read_heading(rows, table, error);
+}
+
+bool decoded_rows_rewind(struct decoded_rows *rows, struct error *error) {
+    rows->annotations.is_waiting = false;
+    rows->trace.count = 0;
+    return table_rewind(rows->table, error);
+}
+
+bool decoded_rows_finish(struct decoded_rows *rows, decoded_taker *take, void *context,
+                         struct error *error) {
+    return kernel_trace_finish(&rows->trace, take, context, error);
 }
 
 struct taking {
@@ -215,6 +256,12 @@ static bool take_byte_row(struct taking *taking) {
     if (ack[0] == '\0') {
         return fail(taking->error, "the row has no ACK or NAK; the file is cut short or damaged");
     }
+    // Only an address that was refused has a row of its own.
+    if (cell(taking, COLUMN_DATA)[0] == '\0' && !is_nack(ack)) {
+        return fail(
+            taking->error,
+            "the row was acknowledged, but its Data is empty; export the table again, in hex");
+    }
     if (cell(taking, COLUMN_DATA)[0] == '\0') {
         return give(taking, DECODED_END, NULL, false) && give(taking, DECODED_BEGIN, NULL, false) &&
                give(taking, DECODED_ADDRESS, cell(taking, COLUMN_ADDRESS), is_nack(ack)) &&
@@ -224,12 +271,19 @@ static bool take_byte_row(struct taking *taking) {
     return give(taking, DECODED_BYTE, cell(taking, COLUMN_DATA), is_nack(ack));
 }
 
-bool decoded_rows_take(const struct decoded_rows *rows, struct row *row, decoded_taker *take,
+bool decoded_rows_take(struct decoded_rows *rows, struct row *row, decoded_taker *take,
                        void *context, struct error *error) {
     struct taking taking = {
         .rows = rows, .row = row, .take = take, .context = context, .error = error};
-    if (rows->style == STYLE_ROW_A_BYTE && row->count == rows->column_count + 1 &&
-        rows->table->separator == ',') {
+    if (rows->style == STYLE_KERNEL_TRACE) {
+        return kernel_trace_take(&rows->trace, row->cells[0], take, context, error);
+    }
+    if (rows->style == STYLE_ANNOTATIONS) {
+        return annotations_take(&rows->annotations, rows->table, row, take, context, error);
+    }
+    if (rows->style == STYLE_ROW_A_BYTE && rows->table->separator == ',' &&
+        rows->columns[COLUMN_TIME] + 1 < row->count &&
+        table_has_split_decimal(row, rows->columns[COLUMN_TIME], rows->column_count)) {
         table_join_decimal(row, rows->columns[COLUMN_TIME]);
     }
     const char *time = cell(&taking, COLUMN_TIME);

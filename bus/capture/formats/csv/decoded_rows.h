@@ -2,32 +2,17 @@
 #ifndef ETSIM_BUS_CAPTURE_FORMATS_CSV_DECODED_ROWS_H
 #define ETSIM_BUS_CAPTURE_FORMATS_CSV_DECODED_ROWS_H
 
-#include "bus/capture/input/table.h"
-
-enum decoded_kind {
-    DECODED_BEGIN, // START, or the enable line going active
-    DECODED_END,
-    DECODED_ADDRESS,
-    DECODED_BYTE,
-    DECODED_SPI_BYTE,
-};
-
-struct decoded_event {
-    enum decoded_kind kind;
-    int128 time_ps;
-    const char *value;   // as it is written
-    const char *address; // where every byte's row repeats it; otherwise NULL
-    const char *packet;  // likewise
-    bool read;
-    bool nack;
-};
+#include "bus/capture/formats/csv/annotations.h"
+#include "bus/capture/formats/csv/kernel_trace.h"
 
 enum decoded_style {
     STYLE_ROW_A_BYTE,
     STYLE_ROW_A_TRANSFER,
     STYLE_RESULT_LIST,
     STYLE_DATA_TABLE,
-    STYLE_TOTAL_PHASE
+    STYLE_TOTAL_PHASE,
+    STYLE_ANNOTATIONS,
+    STYLE_KERNEL_TRACE
 };
 
 enum decoded_column {
@@ -52,13 +37,20 @@ struct decoded_rows {
     size_t columns[COLUMN_COUNT]; // CELLS_MAX where there is none
     uint32_t address_bits;        // where the format says
     const char *name;
+    struct annotations annotations;
+    struct kernel_trace trace;
 };
 
-typedef bool decoded_taker(void *context, const struct decoded_event *event, struct error *error);
-
 bool table_is_decoded_header(const char *line);
-bool decoded_rows_open(struct decoded_rows *rows, struct table *table, struct error *error);
-bool decoded_rows_take(const struct decoded_rows *rows, struct row *row, decoded_taker *take,
+// For the kinds that have no heading.
+bool table_is_decoded_line(const char *line);
+bool decoded_rows_open(struct decoded_rows *rows, struct capture *capture, struct table *table,
+                       struct error *error);
+bool decoded_rows_rewind(struct decoded_rows *rows, struct error *error);
+// Gives what was waiting for a further row.
+bool decoded_rows_finish(struct decoded_rows *rows, decoded_taker *take, void *context,
+                         struct error *error);
+bool decoded_rows_take(struct decoded_rows *rows, struct row *row, decoded_taker *take,
                        void *context, struct error *error);
 
 #endif

@@ -100,6 +100,8 @@ static bool read_levels(struct capture *capture, const struct levels *levels, co
             unknown |= ~capture->known & bit;
         } else if (read_volts(cell, &volts) && (volts == 0 || volts == 1)) {
             high |= volts == 1 ? bit : 0;
+        } else if (text_equal_nocase(cell, "z")) {
+            high |= bit;
         } else if (columns->lenient || text_equal_nocase(cell, "x")) {
             unknown |= bit;
         } else {
@@ -114,11 +116,19 @@ static bool read_levels(struct capture *capture, const struct levels *levels, co
 static bool check_width(const struct capture *capture, const struct levels *levels, struct row *row,
                         struct error *error) {
     const struct table_columns *columns = &levels->columns;
-    if (row->count == columns->count + 1 && levels->table->separator == ',' &&
-        columns->time_kind == TIME_IN_UNITS) {
+    int128 number = 0;
+    const bool may_have_commas =
+        row->count > columns->count && levels->table->separator == ',' &&
+        columns->time_kind == TIME_IN_UNITS &&
+        table_has_split_decimal(row, columns->time_column, columns->count) &&
+        (number_parse(row->cells[columns->count], 0, &number) ||
+         table_is_weak_level(row->cells[columns->count]));
+    if (may_have_commas) {
         table_join_decimal(row, columns->time_column);
     }
-    if (row->count > columns->count) {
+    // Notes may stand beside the table; but not a further number right after it, which is two rows
+    // run together or a value cut in two.
+    if (row->count > columns->count && number_parse(row->cells[columns->count], 0, &number)) {
         return fail(error,
                     "the row has %zu cells, but the table has %zu columns. "
                     "If commas mark decimals too, save it with semicolons",
