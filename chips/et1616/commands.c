@@ -123,9 +123,7 @@ static void warm_up(struct chip *chip) {
 // Drivers for the larger chips of this family also read keys, choose other modes and write past
 // the last digit.
 static bool is_of_the_family(uint8_t command) {
-    return command <= 3 || command == (COMMAND_DATA | 2) ||
-           command == (COMMAND_DATA | DATA_FIXED_ADDRESS | 2) ||
-           (command & 0xF0) == COMMAND_ADDRESS;
+    return command <= 3 || (command & 0xF1) == COMMAND_DATA || (command & 0xF0) == COMMAND_ADDRESS;
 }
 
 static struct traffic judge_write(const struct chip_model *model, const uint8_t *bytes,
@@ -153,7 +151,7 @@ static struct traffic judge_write(const struct chip_model *model, const uint8_t 
                                       is_sound(bytes[1]) && (bytes[1] & COMMAND_MASK) != kind &&
                                       count > 2;
         return (struct traffic){.kind = has_next_command ? TRAFFIC_PICTURE
-                                        : kind == COMMAND_DATA && !is_sound(command)
+                                        : (command & ~DATA_FIXED_ADDRESS) == (COMMAND_DATA | 2)
                                             ? TRAFFIC_NEUTRAL
                                             : TRAFFIC_FOREIGN};
     }

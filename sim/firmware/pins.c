@@ -5,6 +5,7 @@ void pins_init(struct pins *pins, struct board *board, struct pin pin) {
     memset(pins, 0, sizeof *pins);
     pins->board = board;
     pins->wiring = wiring_none();
+    pins->fallen_pin = pins->other_select = NO_PIN;
     pins_reset(pins, pin);
 }
 
@@ -13,6 +14,27 @@ void pins_reset(struct pins *pins, struct pin pin) {
         pins->pins[i] = pin;
         pins->history[i].latch = pin.latch;
     }
+}
+
+// A pin that falls just before CLK runs is another device's chip select, for as long as
+// it stays low.
+static void follow_other_select(struct pins *pins, int32_t pin, bool low, uint64_t t_ns) {
+    const int32_t *wired = pins->wiring.pins;
+    t_ns = max_u64(t_ns, pins->board->now_ns);
+    if (pin == wired[LINE_CLK]) {
+        if (pins->fallen_pin != NO_PIN && pins->other_select == NO_PIN &&
+            t_ns - pins->fallen_ns < NS_PER_MS &&
+            (pins->board->lines & STROBE_BITS) == STROBE_BITS) {
+            pins->other_select = pins->fallen_pin;
+        }
+    } else if (!low) {
+        pins->fallen_pin = pin == pins->fallen_pin ? NO_PIN : pins->fallen_pin;
+        pins->other_select = pin == pins->other_select ? NO_PIN : pins->other_select;
+    } else if (pin != wired[LINE_DIN] && wiring_find(&pins->wiring, pin) == WIRE_COUNT) {
+        pins->fallen_pin = pin;
+        pins->fallen_ns = t_ns;
+    }
+    pins->board->watch.other_is_selected = pins->other_select != NO_PIN;
 }
 
 void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns) {
@@ -25,6 +47,7 @@ void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns) {
     if (low != history->low) {
         history->low = low;
         history->edges++;
+        follow_other_select(pins, pin, low, t_ns);
         if (pins->recorder.record != NULL) {
             pins->recorder.record(pins->recorder.context, pin, !low, t_ns);
         }

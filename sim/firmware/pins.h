@@ -47,6 +47,9 @@ struct pins {
     uint32_t low_lines; // those that the pins, and the devices, pull low
     uint32_t own_low_lines;
     struct devices devices;
+    // The unwired pin that fell last, and the one that selects another device on CLK; or NO_PIN.
+    int32_t fallen_pin, other_select;
+    uint64_t fallen_ns;
     struct pin_recorder recorder;
     struct pin pins[PIN_COUNT];
     enum pin_drive outside[PIN_COUNT]; // what a button or the like does to it

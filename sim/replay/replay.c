@@ -113,15 +113,7 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
             " pulses too short to reach a chip were passed over (--min-pulse 0ns keeps them)",
             spikes);
     }
-    if (ok && capture->merged_pulses > 0 && capture->analog == 0 && !capture->is_decoded &&
-        capture->stream != NULL) {
-        return fail(error,
-                    "%s: %" PRIu64 " pulses begin and end at one time, so bits are lost. "
-                    "The times have too few digits, as after a spreadsheet; "
-                    "use the analyzer's own export",
-                    capture->path, capture->merged_pulses);
-    }
-    return ok;
+    return ok && lines_check_times(capture, error);
 }
 
 struct player {

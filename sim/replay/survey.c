@@ -142,7 +142,7 @@ static bool fits(const struct party *party, size_t type) {
     }
     const int32_t kinds = __builtin_popcount(fit->kinds >> TRAFFIC_PREPARING);
     if (kinds == 1) {
-        return fit->foreign == 0 && fit->strays == 0 && fit->kinds >> TRAFFIC_PREPARING != 1;
+        return fit->foreign == 0 && fit->strays == 0 && fit->kinds != BIT(TRAFFIC_PREPARING);
     }
     return kinds > 0 && fit->foreign * (kinds == 3 ? 1 : 4) <= fit->sound;
 }

@@ -23,6 +23,7 @@ void watch_three_wire(struct board *board, uint32_t before, uint32_t after) {
         watch->strobe_moved = true;
         watch->idle_clocks = 0;
     } else if ((after & ~before & CLK_BIT) && board->three_wire_chips != 0 &&
+               !watch->other_is_selected &&
                (board->in_capture ? !watch->strobe_moved : (after & STROBE_BITS) == STROBE_BITS)) {
         if (watch->idle_clocks++ == 0) {
             watch->idle_clocks_ns = board->now_ns;

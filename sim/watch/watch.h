@@ -45,7 +45,8 @@ struct watch {
     uint64_t unanswered_ns[I2C_ADDRESS_COUNT];
 
     bool strobe_moved;
-    uint64_t idle_clocks; // of CLK, since a strobe last moved
+    bool other_is_selected; // firmware is clocking another device
+    uint64_t idle_clocks;   // of CLK, since a strobe last moved
     uint64_t idle_clocks_ns;
 
     // A bit for each chip.

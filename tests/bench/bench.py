@@ -13,6 +13,7 @@ BUILD = pathlib.Path(sys.argv[1]).resolve()
 os.environ["ETSIM_BUILD"] = str(BUILD)
 sys.path.insert(0, str(ROOT / "tests/e2e"))
 import arm  # noqa: E402
+import busy_boards  # noqa: E402
 import inputs  # noqa: E402
 from screen import Screen  # noqa: E402
 
@@ -69,6 +70,19 @@ def against_sigrok(work, path, goal, *reading):
     assert our_bytes == their_bytes > 0, (work, our_bytes, their_bytes)
     told, untold = seconds(*ours), seconds(*decode(path))
     show(work, peer / told, "times as fast", f"{told * 1000:.1f} ms against {peer * 1000:.0f} ms; {untold * 1000:.1f} ms with no flags", least=goal)
+
+
+def bench_lines(folder):
+    results = list(busy_boards.measure(ETSIM, range(10_000, 11_000)).values())
+    show("1000 busy boards, read wrongly", results.count("wrong"), "files", "", most=0)
+    show("1000 busy boards, refused", results.count("refused") / 10, "%", "", most=2)
+    text, lines, _ = max(map(busy_boards.make, range(40)), key=lambda made: len(made[0]) * ("SCL" in made[1]))
+    (folder / "busy.csv").write_text(text)
+    files = [(folder / "busy.csv", lines["SCL"], lines["SDA"])]
+    files += [(path, "SCL", "SDA") for name in ("glasgow-firmware-flash", "trekstor_ebr30_a_i2c_30s", "tca6408a") if (path := CAPTURES / f"{name}.sr").exists()]
+    for path, scl, sda in files:
+        told, untold = seconds(*decode(path, "--scl", scl, "--sda", sda)), seconds(*decode(path))
+        show(f"finding the lines of {path.name}", untold / told, "times as long", f"{untold * 1000:.1f} ms against {told * 1000:.1f} ms", most=2)
 
 
 def bench_archives(folder):

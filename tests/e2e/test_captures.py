@@ -165,11 +165,11 @@ class Signals(Case):
             traffic = Traffic(["STB", "CLK", "DIN"]).frame([0x40, 0x8F])
             traffic.changes = [(t, (level, *levels[1:])) for t, levels in traffic.changes]
             self.assertEqual([m["partial"] for m in self.decode(self.write("c", formats.vcd(traffic)))], [True] * (1 - level))
-            self.assertEqual(codes(self.report("replay", "c", "--chip", "et1616")), ["clock-without-strobe"])
+            self.assertEqual(codes(self.report("replay", "c", "--chip", "et1616", status=level)), ["clock-without-strobe"])
 
     def test_odd_but_readable_vcd(self):
         text = "\ufeff$date 12 f\u00e9v $end $timescale 1 ps $end $var wire 1! DIO0 $end $var wire 1 n1 b $end $enddefinitions $end #0 1 ! b1 n1 #1.5 0! #2000000000000 1!"
-        self.assertEqual(self.report("replay", self.write("c", text), "--scl", "DIO0", "--sda", "b", "--chip", "et6142")["time_ns"], 2 * 10**9)
+        self.assertEqual(self.report("replay", self.write("c", text), "--scl", "DIO0", "--sda", "b", "--chip", "et6142", status=1)["time_ns"], 2 * 10**9)
 
     def test_timing_is_broken_only_when_the_resolution_proves_it(self):
         for hz, low_share, found in ((400_000, 0.52, []), (1_000_000, 0.5, ["bus-timing"])):
@@ -193,7 +193,7 @@ class Replays(Case):
 
     def test_chips_and_mistakes_are_told_from_the_traffic(self):
         self.assertEqual(self.replay(lighting().i2c(0x32, [1, 0x28]).i2c(0x32, [0x87, 1]))["chips"][0]["type"], "et6143")
-        self.assertEqual(codes(self.replay(Traffic(["SCL", "SDA"]).i2c(0x64, [], ack=False))), ["wrong-address"])
+        self.assertEqual(codes(self.replay(Traffic(["SCL", "SDA"]).i2c(0x64, [], ack=False), status=1)), ["wrong-address"])
         backwards = Traffic(["STB", "CLK", "DIN"]).frame([0x40], msb_first=True).frame([0xC0, 6], msb_first=True).frame([0x8F], msb_first=True)
         self.assertIn("bit-order", codes(self.replay(backwards, status=1)))
         self.assertIn("0x50", self.etsim("replay", self.write("c", formats.vcd(Traffic(["SCL", "SDA"]).i2c(0x50, [1]))), status=2).stderr)

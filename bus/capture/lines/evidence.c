@@ -131,6 +131,7 @@ static void weigh(struct evidence *evidence) {
         named_otherwise |= evidence->capture->channels[channel].named_for != 0 ? BIT64(channel) : 0;
         moving |= signals->edges.of[channel].count > 0 ? BIT64(channel) : 0;
     }
+    signals->moving_count = (uint32_t)__builtin_popcountll(moving);
     EACH_CHANNEL(clock, (eligible(evidence, LINE_SCL) & clocks) | named_for(evidence, LINE_SCL)) {
         EACH_CHANNEL(data,
                      ((eligible(evidence, LINE_SDA) & moving) | named_for(evidence, LINE_SDA)) &

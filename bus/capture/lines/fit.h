@@ -17,6 +17,7 @@ struct signals {
     struct edges edges;
     struct clock_shape shapes[CHANNELS_MAX];
     uint64_t least_ns[BUS_THREE_WIRE + 1]; // the shortest pulse that each bus takes
+    uint32_t moving_count;                 // of the channels
     struct message_judge judge;
 };
 

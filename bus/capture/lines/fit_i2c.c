@@ -12,6 +12,7 @@ enum {
     // With fewer messages than this, chance could have made them, unless they are all that
     // the clock did.
     FEW_MESSAGES = 4,
+    FEW_CHANNELS = 4,
     HOPELESS_MESSAGES = 48,
     // A START and a STOP are this few periods from their clocks.
     HUG_PERIODS = 6,
@@ -193,5 +194,8 @@ struct fit fit_i2c(const struct signals *signals, uint32_t clock, uint32_t data)
     fit.is_plausible = signals->shapes[clock].is_regular &&
                        is_plausible(&tally, verdicts_variety(&tally.verdicts) >= 2) &&
                        (fit.map.spike_ns == 0 || tally.whole > 1 || fit.is_for_a_chip);
+    // Among many channels, some two spell one short message by chance.
+    fit.is_plausible &= signals->moving_count <= FEW_CHANNELS || tally.whole > 1 ||
+                        tally.acknowledged > 2 || fit.is_for_a_chip;
     return fit;
 }

@@ -5,7 +5,8 @@
 #include <string.h>
 
 enum {
-    // More moves do not make one data line likelier than another: MISO may well be busier than MOSI.
+    // More moves do not make one data line likelier than another: MISO may well be
+    // busier than MOSI.
     DATA_BITS_MAX = 4,
     // Saying which channel a further strobe is.
     STROBE_COST_BITS = 8,
@@ -80,7 +81,7 @@ static bool weigh_data(const struct data *data, struct fit *fit) {
                  (int32_t)((uint64_t)8 * DATA_BITS_MAX * data->strays / max_u64(1, data->moves));
     return most > 0 && 4 * data->strays <= data->moves &&
            3 * rest <= most * (fit->is_for_a_chip ? 3 : 1) &&
-           4 * data->moves_in_pauses <= 3 * data->moves;
+           data->moves_in_pauses <= 2 + data->moves * 3 / 4;
 }
 
 // Whole explanations

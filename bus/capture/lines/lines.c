@@ -128,6 +128,16 @@ static void say_choice(const struct capture *capture, const struct line_map *map
                  capture->rate_hz != 0 ? number_format_hz(capture->rate_hz).text : "", choice);
 }
 
+bool lines_check_times(const struct capture *capture, struct error *error) {
+    return capture->merged_pulses == 0 || capture->analog != 0 || capture->is_decoded ||
+           capture->stream == NULL ||
+           fail(error,
+                "%s: %llu pulses begin and end at one time, so bits are lost. "
+                "The times have too few digits, as after a spreadsheet; "
+                "use the analyzer's own export",
+                capture->path, (unsigned long long)capture->merged_pulses);
+}
+
 static bool fail_to_find(const struct capture *capture, const struct line_map *map,
                          struct error *error) {
     struct text text = TEXT_IN(error->text);
@@ -178,7 +188,8 @@ bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
     }
     for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
         if (lines_in(map) == 0 || ((lines_in(map) & bus_lines[bus]) && !is_whole(map, bus))) {
-            return result == EVIDENCE_CLEAR && fail_to_find(capture, map, error);
+            return result == EVIDENCE_CLEAR && lines_check_times(capture, error) &&
+                   fail_to_find(capture, map, error);
         }
     }
     char faults[400];

@@ -9,6 +9,8 @@
 // give in full is all that is looked for, unless `needed` has a bit for the other bus_kind.
 bool lines_find(struct capture *capture, uint32_t needed, struct line_map *map,
                 struct error *error);
+// After a reading: false if its times were too coarse for its pulses.
+bool lines_check_times(const struct capture *capture, struct error *error);
 // For lines that were given: notes in the map what is wrong with them.
 void lines_look_for_faults(struct capture *capture, struct line_map *map);
 void lines_say_faults(const struct capture *capture, const struct line_map *map, struct text *text);
