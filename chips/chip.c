@@ -138,9 +138,9 @@ void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findi
 
 void chip_run_until(struct chip *chip, uint64_t t_ns, enum engine engine,
                     struct findings *findings) {
-    if (t_ns > chip->now_ns) {
-        chip_run(chip, (uint128)t_ns * chip->oscillator.beats_per_ns - chip->oscillator.now_beats,
-                 engine, findings);
+    const uint128 beats = (uint128)t_ns * chip->oscillator.beats_per_ns;
+    if (beats > chip->oscillator.now_beats) {
+        chip_run(chip, beats - chip->oscillator.now_beats, engine, findings);
     }
 }
 

@@ -76,6 +76,18 @@ bool chip_irq(const struct chip *chip);
 void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings);
 void chip_run_until(struct chip *chip, uint64_t t_ns, enum engine engine,
                     struct findings *findings);
+// Whether the next byte can be written at `t_ns` with the clock left behind. If so, that is now.
+static inline bool chip_may_lag(struct chip *chip, uint64_t t_ns) {
+    const struct oscillator *oscillator = &chip->oscillator;
+    const uint64_t clocks = chip_model(chip)->for_time->clocks_to_latch != NULL
+                                ? chip_model(chip)->for_time->clocks_to_latch(chip)
+                                : 0;
+    const bool may =
+        clocks > 0 && (uint128)t_ns * oscillator->beats_per_ns <
+                          oscillator->now_beats + oscillator_beats_until(oscillator, clocks);
+    chip->now_ns = may ? t_ns : chip->now_ns;
+    return may;
+}
 // When `clocks` more cycles will have begun; TIME_NEVER for CLOCKS_NEVER.
 uint64_t chip_ns_after(const struct chip *chip, uint64_t clocks);
 // For a copy: stops its animation, and runs it until every frame is alike. Returns a frame's beats.

@@ -130,6 +130,9 @@ struct chip_for_time {
     // The chip's own supply current, without the LEDs.
     uint64_t (*own_current_pa)(const struct chip *chip);
 
+    // May be NULL. For this many clocks the byte that is written next changes nothing, so the chip
+    // need not be brought up to date for it; perhaps 0.
+    uint64_t (*clocks_to_latch)(const struct chip *chip);
     // NULL if it has no shutdown.
     bool (*is_awake)(const struct chip *chip);
 

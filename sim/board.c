@@ -189,7 +189,10 @@ uint64_t board_next_animation_step(const struct board *board) {
 // The wires
 
 static void deliver(struct board *board, struct chip *chip, uint32_t index, uint8_t byte) {
-    catch_up(board, chip);
+    if (board->engine == ENGINE_TICK || board->watch.heat_watched != 0 ||
+        !chip_may_lag(chip, board->now_ns)) {
+        catch_up(board, chip);
+    }
     board->changes++;
     board->watch.reached |= BIT(chip->index);
     chip_model(chip)->for_bus->write(chip, index, byte, &board->findings);

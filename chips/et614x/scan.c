@@ -156,6 +156,13 @@ static uint64_t clocks_to_pin_change(const struct chip *chip) {
     return next - scan->clock;
 }
 
+static uint64_t clocks_to_latch(const struct chip *chip) {
+    const struct scan *scan = scan_of(chip);
+    return chip->pointer >= REG_PWM && is_running(chip)
+               ? DISPLAY_CLOCKS + (uint64_t)scan->feed_clocks - scan->clock
+               : 0;
+}
+
 static uint64_t own_current_pa(const struct chip *chip) {
     return is_awake(chip) ? 3 * PA_PER_MA : 2 * PA_PER_UA;
 }
@@ -163,6 +170,7 @@ static uint64_t own_current_pa(const struct chip *chip) {
 const struct chip_for_time et614x_for_time = {
     .is_running = is_running,
     .is_awake = is_awake,
+    .clocks_to_latch = clocks_to_latch,
     .tick = tick,
     .advance = advance,
     .outputs = outputs,

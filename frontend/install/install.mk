@@ -17,7 +17,7 @@ install: all
 	frontend/install/write-pc $(TO)/lib/pkgconfig $(VERSION) "$(PREFIX)/include" "$(PREFIX)/lib" $(LIBRARIES)
 	frontend/install/write-man $(BUILD)/etsim >$(TO)/share/man/man1/etsim.1
 	install -m 644 frontend/install/etsim.bash $(TO)/share/bash-completion/completions/etsim
-	cp -R scenarios/etsim.schema.json scenarios/demos scenarios/firmware $(TO)/share/etsim/
+	cp -R scenarios/etsim.schema.json scenarios/demos scenarios/readings scenarios/firmware $(TO)/share/etsim/
 	cp -R README.md LICENSE docs $(TO)/share/doc/etsim/
 
 uninstall:

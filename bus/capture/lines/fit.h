@@ -5,6 +5,9 @@
 #include "bus/capture/lines/edges.h"
 #include "bus/capture/lines/map.h"
 
+// With so few that move, a short message is not there by chance.
+enum { FEW_CHANNELS = 4 };
+
 // What a channel is like if it is a clock.
 struct clock_shape {
     bool is_regular;    // most of its periods are like the one before

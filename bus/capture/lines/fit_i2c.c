@@ -12,7 +12,7 @@ enum {
     // With fewer messages than this, chance could have made them, unless they are all that
     // the clock did.
     FEW_MESSAGES = 4,
-    FEW_CHANNELS = 4,
+
     HOPELESS_MESSAGES = 48,
     // A START and a STOP are this few periods from their clocks.
     HUG_PERIODS = 6,

@@ -73,15 +73,17 @@ static void read_frames(const struct work *work, const struct strobe *strobe, st
 }
 
 // Data moves inside bytes, mostly in one half of the clock, and rests while the clock does.
-// Data moves inside bytes, mostly in one half of the clock, and rests while the clock does.
-static bool weigh_data(const struct data *data, struct fit *fit) {
+// Bytes that are mostly 0x00 and 0xFF move in the pauses between them, which is believed only where
+// there is little else that the line could be.
+static bool weigh_data(const struct data *data, bool has_few_rivals, struct fit *fit) {
     const uint32_t most = (uint32_t)max_u64(data->in_low, data->in_high);
     const uint32_t rest = (uint32_t)min_u64(data->in_low, data->in_high);
     fit->bits += (int32_t)min_u64(most - rest / 2, DATA_BITS_MAX) -
                  (int32_t)((uint64_t)8 * DATA_BITS_MAX * data->strays / max_u64(1, data->moves));
     return most > 0 && 4 * data->strays <= data->moves &&
            3 * rest <= most * (fit->is_for_a_chip ? 3 : 1) &&
-           data->moves_in_pauses <= 2 + data->moves * 3 / 4;
+           (data->moves_in_pauses <= 2 + data->moves * 3 / 4 ||
+            (has_few_rivals && data->strays + rest == 0));
 }
 
 // Whole explanations
@@ -133,7 +135,7 @@ static void offer_with(struct work *work, const struct strobe *const *ranked,
     const bool frames_well =
         4 * cutting <= frames &&
         (frames < FEW_FRAMES
-             ? explains_all && hugging > 0
+             ? explains_all && (hugging > 0 || first->whole > 1)
              : explains_all || (2 * hugging >= frames && 4 * first->broken <= first->frame_count));
     // With a fault to excuse it, anything fits something.
     const bool needs_excuse =
@@ -146,9 +148,13 @@ static void offer_with(struct work *work, const struct strobe *const *ranked,
                               (2 * cutting <= frames || (explains_all && of_chips.foreign == 0))) ||
                              frames_well) &&
                             work->signals->shapes[work->search->clock].is_regular;
-    fit.is_plausible = weigh_data(data, &fit) && has_frames &&
+    const bool is_quiet = work->signals->moving_count <= FEW_CHANNELS;
+    fit.is_plausible = weigh_data(data, is_quiet && explains_all && cutting == 0, &fit) &&
+                       has_frames &&
                        (!needs_excuse || has_excuse ||
                         (fit.is_surely_for_a_chip && 2 * clocks > work->rise_count));
+    // Among many channels, some three spell a frame or two by chance.
+    fit.is_plausible &= frames > 2 || fit.is_for_a_chip || is_quiet;
     fit.is_conceivable = has_frames && data->in_low + data->in_high >= DATA_BITS_MAX &&
                          4 * data->strays <= data->moves &&
                          work->least_ns == work->signals->least_ns[BUS_THREE_WIRE];
@@ -197,7 +203,7 @@ static void offer_stuck(struct work *work, uint64_t pause_ns, uint32_t data_chan
     data->in_low = data->in_high = 0;
     read_frames(work, bursts, data, &verdicts);
     verdicts_apply(&verdicts, &fit);
-    fit.is_plausible = weigh_data(data, &fit) && fit.is_surely_for_a_chip &&
+    fit.is_plausible = weigh_data(data, false, &fit) && fit.is_surely_for_a_chip &&
                        verdicts.own >= 4 * verdicts.foreign &&
                        work->signals->shapes[search->clock].is_regular;
     fit.bits += fit.is_plausible
