@@ -90,9 +90,9 @@ $(BUILD)/libetsim.so: $(LIBRARY) $(BUILD)/core.a
 	@ln -sf libetsim.so.1 $@
 
 # The headers as they are installed, and pkg-config files for using the build folder as it is.
-$(BUILD)/include/etsim.h: frontend/library/etsim.h $(wildcard frontend/library/*/*.h) frontend/install/write-pc
+$(BUILD)/include/etsim.h: frontend/library/etsim.h frontend/library/adapter.h $(wildcard frontend/library/*/*.h frontend/library/*/*/*.h) frontend/install/write-pc
 	@mkdir -p $(@D)/etsim
-	@cp -r frontend/library/arduino frontend/library/stm32 $(@D)/etsim/
+	@cp -r $(addprefix frontend/library/,adapter.h arduino esp-idf stm32) $(@D)/etsim/
 	@for family in $(STM32_FAMILIES); do echo '#include "stm32_hal.h"' >$(@D)/etsim/stm32/stm32$${family}xx_hal.h; done
 	@frontend/install/write-pc "$(BUILD)" $(VERSION) "$(abspath $(BUILD))/include" "$(abspath $(BUILD))" $(LIBRARIES)
 	@cp $< $@

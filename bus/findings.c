@@ -45,6 +45,7 @@ const char *const finding_names[] = {
     "short-data-hold",
     "unconfigured-pin",
     "not-modelled",
+    "dropped-bytes",
     NULL,
 };
 _Static_assert(COUNT_OF(finding_names) == FINDING_CODE_COUNT + 1, "a name for each code");

@@ -26,7 +26,7 @@ format:
 	@clang-format -i $(CODE)
 
 ARM_CODE = $(wildcard tests/firmware/arm/*.c scenarios/firmware/counter/*.c)
-ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm32 -I$(BUILD)/include/etsim/stm32
+ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm32 -Ifrontend/library/esp-idf -I$(BUILD)/include/etsim/stm32
 lint: all
 	@frontend/install/packages lint
 	@clang-format --dry-run --Werror $(CODE)

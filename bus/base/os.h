@@ -14,6 +14,8 @@ void os_begin(void);
 // For pacing and progress only: nothing that is simulated may depend on it.
 uint64_t os_wall_clock_ns(void);
 void os_sleep(uint64_t ns);
+// From now on, `handler` interrupts the calling thread each time it has computed for so long.
+void os_interrupt_computing(uint32_t period_ms, void (*handler)(void));
 size_t os_core_count(void);
 // From a code page such as "GBK" or "WINDOWS-1252".
 bool os_convert_text(const char *code_page, char *out, size_t size, const char *text);

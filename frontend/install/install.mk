@@ -3,6 +3,7 @@
 TO = "$(DESTDIR)$(PREFIX)"
 INSTALLED := bin/etsim lib/etsim lib/libetsim.a lib/libetsim.so lib/libetsim.so.1 include/etsim.h \
 	include/etsim lib/pkgconfig/etsim.pc lib/pkgconfig/etsim-arduino.pc lib/pkgconfig/etsim-stm32.pc \
+	lib/pkgconfig/etsim-esp-idf.pc \
 	share/etsim share/doc/etsim share/man/man1/etsim.1 share/bash-completion/completions/etsim \
 	bin/etsim-view bin/etsim-avr
 

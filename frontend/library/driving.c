@@ -16,14 +16,22 @@ struct etsim_snapshot {
 
 etsim_i2c_result etsim_i2c_message(etsim_board *board, uint8_t address, const uint8_t *written,
                                    uint8_t *read, size_t count, bool stop) {
+    if (board->session == NULL) {
+        library_say_once(
+            "I2C was used before the board was open, and nothing was sent. On an Arduino, "
+            "Wire hangs in the constructor of a global object; start the device in setup()");
+        return ETSIM_I2C_BUS_STUCK;
+    }
+    board->depth++;
     struct controller controller =
-        controller_make(board_port(&board->session->board), BUS_I2C,
-                        (uint32_t)board->options.i2c_hz, etsim_now_ns(board));
+        controller_make(board_port(library_wires(board)), BUS_I2C, (uint32_t)board->options.i2c_hz,
+                        etsim_now_ns(board));
     const enum i2c_result result =
         i2c_send_part(&controller, &(struct i2c_part){address & 0x7F, written, read, count});
     if (stop || result != I2C_DONE) {
         i2c_stop(&controller);
     }
+    board->depth--;
     library_keep_pace(board);
     return (etsim_i2c_result)result;
 }
@@ -49,7 +57,7 @@ void etsim_i2c_set_hz(etsim_board *board, uint32_t hz) {
 }
 
 bool etsim_three_wire(etsim_board *board, size_t chip, const uint8_t *bytes, size_t count) {
-    struct board *wires = &board->session->board;
+    struct board *wires = library_wires(board);
     if (chip >= wires->chip_count || !(wires->three_wire_chips & BIT(chip))) {
         return false;
     }
@@ -61,18 +69,20 @@ bool etsim_three_wire(etsim_board *board, size_t chip, const uint8_t *bytes, siz
 }
 
 void etsim_set_line(etsim_board *board, int line, bool level) {
-    if (line >= 0 && line < LINE_COUNT) {
-        board_drive(&board->session->board, 0, BIT(line), level ? BIT(line) : 0);
+    if (line >= 0 && line < LINE_COUNT &&
+        !early_keeps(board, (struct early_call){EARLY_LINE, line, level})) {
+        board_drive(library_wires(board), 0, BIT(line), level ? BIT(line) : 0);
     }
 }
 
 bool etsim_get_line(etsim_board *board, int line) {
-    return line < 0 || line >= LINE_COUNT || (board->session->board.lines & BIT(line));
+    return line < 0 || line >= LINE_COUNT || board->session == NULL ||
+           (library_wires(board)->lines & BIT(line));
 }
 
 void etsim_set_power(etsim_board *board, size_t chip, bool on) {
     if (chip < board->session->board.chip_count) {
-        board_set_power(&board->session->board, (uint32_t)chip, on);
+        board_set_power(library_wires(board), (uint32_t)chip, on);
     }
 }
 
@@ -80,13 +90,13 @@ etsim_snapshot *etsim_save(etsim_board *board) {
     etsim_snapshot *snapshot = calloc(1, sizeof *snapshot);
     if (snapshot != NULL) {
         snapshot->pins = board->pins;
-        board_copy(&snapshot->board, &board->session->board);
+        board_copy(&snapshot->board, library_wires(board));
     }
     return snapshot;
 }
 
 bool etsim_restore(etsim_board *board, const etsim_snapshot *snapshot) {
-    struct board *to = &board->session->board;
+    struct board *to = library_wires(board);
     bool fits = snapshot != NULL && snapshot->board.chip_count == to->chip_count;
     for (uint32_t i = 0; fits && i < to->chip_count; i++) {
         fits = snapshot->board.chips[i].config.type == to->chips[i].config.type;

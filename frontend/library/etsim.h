@@ -158,7 +158,7 @@ etsim_snapshot *etsim_save(etsim_board *board);
 bool etsim_restore(etsim_board *board, const etsim_snapshot *snapshot);
 void etsim_free_snapshot(etsim_snapshot *snapshot);
 
-/* ---- For the STM32 HAL and Arduino adapters, whose functions name no board ---- */
+/* ---- For the adapters, whose functions name no board ---- */
 
 /* The board that this thread opened last, or chose with etsim_use(). */
 etsim_board *etsim_current(void);
@@ -166,7 +166,8 @@ void etsim_use(etsim_board *board);
 
 /* The main() of firmware that never returns. Opens the board of `words` and the command line, calls
  * `setup` once and `loop` (which may be NULL) again and again, and exits with etsim_close()'s
- * result when the run is over. Without --for or --view that is after 10 s. */
+ * result when the run is over. Without --for or --view that is after 10 s. If the
+ * firmware spins without a call, time passes all the same; that uses the signal SIGVTALRM. */
 int etsim_main(int argc, char **argv, const char *words, void (*setup)(void), void (*loop)(void));
 
 #pragma GCC visibility pop

@@ -1,4 +1,4 @@
-// Opening and closing a board, and its time.
+// Opening and closing a board.
 #include "frontend/library/library.h"
 #include "frontend/pictures/terminal.h"
 #include "sim/firmware/silence.h"
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_RUN_S = 10, VIEW_SLICE_MS = 10, LOOP_COST_NS = 1000 };
+enum { DEFAULT_RUN_S = 10, LOOP_COST_NS = 1000 };
 
 static _Thread_local etsim_board *current;
 
@@ -100,7 +100,11 @@ static etsim_board *open_board(const char *words, char **more, etsim_error *erro
 }
 
 etsim_board *etsim_open(const char *words, etsim_error *error) {
-    return open_board(words, NULL, error);
+    etsim_board *board = open_board(words, NULL, error);
+    if (board != NULL && board->options.wires != NULL) {
+        early_catch_up(board);
+    }
+    return board;
 }
 
 // A test may drive some of a board's chips and not the rest; whole firmware must reach them all.
@@ -120,7 +124,8 @@ int etsim_close(etsim_board *board) {
         return EXIT_REFUSED;
     }
     struct error error;
-    library_conclude_silence(board, &board->session->board);
+    board->depth++;
+    library_conclude_silence(board, library_wires(board));
     const enum exit_status status =
         results_conclude(&board->results, board->session, NULL, NULL, &error);
     if (board->options.show) {
@@ -144,36 +149,6 @@ bool etsim_view(etsim_board *board, etsim_error *error) {
     return session_open_window(board->session, &cause) || library_fail(&cause, error);
 }
 
-uint64_t etsim_now_ns(const etsim_board *board) {
-    return board->session->board.now_ns;
-}
-
-bool etsim_is_over(const etsim_board *board) {
-    return board->window_closed ||
-           etsim_now_ns(board) >= min_u64(board->options.for_ns, TIME_LIMIT_NS);
-}
-
-void library_keep_pace(etsim_board *board) {
-    board->window_closed = board->window_closed || !session_show(board->session, true);
-    if (board->exits_when_over && etsim_is_over(board)) {
-        exit(etsim_close(board));
-    }
-}
-
-void etsim_wait(etsim_board *board, uint64_t ns) {
-    const uint64_t limit_ns =
-        board->exits_when_over ? min_u64(board->options.for_ns, TIME_LIMIT_NS) : TIME_LIMIT_NS;
-    const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
-    do {
-        const bool watched = board->session->viewer.id != 0 && !board->window_closed;
-        board_drive(&board->session->board,
-                    watched ? min_u64(end_ns, etsim_now_ns(board) + VIEW_SLICE_MS * NS_PER_MS)
-                            : end_ns,
-                    0, 0);
-        library_keep_pace(board);
-    } while (etsim_now_ns(board) < end_ns);
-}
-
 int etsim_main(int argc, char **argv, const char *words, void (*setup)(void), void (*loop)(void)) {
     etsim_board *board = open_board(words, argc > 0 ? argv + 1 : NULL, NULL);
     if (board == NULL) {
@@ -183,6 +158,8 @@ int etsim_main(int argc, char **argv, const char *words, void (*setup)(void), vo
         board->options.for_ns = DEFAULT_RUN_S * NS_PER_S;
     }
     board->exits_when_over = true;
+    early_catch_up(board);
+    library_watch_for_spinning();
     setup();
     for (;;) {
         if (loop != NULL) {

@@ -7,7 +7,7 @@
 
 // Up to date, or NULL.
 static const struct chip *chip_at(etsim_board *board, size_t index) {
-    struct board *inner = &board->session->board;
+    struct board *inner = library_wires(board);
     board_advance(inner, inner->now_ns);
     return index < inner->chip_count ? &inner->chips[index] : NULL;
 }
@@ -58,7 +58,7 @@ bool etsim_irq(etsim_board *board, size_t chip) {
 
 // On a copy, so that asking changes nothing.
 static const struct findings *conclude(etsim_board *board) {
-    board_copy(&board->concluded, &board->session->board);
+    board_copy(&board->concluded, library_wires(board));
     watch_conclude(&board->concluded, ALL_FINDINGS);
     return &board->concluded.findings;
 }

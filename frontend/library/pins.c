@@ -5,12 +5,28 @@
 enum { UNSET_CHANGES_NOTED = 4 };
 
 static struct pin *pin_at(etsim_board *board, int pin) {
+    library_wires(board);
     return pin >= 0 && pin < PIN_COUNT ? &board->pins.pins[pin] : NULL;
 }
 
 bool etsim_wire(etsim_board *board, const char *wires, etsim_error *error) {
     struct error cause;
-    return wiring_parse(&board->pins.wiring, wires, &cause) || library_fail(&cause, error);
+    if (!wiring_parse(&board->pins.wiring, wires, &cause)) {
+        return library_fail(&cause, error);
+    }
+    early_catch_up(board);
+    return true;
+}
+
+void etsim_wire_by_default(etsim_board *board, int line, int pin) {
+    struct wiring *wiring = &board->pins.wiring;
+    if (line >= 0 && line < LINE_COUNT && pin_at(board, pin) != NULL &&
+        !early_keeps(board, (struct early_call){EARLY_DEFAULT_WIRE, line, (uint64_t)pin}) &&
+        wiring->pins[line] == NO_PIN && wiring_find(wiring, pin) == WIRE_COUNT &&
+        (line <= LINE_SDA ? board->pins.board->i2c_chips : board->pins.board->three_wire_chips) !=
+            0) {
+        wiring->pins[line] = pin;
+    }
 }
 
 void etsim_set_pin_mode(etsim_board *board, int pin, etsim_pin_mode mode) {
@@ -27,7 +43,9 @@ void etsim_set_pin_mode(etsim_board *board, int pin, etsim_pin_mode mode) {
         const bool latch = state->latch;
         *state = modes[mode];
         state->latch = latch;
-        pins_drive_one(&board->pins, pin, 0);
+        if (!early_keeps(board, (struct early_call){EARLY_MODE, pin, mode})) {
+            pins_drive_one(&board->pins, pin, 0);
+        }
     }
 }
 
@@ -60,13 +78,22 @@ void etsim_set_pin(etsim_board *board, int pin, bool level) {
     if (state == NULL) {
         return;
     }
-    if (board->minds_pin_modes && state->direction == PIN_UNSET && state->latch != level) {
+    const bool changes = state->latch != level;
+    state->latch = level;
+    board->written[pin] = true;
+    if (early_keeps(board, (struct early_call){EARLY_LATCH, pin, level})) {
+        return;
+    }
+    if (board->minds_pin_modes && state->direction == PIN_UNSET && changes) {
         note_unset(board, pin);
     }
-    state->latch = level;
     pins_drive_one(&board->pins, pin, 0);
 }
 
+int etsim_pin_latch(etsim_board *board, int pin) {
+    return pin_at(board, pin) != NULL && board->written[pin] ? pin_at(board, pin)->latch : -1;
+}
+
 bool etsim_get_pin(etsim_board *board, int pin) {
-    return pin_at(board, pin) == NULL || pins_read(&board->pins, pin, 0);
+    return pin_at(board, pin) == NULL || board->session == NULL || pins_read(&board->pins, pin, 0);
 }

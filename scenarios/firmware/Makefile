@@ -3,9 +3,10 @@
 OUT ?= out
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 WIRE := $(ARDUINO)/libraries/Wire/src
+SPI := $(ARDUINO)/libraries/SPI/src
 AVR_FLAGS := -mmcu=atmega328p -DF_CPU=16000000L -DARDUINO=10800 -DDECIMAL_DIG=__DECIMAL_DIG__ -Os -g -w \
-	-ffunction-sections -fdata-sections -I$(ARDUINO)/cores/arduino -I$(ARDUINO)/variants/standard -I$(WIRE)
-CORE := $(wildcard $(addprefix $(ARDUINO)/cores/arduino/,*.c *.cpp)) $(WIRE)/Wire.cpp $(WIRE)/utility/twi.c
+	-ffunction-sections -fdata-sections -I$(ARDUINO)/cores/arduino -I$(ARDUINO)/variants/standard -I$(WIRE) -I$(SPI)
+CORE := $(wildcard $(addprefix $(ARDUINO)/cores/arduino/,*.c *.cpp)) $(WIRE)/Wire.cpp $(WIRE)/utility/twi.c $(SPI)/SPI.cpp
 CORE_OBJECTS := $(CORE:$(ARDUINO)/%=$(OUT)/core/%.o)
 
 .PHONY: all

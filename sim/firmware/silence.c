@@ -80,12 +80,10 @@ static bool say_other_addresses(const struct board *board, struct text *why) {
     uint32_t count = 0;
     for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
         if (board->watch.called >> address & 1) {
-            text_add(why,
-                     count == 0   ? " The firmware called 0x%02X"
-                     : count < 6  ? ", 0x%02X"
-                     : count == 6 ? " and more"
-                                  : "",
-                     address);
+            if (count < 6) {
+                text_add(why, "%s0x%02X", count == 0 ? " The firmware called " : ", ", address);
+            }
+            text_add(why, "%s", count == 6 ? " and more" : "");
             count++;
         }
     }

@@ -72,15 +72,15 @@ size_t debug_get_register(void *context, uint32_t number, uint32_t *value) {
 
 void debug_set_register(void *context, uint32_t number, uint32_t value) {
     struct core *core = &((struct machine *)context)->core;
-    if (word_of(core, number) != NULL) {
-        core->sleeping &= number != PC || core->r[PC] == value;
-        *word_of(core, number) = number == PC ? value & ~1U : value;
-    } else if (number == XPSR) {
-        core_set_xpsr(core, value);
-    }
     core->primask = number == PRIMASK ? value & 1 : core->primask;
     core->basepri = number == BASEPRI ? (uint8_t)value : core->basepri;
     core->faultmask = number == FAULTMASK ? value & 1 : core->faultmask;
+    core->sleeping &= number != PC || core->r[PC] == value;
+    if (number == XPSR) {
+        core_set_xpsr(core, value);
+    } else if (word_of(core, number) != NULL) {
+        *word_of(core, number) = number == PC ? value & ~1U : value;
+    }
 }
 
 static uint32_t access_size(uint32_t address, size_t left) {

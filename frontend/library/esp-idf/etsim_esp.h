@@ -1,0 +1,49 @@
+/* What the ESP-IDF adapter keeps for a board. */
+#ifndef ETSIM_ESP_IDF_ETSIM_ESP_H
+#define ETSIM_ESP_IDF_ETSIM_ESP_H
+
+#include "esp_err.h"
+
+enum { ETSIM_ESP_PINS = 49, ETSIM_ESP_I2C_PORTS = 2, ETSIM_ESP_SPI_HOSTS = 3 };
+
+typedef struct {
+    uint64_t unreadable_pins;
+    uint8_t triggers[ETSIM_ESP_PINS];
+    uint8_t log_cut;
+    struct {
+        bool installed;
+        uint32_t hz;
+    } i2c[ETSIM_ESP_I2C_PORTS];
+    struct {
+        bool installed;
+        int clock_pin, data_pin;
+    } spi[ETSIM_ESP_SPI_HOSTS];
+} etsim_esp_state;
+
+static_assert(sizeof(etsim_esp_state) <= ETSIM_ADAPTER_STATE_SIZE, "it fits");
+
+static inline etsim_esp_state *etsim_esp(void) {
+    return (etsim_esp_state *)etsim_adapter_state(etsim_adapter_board());
+}
+
+/* One I2C message, which a timeout cuts short. `refused` is the result if it is not acknowledged. */
+static inline esp_err_t etsim_esp_message(uint32_t hz, uint8_t address, const uint8_t *written,
+                                          uint8_t *read, size_t count, bool stop,
+                                          uint64_t timeout_ns, esp_err_t refused) {
+    etsim_board *board = etsim_adapter_board();
+    etsim_i2c_set_hz(board, hz);
+    const size_t room = etsim_i2c_room(board, timeout_ns);
+    const size_t sent = count < room ? count : room;
+    const etsim_i2c_result result =
+        etsim_i2c_message(board, address, written, read, sent, stop || sent < count);
+    if (result == ETSIM_I2C_OK && sent < count) {
+        etsim_note_dropped(board, address, sent, count,
+                           "the call's timeout ran out. Give it longer");
+        return ESP_ERR_TIMEOUT;
+    }
+    return result == ETSIM_I2C_OK          ? ESP_OK
+           : result == ETSIM_I2C_BUS_STUCK ? ESP_ERR_TIMEOUT
+                                           : refused;
+}
+
+#endif

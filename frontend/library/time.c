@@ -1,0 +1,90 @@
+// A board's time.
+#include "bus/base/os.h"
+#include "frontend/library/library.h"
+
+#include <stdlib.h>
+
+enum {
+    VIEW_SLICE_MS = 10,
+    // Firmware that computes for so many looks without a call is taken to be idling.
+    LOOK_EVERY_MS = 10,
+    PATIENT_LOOKS = 20,
+};
+
+struct board *library_wires(const etsim_board *board) {
+    // To its callers, a board that finishes what was deferred has not changed.
+    etsim_board *inner = (etsim_board *)(uintptr_t)board;
+    void (*const deferred)(etsim_board *) = inner->deferred;
+    inner->uses++;
+    if (deferred != NULL) {
+        inner->deferred = NULL;
+        deferred(inner);
+    }
+    return board->session != NULL ? &board->session->board : NULL;
+}
+
+uint64_t etsim_now_ns(const etsim_board *board) {
+    return library_wires(board) != NULL ? board->session->board.now_ns : early_now_ns();
+}
+
+bool etsim_is_over(const etsim_board *board) {
+    return board->window_closed ||
+           etsim_now_ns(board) >= min_u64(board->options.for_ns, TIME_LIMIT_NS);
+}
+
+void library_keep_pace(etsim_board *board) {
+    board->window_closed = board->window_closed || !session_show(board->session, true);
+    if (board->exits_when_over && etsim_is_over(board)) {
+        exit(etsim_close(board));
+    }
+    interrupt_if_due(board);
+}
+
+static void pass(etsim_board *board, uint64_t ns, bool ends_at_interrupt) {
+    const uint64_t limit_ns =
+        board->exits_when_over ? min_u64(board->options.for_ns, TIME_LIMIT_NS) : TIME_LIMIT_NS;
+    const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
+    const uint64_t interrupts = board->interrupt.count;
+    struct board *wires = &board->session->board;
+    board->depth++;
+    do {
+        const bool watched = board->session->viewer.id != 0 && !board->window_closed;
+        const uint64_t pause_ns =
+            min_u64(interrupt_next_ns(board),
+                    watched ? wires->now_ns + VIEW_SLICE_MS * NS_PER_MS : TIME_NEVER);
+        board_drive(wires, min_u64(end_ns, pause_ns), 0, 0);
+        library_keep_pace(board);
+    } while (wires->now_ns < end_ns &&
+             !(ends_at_interrupt && board->interrupt.count != interrupts));
+    board->depth--;
+}
+
+void etsim_wait(etsim_board *board, uint64_t ns) {
+    library_wires(board);
+    if (!early_keeps(board, (struct early_call){EARLY_WAIT, 0, ns})) {
+        pass(board, ns, false);
+    }
+}
+
+// It runs in the middle of the firmware's own code, as an interrupt would, and never in ours. The
+// strides double, so that any --for is soon reached, and firmware that was only slow loses little.
+static void look_for_spinning(void) {
+    static uint32_t uses_seen;
+    static uint32_t idle_looks;
+    etsim_board *board = etsim_current();
+    if (board == NULL) {
+        return;
+    }
+    idle_looks = board->uses == uses_seen && board->depth == 0 ? idle_looks + 1 : 0;
+    if (idle_looks >= PATIENT_LOOKS) {
+        const uint64_t interrupts = board->interrupt.count;
+        library_say_once("the firmware is spinning without a call, so etsim lets time pass");
+        pass(board, LOOK_EVERY_MS * NS_PER_MS << min_u64(idle_looks - PATIENT_LOOKS, 20), true);
+        idle_looks = board->interrupt.count != interrupts ? PATIENT_LOOKS - 2 : idle_looks;
+    }
+    uses_seen = board->uses;
+}
+
+void library_watch_for_spinning(void) {
+    os_interrupt_computing(LOOK_EVERY_MS, look_for_spinning);
+}
