@@ -4,7 +4,7 @@ import signal
 import subprocess
 import sys
 
-from support import EXAMPLES, ROOT, Case, codes, lit
+from support import EXAMPLES, Case, codes, lit
 
 
 class Exec(Case):

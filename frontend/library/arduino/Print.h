@@ -88,7 +88,9 @@ class Print {
         return write("\r\n");
     }
     // An array whose length is a variable cannot be a template's argument.
-    size_t println(const char *text) { return println<const char *>(text); }
+    size_t println(const char *text) {
+        return println<const char *>(text);
+    }
     template <class... Arguments> size_t println(const Arguments &...arguments) {
         const size_t count = print(arguments...);
         return count + println();

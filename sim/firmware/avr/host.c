@@ -7,20 +7,13 @@
 
 #include <avr_adc.h>
 #include <avr_eeprom.h>
-#include <avr_extint.h>
 #include <avr_uart.h>
 #include <sim_cycle_timers.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { RET = 0x9508, ICALL = 0x9509, RCALL = 0xD000 };
-enum {
-    SUPPLY_MV = 5000,
-    ADC_TOP = 1023,
-    DEFAULT_HZ = 16000000,
-    UARTS_MAX = 4,
-    EXTERNAL_INTERRUPTS = 8
-};
+enum { SUPPLY_MV = 5000, ADC_TOP = 1023, DEFAULT_HZ = 16000000, UARTS_MAX = 4 };
 
 struct host {
     struct machine machine;
@@ -41,12 +34,6 @@ static void stay_quiet(avr_t *avr, const int level, const char *format, va_list 
     (void)arguments;
 }
 
-// simavr's own would wait in real time.
-static void sleep_at_once(avr_t *avr, avr_cycle_count_t cycles) {
-    (void)avr;
-    (void)cycles;
-}
-
 // A sleep lasts until the next timer, so one stands where the run is to pause.
 static avr_cycle_count_t on_pause_due(avr_t *avr, avr_cycle_count_t when, void *context) {
     (void)avr;
@@ -59,10 +46,20 @@ static void on_serial(avr_irq_t *signal, uint32_t byte, void *file) {
     firmware_print(file, (uint8_t)byte);
 }
 
+// simavr resets its other modules after this one, so the work waits until it has done.
 static void on_reset(avr_io_t *module) {
-    peripherals_reset((struct machine *)module);
-    ports_reset((struct machine *)module);
-    ((struct machine *)module)->calls.innermost = 0;
+    struct machine *machine = (struct machine *)module;
+    machine->was_reset = true;
+    machine->pause_cycle = 0;
+}
+
+static void reset(struct machine *machine) {
+    machine->was_reset = false;
+    machine->calls.innermost = 0;
+    power_reset(machine);
+    peripherals_reset(machine);
+    usi_reset(machine);
+    ports_reset(machine);
 }
 
 static uint32_t stack_pointer(const avr_t *avr) {
@@ -108,24 +105,53 @@ static inline int run_one(struct machine *machine) {
     return state;
 }
 
-static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_step,
-                               struct error *error) {
+static bool is_alive(int state) {
+    return state == cpu_Running || state == cpu_Sleeping;
+}
+
+// Until `t_ns`, or until something needs a look between two instructions.
+static void run_a_while(struct machine *machine, uint64_t t_ns, bool one_step) {
     avr_t *avr = machine->avr;
     const uint64_t end = machine_cycle_of(machine, t_ns);
-    int state = avr->state;
     if (end != machine->pause_cycle) {
         machine->pause_cycle = end;
         ports_refresh(machine);
         avr_cycle_timer_register(avr, end - min_u64(end, avr->cycle), on_pause_due, machine);
     }
-    if (one_step) {
-        state = run_one(machine);
+    if (machine->low_interrupts == 0 && !one_step) {
+        while (is_alive(run_one(machine)) && avr->cycle < machine->pause_cycle) {
+        }
+        return;
     }
-    while (!one_step && avr->cycle < end && (state == cpu_Running || state == cpu_Sleeping)) {
-        state = run_one(machine);
+    do {
+        ports_raise_low_interrupts(machine);
+    } while (is_alive(run_one(machine)) && avr->cycle < machine->pause_cycle && !one_step);
+}
+
+static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_step,
+                               struct error *error) {
+    avr_t *avr = machine->avr;
+    for (bool first = true;
+         one_step ? first : is_alive(avr->state) && avr->cycle < machine_cycle_of(machine, t_ns);
+         first = false) {
+        if (machine->is_powered_down) {
+            power_stay_down(machine, t_ns);
+        } else {
+            run_a_while(machine, t_ns, one_step);
+        }
+        if (avr->state == cpu_Done) {
+            power_sleep_for_watchdog(machine);
+        }
+        if (machine->was_reset) {
+            reset(machine);
+            findings_raise(&machine->board->findings,
+                           (struct finding_key){FINDING_WATCHDOG_RESET, OF_FIRMWARE, 0, true},
+                           machine_now_ns(machine), 1, "The watchdog reset the processor.");
+        }
     }
+    const int state = avr->state;
     board_drive(machine->board, min_u64(t_ns, machine_now_ns(machine)), 0, 0);
-    if (state == cpu_Running || state == cpu_Sleeping || state == cpu_Done) {
+    if (is_alive(state) || state == cpu_Done) {
         return state == cpu_Done ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
     }
     error_set(error, "the firmware crashed at %s, at address 0x%X; is it built for the %s?",
@@ -219,17 +245,13 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
         return fail(error, "%s: its %zu bytes do not fit the flash of the %s; see --mcu",
                     spec->image, memory->flash_size, mcu);
     }
-    avr->frequency = spec->hz != 0 ? (uint32_t)spec->hz : DEFAULT_HZ;
+    machine->hz = avr->frequency = spec->hz != 0 ? (uint32_t)spec->hz : DEFAULT_HZ;
     avr->vcc = avr->avcc = avr->aref = SUPPLY_MV;
-    avr->sleep = sleep_at_once;
+    machine->part = avr_part_of(mcu);
     avr_loadcode(avr, memory->flash, (uint32_t)memory->flash_size, 0);
     if (memory->eeprom_size > 0) {
         avr_ioctl(avr, AVR_IOCTL_EEPROM_SET,
                   &(avr_eeprom_desc_t){memory->eeprom, 0, (uint32_t)memory->eeprom_size});
-    }
-    // Otherwise a low level on such a pin is polled in every cycle.
-    for (uint32_t number = 0; number < EXTERNAL_INTERRUPTS; number++) {
-        avr_extint_set_strict_lvl_trig(avr, (uint8_t)number, 0);
     }
     return ports_connect(machine, spec->wires, error);
 }
@@ -254,9 +276,11 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     origins_open(&machine->origins, &host->image, site);
     connect_serial(machine->avr, site->output);
     peripherals_connect(machine);
+    power_connect(machine);
+    usi_connect(machine);
     machine->module = (avr_io_t){.kind = "etsim", .reset = on_reset};
     avr_register_io(machine->avr, &machine->module);
-    on_reset(&machine->module);
+    reset(machine);
     *firmware =
         (struct firmware){run_until, close_host, host, set, conclude, &machine->pins, &target};
     return true;

@@ -2,9 +2,11 @@
 #ifndef ETSIM_SIM_FIRMWARE_AVR_MACHINE_H
 #define ETSIM_SIM_FIRMWARE_AVR_MACHINE_H
 
+#include "sim/firmware/avr/parts.h"
 #include "sim/firmware/origins.h"
 #include "sim/firmware/pins.h"
 
+#include <avr_extint.h>
 #include <avr_spi.h>
 #include <avr_twi.h>
 #include <sim_avr.h>
@@ -36,11 +38,19 @@ struct sequence {
 
 enum twi_phase { TWI_IDLE, TWI_STARTED, TWI_WRITING, TWI_READING };
 
+struct usi {
+    avr_int_vector_t start, overflow;
+    bool clock, data;  // as the pins were last seen
+    bool output;       // the latch after the shift register
+    bool holds_clock;  // after a START
+    bool is_following; // its own edges come back to it
+};
+
 struct machine {
     avr_io_t module; // first, so that simavr's reset finds the rest
     avr_t *avr;
     char mcu[32];
-    bool is_uno; // its pins have numbers
+    const struct avr_part *part;
     struct board *board;
     struct pins pins;
     struct wiring native; // where the TWI and SPI come out
@@ -57,7 +67,16 @@ struct machine {
     avr_spi_t *spi;
     struct sequence spi_moves;
 
-    uint64_t pause_cycle;
+    struct usi usi;
+    avr_extint_t *external;
+    uint32_t low_interrupts; // the INT pins that something holds low
+
+    // In power-down the cycles stand still, and the origin moves.
+    uint64_t origin_ns, origin_cycle;
+    uint32_t hz; // before the prescaler
+    uint64_t prescaler_open_until;
+    bool is_powered_down, was_reset;
+    uint64_t pause_cycle; // 0 makes the host look up from running
     uint8_t interrupts_running;
     struct calls calls;
     struct origins origins;
@@ -76,8 +95,46 @@ static inline struct call_path machine_path(const struct machine *machine) {
     return calls_path(&machine->calls, machine->avr->pc);
 }
 
+static inline int32_t usi_pin(const struct machine *machine, uint8_t bit) {
+    return PIN_OF_PORT(machine->part->usi.port, bit);
+}
+
+// After something that decides what the pin does has changed.
+void ports_follow(struct machine *machine, int32_t pin);
+// Looks at the IRQ wire. Returns when it may next change, or TIME_NEVER.
+uint64_t ports_follow_irq(struct machine *machine);
+// Requests each enabled interrupt whose pin is low, if it is set to that level.
+void ports_raise_low_interrupts(struct machine *machine);
+
 uint64_t machine_now_ns(const struct machine *machine);
 uint64_t machine_cycle_of(const struct machine *machine, uint64_t t_ns);
+// The first of simavr's modules of this kind, or NULL.
+avr_io_t *machine_module(const struct machine *machine, const char *kind);
+void machine_take_writes(struct machine *machine, avr_io_addr_t address, avr_io_write_t writer);
+
+enum machine_rule { RULE_SLEEP, RULE_POWER, RULE_TWI, RULE_SPI, RULE_USI };
+
+void machine_report(struct machine *machine, enum finding_code code, enum machine_rule rule,
+                    const char *message);
+
+// The clock's prescaler, power reduction and the sleep modes.
+void power_connect(struct machine *machine);
+void power_reset(struct machine *machine);
+// Whether a write to this peripheral is lost, which is then reported.
+bool power_is_off(struct machine *machine, enum machine_rule peripheral);
+// After a SLEEP with interrupts off, which simavr takes for the end; it is not, if
+// the watchdog runs.
+void power_sleep_for_watchdog(struct machine *machine);
+// Stays powered down until something wakes it, but not past `t_ns`.
+void power_stay_down(struct machine *machine, uint64_t t_ns);
+
+// The ATtiny's universal serial interface.
+void usi_connect(struct machine *machine);
+void usi_reset(struct machine *machine);
+// What the USI makes of a pin that the port has set up.
+void usi_override(const struct machine *machine, int32_t number, struct pin *pin);
+// After the pins may have moved.
+void usi_follow(struct machine *machine);
 
 // simavr's TWI and SPI pass whole bytes, at no true speed. These replace them with ones
 // that make edges.

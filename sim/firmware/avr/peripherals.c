@@ -2,7 +2,6 @@
 #include "sim/firmware/avr/machine.h"
 
 #include <sim_cycle_timers.h>
-#include <string.h>
 
 enum {
     TWINT = 0x80,
@@ -147,6 +146,9 @@ static void twi_done(struct machine *machine) {
 static void on_twi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context) {
     struct machine *machine = context;
     const uint8_t before = avr->data[address];
+    if (power_is_off(machine, RULE_TWI)) {
+        return;
+    }
     if (value & TWINT) {
         avr_clear_interrupt(avr, &machine->twi->twi);
     }
@@ -173,6 +175,9 @@ static bool is_spi_controller(uint8_t control) {
 
 static void on_spi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context) {
     struct machine *machine = context;
+    if (power_is_off(machine, RULE_SPI)) {
+        return;
+    }
     if (((avr->data[address] ^ value) & (SPE | MSTR | CPOL)) != 0) {
         cancel(&machine->spi_moves);
         ports_take(machine, machine->native.pins[LINE_CLK], is_spi_controller(value), value & CPOL);
@@ -190,7 +195,7 @@ static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
     const uint32_t half = half_periods[control & 3] >> (*status & SPI2X);
     const bool idle = control & CPOL;
     *status = (uint8_t)((*status & SPI2X) | (moves->count > 0 ? WCOL : 0));
-    if (moves->count > 0 || !is_spi_controller(control)) {
+    if (power_is_off(machine, RULE_SPI) || moves->count > 0 || !is_spi_controller(control)) {
         return;
     }
     avr->data[address] = value;
@@ -217,11 +222,6 @@ static void spi_done(struct machine *machine) {
     avr_raise_interrupt(machine->avr, &machine->spi->spi);
 }
 
-static void replace_writer(struct machine *machine, avr_io_addr_t address, avr_io_write_t writer) {
-    machine->avr->io[AVR_DATA_TO_IO(address)].w.c = writer;
-    machine->avr->io[AVR_DATA_TO_IO(address)].w.param = machine;
-}
-
 void peripherals_reset(struct machine *machine) {
     machine->twi_phase = TWI_IDLE;
     machine->twi_moves = (struct sequence){.machine = machine, .on_done = twi_done};
@@ -229,18 +229,15 @@ void peripherals_reset(struct machine *machine) {
 }
 
 void peripherals_connect(struct machine *machine) {
-    // The list is newest first, so the last of a kind is the processor's first.
-    for (avr_io_t *module = machine->avr->io_port; module != NULL; module = module->next) {
-        machine->twi = strcmp(module->kind, "twi") == 0 ? (avr_twi_t *)module : machine->twi;
-        machine->spi = strcmp(module->kind, "spi") == 0 ? (avr_spi_t *)module : machine->spi;
-    }
+    machine->twi = (avr_twi_t *)machine_module(machine, "twi");
+    machine->spi = (avr_spi_t *)machine_module(machine, "spi");
     if (machine->twi != NULL) {
-        replace_writer(machine, machine->twi->r_twcr, on_twi_control);
-        replace_writer(machine, machine->twi->r_twdr, NULL);
+        machine_take_writes(machine, machine->twi->r_twcr, on_twi_control);
+        machine_take_writes(machine, machine->twi->r_twdr, NULL);
         machine->avr->io[AVR_DATA_TO_IO(machine->twi->r_twdr)].r.c = NULL;
     }
     if (machine->spi != NULL) {
-        replace_writer(machine, machine->spi->r_spcr, on_spi_control);
-        replace_writer(machine, machine->spi->r_spdr, on_spi_data);
+        machine_take_writes(machine, machine->spi->r_spcr, on_spi_control);
+        machine_take_writes(machine, machine->spi->r_spdr, on_spi_data);
     }
 }

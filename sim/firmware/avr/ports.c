@@ -3,25 +3,6 @@
 
 #include <avr_ioport.h>
 #include <sim_cycle_timers.h>
-#include <string.h>
-
-static const struct family {
-    const char *numbers; // after "atmega"
-    const char *wires;
-} families[] = {
-    {" 8 48 88 168 328 ", "scl=PC5,sda=PC4,clk=PB5,din=PB3,stb=PB2"},
-    {" 16 32 164 324 644 1284 ", "scl=PC0,sda=PC1,clk=PB7,din=PB5,stb=PB4"},
-    {" 32u4 128 1280 1281 2560 ", "scl=PD0,sda=PD1,clk=PB1,din=PB2,stb=PB0"},
-};
-
-uint64_t machine_now_ns(const struct machine *machine) {
-    return time_of_index(machine->edge_cycle != 0 ? machine->edge_cycle : machine->avr->cycle,
-                         machine->avr->frequency);
-}
-
-uint64_t machine_cycle_of(const struct machine *machine, uint64_t t_ns) {
-    return (uint64_t)(((uint128)t_ns * machine->avr->frequency + NS_PER_S - 1) / NS_PER_S);
-}
 
 static struct port *port_of(struct machine *machine, int32_t pin) {
     return &machine->ports[(pin - FIRST_PORT_PIN) / PINS_PER_PORT];
@@ -51,6 +32,31 @@ static bool hold(struct machine *machine, int32_t pin, bool level) {
     return true;
 }
 
+static void note_low_interrupts(struct machine *machine) {
+    machine->low_interrupts = 0;
+    for (uint32_t i = 0; machine->external != NULL && i < EXTINT_COUNT; i++) {
+        const uint32_t letter = (machine->external->eint[i].port_ioctl & 0xFF) - 'A';
+        const struct port *port = &machine->ports[letter < PORTS_MAX ? letter : 0];
+        if (letter < PORTS_MAX &&
+            (port->input_mask & ~port->input_levels & BIT(machine->external->eint[i].port_pin))) {
+            machine->low_interrupts |= BIT(i);
+        }
+    }
+    machine->pause_cycle = machine->low_interrupts != 0 ? 0 : machine->pause_cycle;
+}
+
+// simavr either sees only the edge, or polls every such pin in every cycle.
+void ports_raise_low_interrupts(struct machine *machine) {
+    avr_t *avr = machine->avr;
+    for (uint32_t bits = machine->low_interrupts; bits != 0 && avr->sreg[S_I]; bits &= bits - 1) {
+        __typeof__(&machine->external->eint[0]) pin = &machine->external->eint[__builtin_ctz(bits)];
+        if (pin->isc[1].reg != 0 && avr_regbit_get_array(avr, pin->isc, 2) == 0 &&
+            avr_regbit_get(avr, pin->vector.enable)) {
+            avr_raise_interrupt(avr, &pin->vector);
+        }
+    }
+}
+
 static void feed(struct machine *machine, int32_t pin, bool level) {
     if (pin != NO_PIN && hold(machine, pin, level)) {
         avr_raise_irq(port_of(machine, pin)->signals + pin % PINS_PER_PORT, level);
@@ -61,21 +67,29 @@ static void feed_from_outside(struct machine *machine, int32_t pin) {
     struct port *port = port_of(machine, pin);
     if (machine->pins.outside[pin] != DRIVE_NONE) {
         feed(machine, pin, machine->pins.outside[pin] == DRIVE_HIGH);
+        note_low_interrupts(machine);
         return;
     }
     port->input_mask &= (uint8_t)~mask_of(pin);
     tell_outside_levels(machine, port);
     avr_raise_irq(port->signals + pin % PINS_PER_PORT, machine->pins.pins[pin].latch);
+    note_low_interrupts(machine);
+}
+
+uint64_t ports_follow_irq(struct machine *machine) {
+    const int32_t pin = machine->pins.wiring.pins[WIRE_IRQ];
+    if (pin == NO_PIN) {
+        return TIME_NEVER;
+    }
+    feed(machine, pin, pins_read(&machine->pins, pin, machine_now_ns(machine)));
+    note_low_interrupts(machine);
+    return board_next_animation_step(machine->board);
 }
 
 static avr_cycle_count_t on_irq_due(avr_t *avr, avr_cycle_count_t when, void *context) {
     (void)when;
-    struct machine *machine = context;
-    struct board *board = machine->board;
-    feed(machine, machine->pins.wiring.pins[WIRE_IRQ],
-         pins_read(&machine->pins, machine->pins.wiring.pins[WIRE_IRQ], machine_now_ns(machine)));
-    const uint64_t next_ns = board_next_animation_step(board);
-    return next_ns != TIME_NEVER ? max_u64(avr->cycle + 1, machine_cycle_of(machine, next_ns)) : 0;
+    const uint64_t next_ns = ports_follow_irq(context);
+    return next_ns != TIME_NEVER ? max_u64(avr->cycle + 1, machine_cycle_of(context, next_ns)) : 0;
 }
 
 static avr_cycle_count_t on_answer_due(avr_t *avr, avr_cycle_count_t when, void *context) {
@@ -100,8 +114,11 @@ void ports_refresh(struct machine *machine) {
     feed(machine, machine->pins.wiring.pins[LINE_SCL], lines & SCL_BIT);
     feed(machine, machine->pins.wiring.pins[LINE_SDA], lines & SDA_BIT);
     if (board->pull_due_ns != TIME_NEVER && machine->edge_cycle == 0) {
-        avr_cycle_timer_register(machine->avr, machine_cycle_of(machine, I2C_TARGET_DELAY_NS),
-                                 on_answer_due, machine);
+        avr_cycle_timer_register(
+            machine->avr,
+            machine_cycle_of(machine, machine->origin_ns + I2C_TARGET_DELAY_NS) -
+                machine->origin_cycle,
+            on_answer_due, machine);
     }
     if (board->changes != machine->changes_seen && machine->pins.wiring.pins[WIRE_IRQ] != NO_PIN) {
         machine->changes_seen = board->changes;
@@ -111,15 +128,20 @@ void ports_refresh(struct machine *machine) {
 
 static void follow_port(const struct port *port, uint32_t bits) {
     struct machine *machine = port->machine;
+    const bool has_usi = machine->part->usi.port == 'A' + (port - machine->ports);
     for (; bits != 0; bits &= bits - 1) {
         const int32_t number =
             PIN_OF_PORT('A' + (int32_t)(port - machine->ports), __builtin_ctz(bits));
         struct pin *pin = &machine->pins.pins[number];
         pin->latch = port->output & mask_of(number);
         pin->pull = pin->latch ? PULL_UP : PULL_NONE;
-        pin->open_drain = pin->taken && wiring_find(&machine->native, number) <= LINE_SDA;
+        pin->open_drain =
+            !has_usi && pin->taken && wiring_find(&machine->native, number) <= LINE_SDA;
         pin->direction =
             pin->open_drain || (port->direction & mask_of(number)) ? PIN_OUTPUT : PIN_INPUT;
+        if (has_usi) {
+            usi_override(machine, number, pin);
+        }
         pins_changed(&machine->pins, number, machine_now_ns(machine));
         // It may be an open-drain line, which would wait for its pull-up.
         if (machine->is_probe && pin->direction == PIN_OUTPUT &&
@@ -129,13 +151,20 @@ static void follow_port(const struct port *port, uint32_t bits) {
         }
     }
     ports_refresh(machine);
+    if (has_usi) {
+        usi_follow(machine);
+    }
+}
+
+void ports_follow(struct machine *machine, int32_t pin) {
+    follow_port(port_of(machine, pin), mask_of(pin));
 }
 
 void ports_take(struct machine *machine, int32_t pin, bool taken, bool level) {
     if (pin != NO_PIN) {
         machine->pins.pins[pin].taken = taken;
         machine->pins.pins[pin].peripheral_level = level;
-        follow_port(port_of(machine, pin), mask_of(pin));
+        ports_follow(machine, pin);
     }
 }
 
@@ -152,6 +181,13 @@ static void on_port_write(avr_irq_t *signal, uint32_t value, void *context) {
 void ports_reset(struct machine *machine) {
     for (struct port *port = machine->ports; port < machine->ports + PORTS_MAX; port++) {
         *port = (struct port){.machine = machine, .signals = port->signals};
+        // A signal drops a value that it has had already, even one from before the reset.
+        for (size_t i = 0; port->signals != NULL && i < IOPORT_IRQ_COUNT; i++) {
+            port->signals[i].flags |= IRQ_FLAG_INIT;
+        }
+    }
+    for (uint32_t number = 0; number < EXTINT_COUNT; number++) {
+        avr_extint_set_strict_lvl_trig(machine->avr, (uint8_t)number, 0);
     }
     pins_reset(&machine->pins, (struct pin){.direction = PIN_INPUT});
     for (int32_t pin = FIRST_PORT_PIN; pin < PIN_COUNT; pin++) {
@@ -160,22 +196,13 @@ void ports_reset(struct machine *machine) {
             feed_from_outside(machine, pin);
         }
     }
+    // No chip drives these, so they are high whenever they are inputs.
+    for (uint32_t line = LINE_CLK; line < LINE_COUNT; line++) {
+        feed(machine, machine->pins.wiring.pins[line], true);
+    }
+    note_low_interrupts(machine);
     machine->changes_seen = UINT64_MAX;
     ports_refresh(machine);
-}
-
-static const struct family *family_of(const char *mcu) {
-    const char *number = text_after_prefix(mcu, "atmega");
-    char word[24];
-    text_format(word, sizeof word, " %.*s ",
-                number != NULL ? (int)strspn(number, "0123456789u") : 0,
-                number != NULL ? number : "");
-    for (const struct family *family = families; family < families + COUNT_OF(families); family++) {
-        if (strstr(family->numbers, word) != NULL) {
-            return family;
-        }
-    }
-    return NULL;
 }
 
 // An Uno numbers port D from 0, B from 8 and C from 14.
@@ -190,7 +217,7 @@ static bool resolve_pin(struct machine *machine, int32_t *pin, struct error *err
     if (*pin == NO_PIN) {
         return true;
     }
-    if (*pin < FIRST_PORT_PIN && (!machine->is_uno || *pin >= 20)) {
+    if (*pin < FIRST_PORT_PIN && (!machine->part->is_uno || *pin >= 20)) {
         return fail(
             error,
             "plain pin numbers are those of an Uno, 0 to 19; name the port and bit, as in PB2");
@@ -228,11 +255,10 @@ bool ports_set(struct machine *machine, const struct setting *setting, struct er
 }
 
 bool ports_connect(struct machine *machine, const char *wires, struct error *error) {
-    const struct family *family = family_of(machine->mcu);
     int32_t *pins = machine->pins.wiring.pins;
     pins_init(&machine->pins, machine->board, (struct pin){.direction = PIN_INPUT});
     machine->native = wiring_none();
-    machine->is_uno = family == families;
+    machine->external = (avr_extint_t *)machine_module(machine, "extint");
     for (uint32_t letter = 'A'; letter < 'A' + PORTS_MAX; letter++) {
         struct port *port = &machine->ports[letter - 'A'];
         port->signals = avr_io_getirq(machine->avr, AVR_IOCTL_IOPORT_GETIRQ(letter), 0);
@@ -241,7 +267,7 @@ bool ports_connect(struct machine *machine, const char *wires, struct error *err
             avr_irq_register_notify(port->signals + IOPORT_IRQ_REG_PORT, on_port_write, port);
         }
     }
-    if (!wiring_parse(&machine->native, family != NULL ? family->wires : NULL, error) ||
+    if (!wiring_parse(&machine->native, machine->part->wires, error) ||
         !wiring_parse(&machine->pins.wiring, wires, error)) {
         return false;
     }
