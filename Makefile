@@ -37,7 +37,8 @@ AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
 AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
 CORE := $(call objects_in,bus bus/base bus/base/posix bus/capture bus/capture/* bus/capture/*/* chips chips/* \
 	sim sim/* sim/firmware/symbols sim/firmware/arm sim/firmware/arm/* frontend/draw frontend/pictures frontend/session) $(BUILD)/obj/resources.o
-COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux)
+KERNEL := $(call objects_in,sim/firmware/linux/kernel)
+COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux) $(KERNEL)
 AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,sim/firmware/avr))
 LIBRARY := $(call objects_in,frontend/library)
 WINDOW := $(call objects_in,frontend/window)

@@ -1,6 +1,6 @@
 # Tests, lint, benchmarks, fuzzing and the manual's pictures.
 .PHONY: test-programs examples lint format bench fuzz fuzz-programs pictures
-UNIT := $(call objects_in,tests/unit) $(BUILD)/obj/sim/firmware/linux/requests.o $(AVR_FLASH)
+UNIT := $(call objects_in,tests/unit) $(KERNEL) $(AVR_FLASH)
 SKETCHES := $(patsubst tests/firmware/%.ino,%.elf,$(wildcard tests/firmware/*.ino))
 EXAMPLES := $(abspath $(BUILD))/examples
 CODE = $(shell find bus chips sim frontend scenarios tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
@@ -47,7 +47,7 @@ bench:
 	@$(MAKE) -j$(JOBS) examples $(BUILD)/bare-avr $(BUILD)/unicorn-baseline
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
-$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/obj/sim/firmware/linux/requests.o $(AVR_FLASH) $(BUILD)/core.a
+$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(KERNEL) $(AVR_FLASH) $(BUILD)/core.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
 
 fuzz-programs: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))

@@ -126,8 +126,10 @@ static enum exit_status host(const struct options *options, struct firmware_spec
 }
 
 enum exit_status command_exec(const struct options *options, struct error *error) {
-    struct firmware_spec spec = {
-        .kind = FIRMWARE_PROGRAM, .command = options->operands, .bus = (uint32_t)options->bus};
+    struct firmware_spec spec = {.kind = FIRMWARE_PROGRAM,
+                                 .command = options->operands,
+                                 .wires = options->wires,
+                                 .bus = (uint32_t)options->bus};
     return host(options, &spec, options->for_ns, error);
 }
 

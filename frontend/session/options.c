@@ -74,7 +74,7 @@ static const struct option table[] = {
     {"--hz", "HZ", COMMAND_ARM, VALUE_HZ, AT(hz), "its crystal (8M, or what the PLL's set-up suggests)", 1000, 100000000},
     {"--set", "NAME=VALUE,...", PROCESSORS, VALUE_SETTINGS, AT(settings), "PA0=0, adc:3=2048, i2c:0x68=ack or 0x40006404=1", 0, 0},
     {"--gdb", "PORT", PROCESSORS, VALUE_WHOLE, AT(gdb_port), "wait for gdb on this machine; 0 is any free port", 0, 65535},
-    {"--wire", "LINE=PIN,...", PROCESSORS | COMMAND_LIBRARY, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
+    {"--wire", "LINE=PIN,...", HOSTS, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
     {"--engine", "fast|tick", RUNNERS, VALUE_CHOICE, AT(engine), "tick steps every oscillator cycle (fast)", 0, 0},
     {"--strict", NULL, RUNNERS, VALUE_FLAG, AT(strict), "warnings fail the run too", 0, 0},
     {"--readings", NULL, RUNNERS, VALUE_FLAG, AT(readings), "also try each other reading of the datasheets", 0, 0},

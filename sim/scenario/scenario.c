@@ -47,7 +47,7 @@ static bool read_firmware(const struct loader *loader, const cJSON *item,
                           struct firmware_spec *firmware) {
     static const char *const any_keys[] = {"avr", "arm",     "mcu", "hz", "wire",
                                            "set", "program", "bus", NULL};
-    static const char *const program_keys[] = {"program", "bus", NULL};
+    static const char *const program_keys[] = {"program", "bus", "wire", NULL};
     const struct json *json = loader->json;
     if (item == NULL || !json_object(json, item, "\"firmware\"", any_keys)) {
         return item == NULL;
@@ -65,6 +65,7 @@ static bool read_firmware(const struct loader *loader, const cJSON *item,
     firmware->bus = 1;
     return json_object(json, item, "a program", program_keys) &&
            json_whole(json, json_get(item, "bus"), 0, 255, &firmware->bus) &&
+           loader_string(loader, json_get(item, "wire"), &firmware->wires) &&
            read_command(loader, json_get(item, "program"), firmware);
 }
 

@@ -89,7 +89,7 @@ class Peripherals(Case):
         image = self.build("""static volatile uint8_t n; ISR(INT0_vect) { if (++n == 3) EIMSK = 0; }
             int main(void) { PORTB = 7; DDRB = 7; PORTD = 4; sei(); _delay_ms(5); EIMSK = 1; set_sleep_mode(SLEEP_MODE_PWR_DOWN); if (PIND & 4) sleep_mode(); _delay_ms(1); show(bang, n); for (;;); }""")
         self.assertEqual(len(lit(self.report("avr", image, *DISPLAY, "--set", "PD2=0", "--for", "10ms"))), 2)
-        steps = [{"expect": {"lit": [], "holds": "1s"}}, {"set": {"PD2": 0}}, {"wait": "10ms"}, {"expect": {"lit": [0, 1]}}]
+        steps = [{"expect": {"lit": [], "holds": "1s"}}, {"set": {"PD2": 0}}, {"wait": "10ms"}, {"expect": {"lit": [1, 2]}}]
         self.etsim("run", self.scenario(steps, [{"type": "et1616", "ram": "zero"}], firmware={"avr": image, "wire": WIRES}))
 
     def test_a_released_pin_reads_its_wire(self):

@@ -30,7 +30,9 @@ def targets():
         "dsview": ("capture", [flat(formats.dsview(traffic)), flat(formats.dsview_1(i2c))]),
         "saleae": ("capture", [flat(formats.sal(i2c, 1)), flat(formats.sal(traffic, 2))] + [formats.saleae_export(i2c, version)["digital_0.bin"] for version in (0, 1)]),
         "scenario": ("scenario", [path.read_bytes() for path in sorted(ROOT.glob("scenarios/**/*.json")) if path.stat().st_size < 3000]),
-        "channel": ("channel", [struct.pack("<IiQBBHBBH", 1, 1, 2, 0x32, 0, 2, 0x32, 1, 4) + b"\0\1"]),
+        "channel": ("channel", [struct.pack("<IiQQQQ", kind, 1, value, file, 4, len(rest)) + rest for kind, value, file, rest in [
+            (6, 2, 1, struct.pack("<BBHBBH", 0x32, 0, 2, 0x32, 1, 4) + b"\0\1"), (9, 0x40206B00, 2, struct.pack("<QQI12x", 0, 0, 1) + b"\x8f"),
+            (9, 0xC16CB403, 3, struct.pack("<64II96xIi", 1, 2, *[0] * 62, 2, 2, 0)), (9, 0xC250B407, 3, struct.pack("<I284xQ264xI28x", 4, 0x34, 1)), (11, 0, 5, bytes([1] * 24 + [0] * 8))]]),
         "pins": ("pins", [bytes([2, 0, 3, 1, 3, 4, 3, 4, 3, 31, 2, 16, 3, 99, 10, 0, 3, 0x24, 10, 0x7F, 3, 0x80, 18, 0, 3, 0x24, 18, 0x7F, 3, 0x80, 254, 200, 8, 15, 5, 0x8F, 254, 99])]),
         "arm": ("arm", [bytes([part]) + bytes.fromhex("c820 0090 0099 0139 0091 fbd1 f8e7").ljust(256, b"\0") + bytes([13, 0, 1, 1, 0, 0]) for part in range(4)]
                 + [b"\x81" + bytes.fromhex("00100020 09000008 fee7"), b"\x81:020000040800F2\n:0A0000000010002009000008FEE7D0\n:00000001FF\n"]),

@@ -1,9 +1,10 @@
 // The smaller readers of outside input.
 #include "bus/capture/input/scan.h"
 #include "sim/firmware/avr/flash.h"
-#include "sim/firmware/linux/requests.h"
+#include "sim/firmware/linux/kernel/kernel.h"
 #include "tests/unit/suites.h"
 
+#include <errno.h>
 #include <string.h>
 
 START_TEST(both_idle_scans_find_every_place) {
@@ -23,16 +24,23 @@ START_TEST(both_idle_scans_find_every_place) {
 END_TEST
 
 START_TEST(requests_beyond_the_kernels_limits_are_refused) {
-    struct {
-        struct request request;
-        struct request_part part;
-    } sent = {{REQUEST_TRANSFER, 1, 1}, {0x32, 0, 8192}};
-    const size_t head = sizeof sent.request + sizeof sent.part;
-    ck_assert_uint_eq(request_size((const uint8_t *)&sent, head), head + 8192);
-    sent.part.count = 8193;
-    ck_assert_uint_eq(request_size((const uint8_t *)&sent, head), 0);
-    sent.request.value = 43;
-    ck_assert_uint_eq(request_size((const uint8_t *)&sent, head), 0);
+    static struct board board;
+    static struct kernel kernel;
+    static uint8_t answer[CHANNEL_REQUEST_MAX];
+    struct request_part parts[43] = {{0x32, PART_READS, 8192}};
+    struct call call = {
+        {REQUEST_TRANSFER, 1, 1, 7, 0, sizeof *parts}, 0, (uint8_t *)parts, answer, 0};
+    board_init(&board, &(struct board_config){0});
+    ck_assert(kernel_open(&kernel, &board, 400000, NULL, &(struct error){""}));
+    ck_assert(kernel_add_file(&kernel, -1, &(struct file_name){.kind = DEVICE_I2C, .id = 7}));
+    ck_assert_int_eq(kernel_serve(&kernel, &call), ENXIO);
+    call.request.value = 43;
+    call.request.size = sizeof parts;
+    ck_assert_int_eq(kernel_serve(&kernel, &call), EINVAL);
+    call.request.value = 1;
+    call.request.size = sizeof *parts;
+    parts[0].count = 8193;
+    ck_assert_int_eq(kernel_serve(&kernel, &call), EINVAL);
 }
 END_TEST
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -103,23 +104,61 @@ void family_open(struct family *family, pid_t stranger) {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
 }
 
+// Which argument of each system call is its timeout: a pointer, or milliseconds.
+static const struct timed_call {
+    long number;
+    size_t argument;
+    bool is_pointer;
+} timed_calls[] = {
+    {SYS_nanosleep, 0, true},       {SYS_clock_nanosleep, 2, true}, {SYS_futex, 3, true},
+    {SYS_ppoll, 2, true},           {SYS_pselect6, 4, true},        {SYS_epoll_pwait, 3, false},
+    {SYS_rt_sigtimedwait, 2, true}, {SYS_semtimedop, 3, true},      {SYS_io_getevents, 4, true},
+    {SYS_mq_timedsend, 4, true},    {SYS_mq_timedreceive, 4, true},
+#ifdef SYS_epoll_pwait2
+    {SYS_epoll_pwait2, 3, true},
+#endif
+#ifdef SYS_poll
+    {SYS_poll, 2, false},           {SYS_select, 4, true},          {SYS_epoll_wait, 3, false},
+#endif
+};
+
+// "202 0x7f12 0x80 0x0 0x7ffc ...": the call, and its arguments.
+static bool has_timeout(char *text) {
+    const long number = strtol(text, &text, 10);
+    for (const struct timed_call *call = timed_calls; call < timed_calls + COUNT_OF(timed_calls);
+         call++) {
+        if (call->number == number) {
+            uint64_t value = 0;
+            for (size_t i = 0; i <= call->argument; i++) {
+                value = strtoull(text, &text, 16);
+            }
+            return call->is_pointer ? value != 0 : (int32_t)value > 0;
+        }
+    }
+    return false;
+}
+
 // A thread's state says that it sleeps, or has ended, a while before it leaves the processor; the
 // file of its system call waits to be sure. Not every kernel has that file.
-static bool is_running(const struct thread *thread) {
+static enum family_state state_of(const struct thread *thread) {
     pid_t parent = 0;
     if (strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
-        return true;
+        return FAMILY_BUSY;
     }
-    char text[64];
+    char text[200];
     text_format(text, sizeof text, "/proc/%d/task/%d/syscall", (int)thread->process,
                 (int)thread->id);
     const int descriptor = open(text, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0) {
-        return false;
+        return FAMILY_STILL;
     }
-    const bool running = read(descriptor, text, sizeof text) > 0 && text[0] == 'r';
+    const ssize_t got = read(descriptor, text, sizeof text - 1);
     close(descriptor);
-    return running;
+    text[got > 0 ? got : 0] = '\0';
+    if (text[0] == 'r') {
+        return FAMILY_BUSY;
+    }
+    return is_digit(text[0]) && has_timeout(text) ? FAMILY_TIMED : FAMILY_STILL;
 }
 
 static uint64_t fingerprint(const struct family *family) {
@@ -130,34 +169,57 @@ static uint64_t fingerprint(const struct family *family) {
     return sum;
 }
 
-bool family_is_busy(struct family *family, const pid_t *asleep, size_t asleep_count) {
+enum family_state family_look(struct family *family, const struct family_known *known) {
     if (family->newest_process == 0 || family->newest_process != newest_process(family)) {
         list_threads(family);
         family->is_complete = false;
     }
     // One thread may wake another, or start one, and then wait, between two looks; so look again.
     size_t looked_at = 0;
+    enum family_state found = FAMILY_STILL;
     for (size_t look = 0; look < family->count * (looked_at > 1 ? 3 : 1); look++) {
         const struct thread *thread = &family->threads[look % family->count];
         size_t i = 0;
-        while (i < asleep_count && asleep[i] != thread->id) {
+        while (i < known->count && known->threads[i] != thread->id) {
             i++;
         }
-        looked_at += i == asleep_count;
-        if (i == asleep_count && is_running(thread)) {
-            return true;
+        const bool is_asleep = i < known->asleep_count;
+        const enum family_state state = is_asleep ? FAMILY_STILL : state_of(thread);
+        looked_at += !is_asleep;
+        if (state == FAMILY_BUSY) {
+            return state;
         }
+        found = state == FAMILY_TIMED && i == known->count ? state : found;
     }
     if (family->is_complete &&
         (looked_at == 0 || family->newest_process == newest_process(family))) {
-        return false;
+        return found;
     }
     // A child has its number before /proc shows it, so only a list made while all are
     // still is whole.
     const uint64_t before = fingerprint(family);
     list_threads(family);
     family->is_complete = fingerprint(family) == before;
-    return !family->is_complete;
+    return family->is_complete ? found : FAMILY_BUSY;
+}
+
+void family_signal(struct family *family, int signal, int value,
+                   bool (*chooses)(void *context, pid_t process, bool has_children),
+                   void *context) {
+    pid_t parents[FAMILY_THREADS_MAX] = {0};
+    list_threads(family);
+    for (size_t i = 0; i < family->count; i++) {
+        read_state(family->threads[i].descriptor, &parents[i]);
+    }
+    for (const struct thread *at = family->threads; at < family->threads + family->count; at++) {
+        bool has_children = false;
+        for (size_t i = 0; i < family->count; i++) {
+            has_children |= parents[i] == at->process;
+        }
+        if (at->id == at->process && chooses(context, at->process, has_children)) {
+            sigqueue(at->process, signal, (union sigval){.sival_int = value});
+        }
+    }
 }
 
 void family_close(struct family *family) {

@@ -22,8 +22,24 @@ struct family {
 
 // Orphans then become our children, and stay in sight.
 void family_open(struct family *family, pid_t stranger);
-// Whether any thread is running, but for those that are known to be asleep.
-bool family_is_busy(struct family *family, const pid_t *asleep, size_t asleep_count);
+
+enum family_state {
+    FAMILY_STILL,
+    FAMILY_TIMED, // still, but a thread is in a wait that the real kernel will end
+    FAMILY_BUSY,
+};
+
+// Threads that etsim knows about: those in the first `asleep_count` need no look, and the timeouts
+// of the others are the shim's own.
+struct family_known {
+    pid_t threads[FAMILY_THREADS_MAX];
+    size_t asleep_count, count;
+};
+
+enum family_state family_look(struct family *family, const struct family_known *known);
+// Sends a signal with a value to the processes that `chooses` is true of, parents first.
+void family_signal(struct family *family, int signal, int value,
+                   bool (*chooses)(void *context, pid_t process, bool has_children), void *context);
 // Ends them all, and waits until they are gone.
 void family_close(struct family *family);
 

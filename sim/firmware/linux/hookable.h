@@ -8,11 +8,8 @@
 
 // Finds a program as execvp() would. False if there is none.
 bool hookable_find(const char *name, char path[PATH_MAX]);
-// NULL if it can be hooked, or else why not.
-const char *hookable_why_not(const char *path);
-
-#define HOOKABLE_ADVICE                                                                            \
-    "so etsim cannot give it the simulated bus, and it was not run. Build it as an ordinary, "     \
-    "dynamically linked program"
+// NULL if it can be hooked, or else why not. A child that is in Go and dynamically linked is let
+// through, since a script may use such a tool for something else.
+const char *hookable_why_not(const char *path, bool is_child);
 
 #endif

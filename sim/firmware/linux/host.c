@@ -1,242 +1,232 @@
 // Computing takes no simulated time. Time passes on the bus, and when every thread of the program
-// is asleep or waiting: then it jumps to the first one's waking.
+// is waiting: then it jumps to the first one's waking. While the program waits in a way that is not
+// simulated, or only computes, it follows the wall clock.
 #include "sim/firmware/linux/host.h"
 
 #include "bus/base/os.h"
-#include "sim/firmware/linux/family.h"
 #include "sim/firmware/linux/launch.h"
-#include "sim/firmware/linux/requests.h"
+#include "sim/firmware/linux/server.h"
 #include "sim/firmware/silence.h"
 
-#include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/signalfd.h>
-#include <sys/socket.h>
-#include <sys/un.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
-    CLIENTS_MAX = FAMILY_THREADS_MAX,
-    // A program that only computes, or waits for the outside world, for this long gets real time.
-    PATIENCE_MS = 2000,
-    // A loop that polls the clock must come to an end, so after this many readings each costs more.
-    FREE_READINGS = 32,
-    READING_STEP_NS = 50,
+    // How long a program may compute, or wait for who knows what, before it gets real time.
+    COMPUTING_MS = 2000,
+    WAITING_MS = 100,
+    // A thread whose alarm has rung notices within this, unless it needs a lock first.
+    NOTICING_MS = 20,
+    FAREWELL_MS = 2000,
+    LOOK_AGAIN_US = 200,
+    LOOK_AGAIN_IDLE_US = 2000,
 };
 
-struct client {
-    int descriptor;
-    pid_t thread;
-    uint64_t wake_ns; // when it is due its reply
-    bool waiting;
-    uint64_t readings;
-    size_t count;
-    uint8_t *request;
+struct pace {
+    bool is_real, was_real, has_jumped;
+    uint64_t wall_ns, simulated_ns; // of one moment: the last at which simulation moved the clock
+    uint64_t active_wall_ns;        // when the program was last seen to do anything
+    uint64_t waited_ns, waited_before_ns;
 };
 
 struct host {
     struct firmware_site site;
     const char *name;
-    char folder[sizeof(struct sockaddr_un) - 16];
-    struct sockaddr_un address;
-    int listener, signals;
+    int signals;
     sigset_t signal_mask;
     pid_t program;
     int wait_status;
-    bool ended, met_unhookable;
-    uint64_t heard_wall_ns, moved_wall_ns;
-    size_t client_count;
-    struct client clients[CLIENTS_MAX];
+    bool ended, spoke_of_pins;
+    struct pace pace;
     struct family family;
-    uint8_t reply[sizeof(struct reply) + CHANNEL_REQUEST_MAX];
+    struct server server;
 };
 
-static void close_host(void *context) {
-    struct host *host = context;
-    char link[sizeof host->address.sun_path + 4];
+static void release(struct host *host) {
     family_close(&host->family);
-    for (size_t i = 0; i < host->client_count; i++) {
-        close(host->clients[i].descriptor);
-        free(host->clients[i].request);
-    }
-    text_format(link, sizeof link, "%s.so", host->address.sun_path);
-    if (host->address.sun_path[0] != '\0') {
-        unlink(link);
-        unlink(host->address.sun_path);
-        rmdir(host->folder);
-    }
-    close(host->listener);
+    server_close(&host->server);
     close(host->signals);
     sigprocmask(SIG_SETMASK, &host->signal_mask, NULL);
     free(host);
-}
-
-static uint64_t paced_ns(const struct host *host) {
-    return host->site.pacer.wall_ns(host->site.pacer.context);
-}
-
-static void answer(struct host *host, struct client *client, struct reply reply) {
-    memcpy(host->reply, &reply, sizeof reply);
-    client->waiting = false;
-    send(client->descriptor, host->reply, sizeof reply + reply.read_count, MSG_NOSIGNAL);
-}
-
-static void serve(struct host *host, struct client *client) {
-    struct board *board = host->site.board;
-    struct request request;
-    memcpy(&request, client->request, sizeof request);
-    client->count = 0;
-    client->thread = request.thread;
-    client->readings = request.kind == REQUEST_CLOCK ? client->readings + 1 : 0;
-    host->met_unhookable |= request.kind == REQUEST_UNHOOKABLE;
-    host->heard_wall_ns = os_wall_clock_ns();
-    if (request.kind == REQUEST_TRANSFER) {
-        const struct reply reply =
-            request_transfer(client->request, board, host->site.i2c_hz, host->reply + sizeof reply);
-        host->site.pacer.show(host->site.pacer.context);
-        answer(host, client, reply);
-        return;
-    }
-    uint64_t for_ns = request.kind == REQUEST_SLEEP_FOR ? min_u64(request.value, TIME_LIMIT_NS) : 0;
-    if (client->readings > FREE_READINGS) {
-        for_ns = min_u64(NS_PER_MS, (client->readings - FREE_READINGS) * READING_STEP_NS);
-    }
-    client->wake_ns = request.kind == REQUEST_SLEEP_UNTIL ? request.value : board->now_ns + for_ns;
-    client->waiting = true;
-    if (client->wake_ns <= board->now_ns) {
-        answer(host, client, (struct reply){.now_ns = board->now_ns});
-    }
-}
-
-// False if it has gone, or talks nonsense.
-static bool hear(struct host *host, struct client *client) {
-    const ssize_t got = recv(client->descriptor, client->request + client->count,
-                             CHANNEL_REQUEST_MAX - client->count, MSG_DONTWAIT);
-    client->count += got > 0 ? (size_t)got : 0;
-    const size_t size = request_size(client->request, client->count);
-    if (got <= 0 || size == 0 || client->count > size || client->waiting) {
-        return got < 0 && errno == EAGAIN;
-    }
-    if (client->count == size) {
-        serve(host, client);
-    }
-    return true;
-}
-
-static void admit(struct host *host) {
-    struct ucred peer;
-    socklen_t size = sizeof peer;
-    const int descriptor = accept4(host->listener, NULL, NULL, SOCK_CLOEXEC);
-    const bool is_owner = descriptor >= 0 &&
-                          getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-                          peer.uid == geteuid();
-    uint8_t *request =
-        is_owner && host->client_count < CLIENTS_MAX ? malloc(CHANNEL_REQUEST_MAX) : NULL;
-    if (request != NULL) {
-        setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){.tv_sec = 2},
-                   sizeof(struct timeval));
-        host->clients[host->client_count++] =
-            (struct client){.descriptor = descriptor, .request = request};
-    } else if (descriptor >= 0) {
-        close(descriptor);
-    }
 }
 
 static void on_signal(struct host *host) {
     struct signalfd_siginfo signal_info;
     if (read(host->signals, &signal_info, sizeof signal_info) > 0 &&
         signal_info.ssi_signo != SIGCHLD) {
-        close_host(host);
+        release(host);
         raise((int)signal_info.ssi_signo);
         _exit(128 + (int)signal_info.ssi_signo);
     }
     host->ended |= waitpid(host->program, &host->wait_status, WNOHANG) == host->program;
 }
 
-// True if anything happened.
-static bool listen_for(struct host *host, int64_t timeout_ns) {
-    struct pollfd sources[CLIENTS_MAX + 2];
-    const size_t count = host->client_count;
-    for (size_t i = 0; i < count; i++) {
-        sources[i] = (struct pollfd){host->clients[i].descriptor, POLLIN, 0};
-    }
-    sources[count] = (struct pollfd){host->listener, POLLIN, 0};
-    sources[count + 1] = (struct pollfd){host->signals, POLLIN, 0};
-    if (ppoll(sources, count + 2,
-              &(struct timespec){timeout_ns / (int64_t)NS_PER_S, timeout_ns % (int64_t)NS_PER_S},
-              NULL) <= 0) {
+static uint64_t paced_ns(const struct host *host) {
+    return host->site.pacer.real_time
+               ? host->site.pacer.wall_ns(host->site.pacer.context)
+               : host->pace.simulated_ns + (os_wall_clock_ns() - host->pace.wall_ns);
+}
+
+static void move_to(struct host *host, uint64_t t_ns) {
+    board_drive(host->site.board, t_ns, 0, 0);
+    kernel_follow(&host->server.kernel);
+}
+
+// True if anything happened. On real time, the clock does not pass `limit_ns`.
+static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns) {
+    struct pace *pace = &host->pace;
+    struct board *board = host->site.board;
+    if (!server_await(&host->server, host->signals, timeout_ns)) {
         return false;
     }
-    if (host->site.pacer.real_time) {
-        board_drive(host->site.board, paced_ns(host), 0, 0);
+    if (pace->is_real) {
+        move_to(host, min_u64(limit_ns, paced_ns(host)));
     }
-    for (size_t i = count; i-- > 0;) {
-        struct client *client = &host->clients[i];
-        if (sources[i].revents != 0 && !hear(host, client)) {
-            close(client->descriptor);
-            free(client->request);
-            memmove(client, client + 1, (--host->client_count - i) * sizeof *client);
-        }
+    const uint64_t before_ns = board->now_ns;
+    server_serve(&host->server);
+    pace->has_jumped = false;
+    pace->active_wall_ns = os_wall_clock_ns();
+    pace->waited_before_ns += pace->waited_ns;
+    pace->waited_ns = 0;
+    if (board->now_ns > before_ns) {
+        pace->wall_ns = pace->active_wall_ns;
+        pace->simulated_ns = board->now_ns;
+        kernel_follow(&host->server.kernel);
+        host->site.pacer.show(host->site.pacer.context);
     }
-    if (sources[count].revents != 0) {
-        admit(host);
+    if (host->server.kernel.drove_pins && !host->spoke_of_pins) {
+        host->spoke_of_pins = true;
+        firmware_note(&host->site,
+                      "exec cannot judge bit-banged timing: a call on a pin takes a fixed %s",
+                      time_format(KERNEL_CALL_NS).text);
     }
-    if (sources[count + 1].revents != 0) {
+    if (host->server.sources[0].revents != 0) {
         on_signal(host);
     }
     return true;
 }
 
+static enum family_state look(struct host *host) {
+    struct server *server = &host->server;
+    struct family_known known = {.count = 0};
+    const struct client *end = server->clients + server->client_count;
+    // A signal ends a sleep, so after one every thread needs a look.
+    for (const struct client *at = server->clients; at < end; at++) {
+        if (at->state == CLIENT_ASLEEP && !server->kernel.has_signalled) {
+            known.threads[known.count++] = at->thread;
+        }
+    }
+    known.asleep_count = known.count;
+    for (const struct client *at = server->clients; at < end; at++) {
+        if (at->state == CLIENT_RUNG &&
+            os_wall_clock_ns() - at->rung_wall_ns < NOTICING_MS * NS_PER_MS) {
+            return FAMILY_BUSY;
+        }
+        if (at->state == CLIENT_ALARMED || at->state == CLIENT_RUNG) {
+            known.threads[known.count++] = at->thread;
+        }
+    }
+    const enum family_state state = family_look(&host->family, &known);
+    server->kernel.has_signalled &= state == FAMILY_BUSY;
+    return state;
+}
+
+static void go_real(struct host *host, uint64_t since_wall_ns, const char *why) {
+    struct pace *pace = &host->pace;
+    if (!pace->was_real) {
+        firmware_note(&host->site,
+                      "at %s, %s %s. While it does, its clock goes on in real time, "
+                      "so the run is no faster than on a board, and may not repeat exactly",
+                      time_format_short(host->site.board->now_ns).text, host->name, why);
+    }
+    pace->is_real = pace->was_real = true;
+    pace->wall_ns = since_wall_ns;
+    pace->simulated_ns = host->site.board->now_ns;
+}
+
+// For a program whose time cannot jump.
+static void choose_pace(struct host *host, enum family_state state, bool time_matters) {
+    struct pace *pace = &host->pace;
+    const uint64_t wall_ns = os_wall_clock_ns();
+    if (state == FAMILY_BUSY) {
+        pace->active_wall_ns = wall_ns;
+        if (time_matters && wall_ns - pace->wall_ns > COMPUTING_MS * NS_PER_MS) {
+            go_real(host, wall_ns, "computes for seconds without waiting");
+        }
+        return;
+    }
+    pace->waited_ns = wall_ns - pace->active_wall_ns;
+    if (state == FAMILY_TIMED || pace->was_real ||
+        pace->waited_ns + pace->waited_before_ns > WAITING_MS * NS_PER_MS) {
+        go_real(host, pace->active_wall_ns - pace->waited_before_ns,
+                "waits in a way that etsim does not simulate");
+        pace->waited_before_ns = pace->waited_ns = 0;
+    }
+}
+
 // Lets time pass if it may, or else waits a little for the program.
 static void take_turn(struct host *host, uint64_t end_ns) {
     struct board *board = host->site.board;
-    struct client *first = NULL;
-    pid_t asleep[CLIENTS_MAX];
-    size_t count = 0;
-    for (struct client *client = host->clients; client < host->clients + host->client_count;
-         client++) {
-        if (client->waiting) {
-            asleep[count++] = client->thread;
-            first = first == NULL || client->wake_ns < first->wake_ns ? client : first;
-        }
+    struct pace *pace = &host->pace;
+    struct client *first = server_first_sleeper(&host->server);
+    const struct kernel_outlook outlook = kernel_outlook(&host->server.kernel);
+    const uint64_t next_ns =
+        min_u64(min_u64(end_ns, outlook.next_ns), first != NULL ? first->wake_ns : TIME_NEVER);
+    const bool has_deadline = (first != NULL || outlook.is_waited_on) && next_ns < TIME_LIMIT_NS;
+    if (first != NULL && first->wake_ns <= board->now_ns && pace->is_real) {
+        server_wake(&host->server, first);
+        return;
     }
-    const uint64_t next_ns = first != NULL ? min_u64(first->wake_ns, end_ns) : end_ns;
-    const uint64_t wall_ns = os_wall_clock_ns();
-    const bool stalled =
-        wall_ns - host->heard_wall_ns > PATIENCE_MS * NS_PER_MS && next_ns < TIME_LIMIT_NS;
-    if (first != NULL && next_ns < TIME_LIMIT_NS && !family_is_busy(&host->family, asleep, count)) {
-        // A thread that seems to wait may be waiting for us.
-        if (host->family.count > 1 && listen_for(host, 0)) {
-            return;
-        }
-        board_drive(board, next_ns, 0, 0);
-    } else if (stalled) {
-        board_drive(board, min_u64(next_ns, board->now_ns + (wall_ns - host->moved_wall_ns)), 0, 0);
+    if (first == NULL && !pace->has_jumped &&
+        listen_for(host, (has_deadline ? LOOK_AGAIN_US : LOOK_AGAIN_IDLE_US) * NS_PER_US,
+                   next_ns)) {
+        return;
     }
-    host->moved_wall_ns = wall_ns;
+    enum family_state state = look(host);
+    // A thread that seems to wait may be waiting for us.
+    if (state != FAMILY_BUSY && listen_for(host, 0, next_ns)) {
+        return;
+    }
+    state = state == FAMILY_STILL && outlook.has_real_timer ? FAMILY_TIMED : state;
+    const bool jumps = state == FAMILY_STILL && has_deadline;
+    if (jumps) {
+        move_to(host, next_ns);
+        *pace = (struct pace){.was_real = pace->was_real, .simulated_ns = board->now_ns};
+        pace->wall_ns = pace->active_wall_ns = os_wall_clock_ns();
+    } else if (!pace->is_real) {
+        choose_pace(host, state, next_ns < TIME_LIMIT_NS);
+    } else {
+        move_to(host, min_u64(next_ns, paced_ns(host)));
+    }
+    pace->has_jumped = jumps;
     if (first != NULL && first->wake_ns <= board->now_ns && board->now_ns < end_ns) {
-        answer(host, first, (struct reply){.now_ns = board->now_ns});
+        server_wake(&host->server, first);
     }
-    if (board->now_ns < end_ns) {
-        listen_for(host, first != NULL ? 200 * (int64_t)NS_PER_US : 20 * (int64_t)NS_PER_MS);
+    if (first != NULL && board->now_ns < end_ns) {
+        listen_for(host, jumps && first->state == CLIENT_ASLEEP ? 0 : LOOK_AGAIN_US * NS_PER_US,
+                   jumps ? board->now_ns : next_ns);
+    }
+}
+
+// With the window, the program has the real clock, and the board keeps to it.
+static void keep_to_the_window(struct host *host, uint64_t end_ns) {
+    const uint64_t next_ns = min_u64(end_ns, kernel_outlook(&host->server.kernel).next_ns);
+    if (!listen_for(host, next_ns - min_u64(next_ns, paced_ns(host)), TIME_NEVER)) {
+        move_to(host, next_ns);
     }
 }
 
 static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
-    struct board *board = host->site.board;
-    while (!host->ended && board->now_ns < t_ns) {
-        if (!host->site.pacer.real_time) {
-            take_turn(host, t_ns);
-        } else if (!listen_for(host, (int64_t)(t_ns - min_u64(t_ns, paced_ns(host))))) {
-            board_drive(board, t_ns, 0, 0);
-        }
+    while (!host->ended && host->site.board->now_ns < t_ns) {
+        (host->site.pacer.real_time ? keep_to_the_window : take_turn)(host, t_ns);
     }
     const int status = host->wait_status;
-    if (host->met_unhookable) {
+    if (host->server.met_unhookable) {
         error_set(error, "%s tried to start a program that etsim cannot hook, such as a static one",
                   host->name);
         return FIRMWARE_REFUSED;
@@ -252,28 +242,64 @@ static enum firmware_state run_until(void *context, uint64_t t_ns, struct error 
     return FIRMWARE_FAILED;
 }
 
-// The socket is in a folder that only its owner can enter.
-static bool open_socket(struct host *host, struct error *error) {
-    const char *temporary = getenv("TMPDIR");
-    text_format(host->folder, sizeof host->folder, "%s/etsim-XXXXXX",
-                temporary != NULL && temporary[0] == '/' && strlen(temporary) < 64 ? temporary
-                                                                                   : "/tmp");
-    host->listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (mkdtemp(host->folder) != NULL) {
-        host->address.sun_family = AF_UNIX;
-        text_format(host->address.sun_path, sizeof host->address.sun_path, "%s/bus", host->folder);
+static bool is_parent(void *host, pid_t process, bool has_children) {
+    (void)host;
+    (void)process;
+    return has_children;
+}
+
+static bool is_client(void *context, pid_t process, bool has_children) {
+    const struct host *host = context;
+    bool found = process == host->program;
+    for (size_t i = 0; i < host->server.client_count; i++) {
+        found |= host->server.clients[i].process == process;
     }
-    return (host->address.sun_family == AF_UNIX &&
-            bind(host->listener, (const struct sockaddr *)&host->address, sizeof host->address) ==
-                0 &&
-            listen(host->listener, CLIENTS_MAX) == 0) ||
-           fail(error, "cannot make a socket in %s: %s", host->folder, strerror(errno));
+    return found && !has_children;
+}
+
+static bool is_left(void *host, pid_t process, bool has_children) {
+    (void)host;
+    (void)process;
+    (void)has_children;
+    return true;
+}
+
+static void wait_until_still(struct host *host) {
+    const uint64_t since_ns = os_wall_clock_ns();
+    do {
+        host->server.kernel.has_signalled = true;
+    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == FAMILY_BUSY) &&
+             os_wall_clock_ns() - since_ns < FAREWELL_MS * NS_PER_MS);
+}
+
+// Shells go first, so that they start nothing more; then those that drive the board, as by Ctrl-C;
+// and last the filters that pass on their output.
+static void close_host(void *context) {
+    struct host *host = context;
+    host->server.is_over = true;
+    host->pace.is_real = false;
+    if (!host->ended) {
+        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_parent, host);
+        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AS_INTERRUPTED, is_client,
+                      host);
+        wait_until_still(host);
+        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_left, host);
+        wait_until_still(host);
+    }
+    release(host);
 }
 
 static void conclude(void *context) {
-    const struct host *host = context;
+    struct host *host = context;
+    const struct kernel *kernel = &host->server.kernel;
     watch_conclude(host->site.board, ALL_FINDINGS);
-    silence_conclude(host->site.board, NULL);
+    silence_conclude(host->site.board, kernel->drove_pins ? &kernel->pins : NULL);
+}
+
+static uint64_t clock_ns(clockid_t clock) {
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }
 
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,
@@ -283,10 +309,16 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
     if (host == NULL) {
         return fail(error, "out of memory");
     }
+    struct kernel *kernel = &host->server.kernel;
+    const bool real_time = host->pace.is_real = site->pacer.real_time;
+    const uint64_t epoch_s = clock_ns(CLOCK_REALTIME) / NS_PER_S;
     host->site = *site;
     host->name = spec->command[0];
-
-    host->heard_wall_ns = os_wall_clock_ns();
+    host->pace.wall_ns = host->pace.active_wall_ns = os_wall_clock_ns();
+    kernel->monotonic_origin_ns =
+        real_time ? clock_ns(CLOCK_MONOTONIC) - paced_ns(host) : CHANNEL_UPTIME_S * NS_PER_S;
+    kernel->wall_origin_ns =
+        real_time ? clock_ns(CLOCK_REALTIME) - paced_ns(host) : epoch_s * NS_PER_S;
     sigset_t signals;
     sigemptyset(&signals);
     for (size_t i = 0; i < COUNT_OF(caught); i++) {
@@ -296,11 +328,12 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
     sigprocmask(SIG_BLOCK, &signals, &host->signal_mask);
     host->signals = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
     family_open(&host->family, (pid_t)site->pacer.window_process);
-    if (!open_socket(host, error) ||
-        (host->program = launch_program(&(struct launch){spec, host->address.sun_path, site->output,
-                                                         site->pacer.real_time, &host->signal_mask},
-                                        error)) < 0) {
-        close_host(host);
+    const struct launch launch = {spec, host->server.path, site->output, real_time ? 0 : epoch_s,
+                                  &host->signal_mask};
+    if (!server_open(&host->server, error) ||
+        !kernel_open(kernel, site->board, site->i2c_hz, spec->wires, error) ||
+        (host->program = launch_program(&launch, error)) < 0) {
+        release(host);
         return false;
     }
     *firmware = (struct firmware){

@@ -1,4 +1,4 @@
-// Runs a Linux program whose /dev/i2c-N is the board's bus.
+// Runs a Linux program whose I2C bus, SPI and GPIO lines are the board's.
 #ifndef ETSIM_SIM_FIRMWARE_LINUX_HOST_H
 #define ETSIM_SIM_FIRMWARE_LINUX_HOST_H
 

@@ -9,27 +9,31 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/filter.h>
+#include <linux/gpio.h>
 #include <linux/i2c-dev.h>
 #include <linux/seccomp.h>
+#include <linux/spi/spidev.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 // The shim answers these itself. One that reaches the kernel came from code that went round it, and
 // would reach a real bus; so the kernel is told to refuse them, for every descendant.
 static void guard_real_buses(void) {
-    const uint32_t low_half = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 4 : 0;
     struct sock_filter program[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_ioctl, 0, 4),
-        BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
-                 (uint32_t)offsetof(struct seccomp_data, args[1]) + low_half),
-        BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, I2C_RETRIES, 0, 2),
-        BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, I2C_SMBUS, 1, 0),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_ioctl, 0, 8),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args[1])),
+        BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, I2C_RETRIES, 0, 6),
+        BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, I2C_SMBUS, 0, 4),
+        BPF_STMT(BPF_ALU | BPF_AND | BPF_K, (uint32_t)~IOCSIZE_MASK),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SPI_IOC_MESSAGE(0), 2, 0),
+        BPF_STMT(BPF_ALU | BPF_AND | BPF_K, _IOC_TYPEMASK << _IOC_TYPESHIFT),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, _IOC_TYPE(GPIO_GET_CHIPINFO_IOCTL) << _IOC_TYPESHIFT, 0,
+                 1),
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
@@ -51,8 +55,9 @@ static void set_variables(const struct launch *launch, const char *shim) {
     setenv(CHANNEL_BUS_VARIABLE, number_format(launch->spec->bus, 0).text, 1);
     unsetenv(CHANNEL_EPOCH_VARIABLE);
     unsetenv(RELOAD_VARIABLE);
-    if (!launch->real_time) {
-        setenv(CHANNEL_EPOCH_VARIABLE, number_format(time(NULL), 0).text, 1);
+    setenv("PYTHONUNBUFFERED", "1", 0);
+    if (launch->epoch_s != 0) {
+        setenv(CHANNEL_EPOCH_VARIABLE, number_format((int64_t)launch->epoch_s, 0).text, 1);
     }
 }
 
@@ -66,8 +71,8 @@ static void become_program(const struct launch *launch, const char *shim, struct
         error_set(error, "cannot run \"%s\": there is no such program", name);
         return;
     }
-    if (hookable_why_not(path) != NULL) {
-        error_set(error, "%s %s, " HOOKABLE_ADVICE, path, hookable_why_not(path));
+    if (hookable_why_not(path, false) != NULL) {
+        error_set(error, "%s %s", path, hookable_why_not(path, false));
         return;
     }
     dup2(fileno(launch->output), STDOUT_FILENO);

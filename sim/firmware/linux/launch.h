@@ -11,7 +11,7 @@ struct launch {
     const struct firmware_spec *spec;
     const char *socket_path;
     FILE *output;
-    bool real_time;
+    uint64_t epoch_s;            // the wall clock at simulated time 0; or 0 for real time
     const sigset_t *signal_mask; // for the program
 };
 

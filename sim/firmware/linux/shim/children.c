@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { VARIABLES_MAX = 4096, KEPT_COUNT = 4 };
+enum { VARIABLES_MAX = 4096, LISTED_MAX = 256, KEPT_COUNT = 4 };
 
 static const char *const kept_names[KEPT_COUNT] = {"LD_PRELOAD=", CHANNEL_SOCKET_VARIABLE "=",
                                                    CHANNEL_BUS_VARIABLE "=",
@@ -54,11 +54,11 @@ static bool is_refused(const char *name, bool searches) {
     char found[PATH_MAX];
     const char *path = searches && hookable_find(name, found) ? found : name;
     const char *why = shim_settings()->active && strstr(path, "/ldconfig") == NULL
-                          ? hookable_why_not(path)
+                          ? hookable_why_not(path, true)
                           : NULL;
     if (why != NULL) {
-        dprintf(STDERR_FILENO, "etsim: %s %s, " HOOKABLE_ADVICE "\n", path, why);
-        shim_call(REQUEST_UNHOOKABLE, 0, NULL, 0, NULL, 0, NULL);
+        dprintf(STDERR_FILENO, "etsim: %s %s\n", path, why);
+        shim_ask(REQUEST_UNHOOKABLE, 0);
     }
     return why != NULL;
 }
@@ -83,14 +83,44 @@ HOOK(int, execvp, (const char *name, char *const *arguments)) {
     return hook_execvpe(name, arguments, environ);
 }
 
+// The C library's own would call its execve() where a hook cannot see it.
+#define LIST_HOOK(name, takes_variables, run)                                                      \
+    HOOK(int, name, (const char *path, char *first, ...)) {                                        \
+        char *arguments[LISTED_MAX] = {first};                                                     \
+        size_t count = 1;                                                                          \
+        va_list list;                                                                              \
+        va_start(list, first);                                                                     \
+        for (; arguments[count - 1] != NULL && count < LISTED_MAX; count++) {                      \
+            arguments[count] = va_arg(list, char *);                                               \
+        }                                                                                          \
+        char *const *variables = takes_variables ? va_arg(list, char *const *) : environ;          \
+        va_end(list);                                                                              \
+        return arguments[count - 1] == NULL ? run(path, arguments, variables)                      \
+                                            : shim_result(E2BIG, 0);                               \
+    }
+
+LIST_HOOK(execl, false, hook_execve)
+LIST_HOOK(execle, true, hook_execve)
+LIST_HOOK(execlp, false, hook_execvpe)
+
+HOOK(int, fexecve, (int descriptor, char *const *arguments, char *const *variables)) {
+    char *room[VARIABLES_MAX];
+    char path[32];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    return is_refused(path, false)
+               ? shim_result(EPERM, 0)
+               : REAL(fexecve)(descriptor, arguments, with_kept(variables, room));
+}
+
 #define SPAWN_HOOK(name, searches)                                                                 \
     HOOK(int, name,                                                                                \
          (pid_t * process, const char *path, const posix_spawn_file_actions_t *actions,            \
           const posix_spawnattr_t *attributes, char *const *arguments, char *const *variables)) {  \
         char *room[VARIABLES_MAX];                                                                 \
-        return is_refused(path, searches) ? EPERM                                                  \
-                                          : REAL(name)(process, path, actions, attributes,         \
-                                                       arguments, with_kept(variables, room));     \
+        return is_refused(path, searches)                                                          \
+                   ? EPERM                                                                         \
+                   : REAL_AT(name, "GLIBC_2.15")(process, path, actions, attributes, arguments,    \
+                                                 with_kept(variables, room));                      \
     }
 
 SPAWN_HOOK(posix_spawn, false)

@@ -16,11 +16,12 @@
 
 // Out of the way of the numbers that programs and shells count on.
 enum { FIRST_DESCRIPTOR = 300 };
+enum { FIRST_SLICE_NS = 50000, LONGEST_SLICE_NS = 4000000 };
 
 struct link {
     pid_t thread; // 0 for none
     int descriptor;
-    ino_t inode;
+    uint64_t inode;
     bool busy;
 };
 
@@ -28,11 +29,15 @@ static _Thread_local struct link own_link;
 static struct shim_settings settings;
 static pthread_key_t thread_end;
 
+uint64_t inode_of(int descriptor) {
+    struct statx status = {0};
+    syscall(SYS_statx, descriptor, "", AT_EMPTY_PATH, STATX_INO, &status);
+    return status.stx_ino;
+}
+
 static void hang_up(void *context) {
     struct link *link = context;
-    struct stat status;
-    if (link->thread != 0 && fstat(link->descriptor, &status) == 0 &&
-        status.st_ino == link->inode) {
+    if (link->thread != 0 && inode_of(link->descriptor) == link->inode) {
         close(link->descriptor);
     }
     link->thread = 0;
@@ -70,9 +75,7 @@ int shim_result(int error_number, int result) {
 
 // The program may have forked, or closed descriptors it did not know of.
 static bool connect_link(struct link *link) {
-    struct stat status;
-    if (link->thread == gettid() && fstat(link->descriptor, &status) == 0 &&
-        status.st_ino == link->inode) {
+    if (link->thread == gettid() && inode_of(link->descriptor) == link->inode) {
         return true;
     }
     hang_up(link);
@@ -84,65 +87,117 @@ static bool connect_link(struct link *link) {
     if (high >= 0) {
         close(low);
     }
-    if (connect(link->descriptor, (const struct sockaddr *)&address, sizeof address) != 0 ||
-        fstat(link->descriptor, &status) != 0) {
+    if (connect(link->descriptor, (const struct sockaddr *)&address, sizeof address) != 0) {
         close(link->descriptor);
         return false;
     }
     link->thread = gettid();
-    link->inode = status.st_ino;
+    link->inode = inode_of(link->descriptor);
     pthread_setspecific(thread_end, &own_link);
     return true;
 }
 
-static int move_all(const struct link *link, const struct iovec *pieces, size_t count,
+// Of the pieces, the first `size` bytes.
+static int move_all(const struct link *link, const struct iovec *pieces, size_t count, size_t size,
                     bool sending) {
     for (size_t i = 0; i < count; i++) {
-        for (size_t done = 0; done < pieces[i].iov_len;) {
+        const size_t length = min_u64(size, pieces[i].iov_len);
+        size -= length;
+        for (size_t done = 0; done < length;) {
             char *at = (char *)pieces[i].iov_base + done;
             const long moved = syscall(sending ? SYS_sendto : SYS_recvfrom, link->descriptor, at,
-                                       pieces[i].iov_len - done, MSG_NOSIGNAL, NULL, NULL);
+                                       length - done, MSG_NOSIGNAL, NULL, NULL);
             if (moved == 0 || (moved < 0 && errno != EINTR)) {
                 return moved < 0 && errno == EFAULT ? EFAULT : ENODEV;
             }
             done += moved > 0 ? (size_t)moved : 0;
         }
     }
-    return 0;
+    return size == 0 ? 0 : EIO;
 }
 
-int shim_call(enum request_kind kind, uint64_t value, const struct iovec *sent, size_t sent_count,
-              const struct iovec *received, size_t received_count, uint64_t *now_ns) {
-    // A signal handler that calls in the middle of a call gets a connection of its own.
-    struct link spare = {0};
-    struct link *link = own_link.busy ? &spare : &own_link;
-    struct reply reply = {0};
-    const int saved_errno = errno;
-    link->busy = true;
-    int error_number = connect_link(link) ? 0 : ENODEV;
-    struct request request = {kind, link->thread, value};
-    error_number = error_number != 0
-                       ? error_number
-                       : move_all(link, &(struct iovec){&request, sizeof request}, 1, true);
-    error_number = error_number != 0 ? error_number : move_all(link, sent, sent_count, true);
-    if (error_number == 0 && (kind == REQUEST_SLEEP_FOR || kind == REQUEST_SLEEP_UNTIL)) {
-        error_number =
-            syscall(SYS_ppoll, &(struct pollfd){link->descriptor, POLLIN, 0}, 1, NULL, NULL, 0) < 0
-                ? EINTR
-                : 0;
+static int send_request(struct link *link, const struct exchange *exchange) {
+    struct request request = exchange->request;
+    if (!connect_link(link)) {
+        return ENODEV;
     }
-    error_number = error_number != 0
-                       ? error_number
-                       : move_all(link, &(struct iovec){&reply, sizeof reply}, 1, false);
-    error_number =
-        error_number != 0 ? error_number : move_all(link, received, received_count, false);
-    if (error_number != 0 || link == &spare) {
+    request.thread = link->thread;
+    for (size_t i = 0; i < exchange->sent_count; i++) {
+        request.size += exchange->sent[i].iov_len;
+    }
+    const int error_number =
+        move_all(link, &(struct iovec){&request, sizeof request}, 1, sizeof request, true);
+    return error_number != 0
+               ? error_number
+               : move_all(link, exchange->sent, exchange->sent_count, request.size, true);
+}
+
+static int receive_reply(const struct link *link, struct exchange *exchange, struct reply *reply) {
+    const int error_number =
+        move_all(link, &(struct iovec){reply, sizeof *reply}, 1, sizeof *reply, false);
+    exchange->now_ns = reply->now_ns;
+    return error_number != 0 ? error_number
+                             : move_all(link, exchange->received, exchange->received_count,
+                                        reply->read_count, false);
+}
+
+static long await_reply(const struct link *link, struct timespec *timeout) {
+    return syscall(SYS_ppoll, &(struct pollfd){link->descriptor, POLLIN, 0}, 1, timeout, NULL, 0);
+}
+
+// A signal handler that calls in the middle of a call gets a connection of its own.
+static struct link *take_link(struct link *spare) {
+    struct link *link = own_link.busy ? spare : &own_link;
+    link->busy = true;
+    return link;
+}
+
+static void leave_link(struct link *link, int error_number) {
+    if (error_number != 0 || link != &own_link) {
         hang_up(link);
     }
     link->busy = false;
-    if (now_ns != NULL) {
-        *now_ns = reply.now_ns;
+}
+
+int shim_call(struct exchange *exchange) {
+    const int saved_errno = errno;
+    const uint32_t kind = exchange->request.kind;
+    struct link spare = {0};
+    struct link *link = take_link(&spare);
+    struct reply reply = {0};
+    int error_number = send_request(link, exchange);
+    if (error_number == 0 && (kind == REQUEST_SLEEP_FOR || kind == REQUEST_SLEEP_UNTIL) &&
+        await_reply(link, NULL) < 0) {
+        error_number = EINTR;
     }
+    error_number = error_number != 0 ? error_number : receive_reply(link, exchange, &reply);
+    leave_link(link, error_number);
     errno = saved_errno;
     return error_number != 0 ? error_number : reply.error_number;
+}
+
+int shim_ask(enum request_kind kind, uint64_t value) {
+    return shim_call(&(struct exchange){.request = {kind, .value = value}});
+}
+
+bool shim_wait(uint64_t deadline_ns, shim_attempt *attempt, void *context) {
+    struct link spare = {0};
+    struct link *link = take_link(&spare);
+    struct exchange exchange = {.request = {REQUEST_ALARM, .value = deadline_ns}};
+    int error_number = send_request(link, &exchange);
+    bool is_over = false;
+    for (uint64_t slice_ns = FIRST_SLICE_NS;
+         error_number == 0 && !is_over && await_reply(link, &(struct timespec){0}) <= 0;
+         slice_ns = min_u64(2 * slice_ns, LONGEST_SLICE_NS)) {
+        is_over = attempt(context, link->descriptor, slice_ns);
+    }
+    is_over = is_over || attempt(context, -1, 0);
+    const int saved_errno = errno;
+    exchange.request.kind = REQUEST_AWAKE;
+    error_number = error_number != 0 ? error_number : send_request(link, &exchange);
+    error_number =
+        error_number != 0 ? error_number : receive_reply(link, &exchange, &(struct reply){0});
+    leave_link(link, error_number);
+    errno = saved_errno;
+    return is_over;
 }

@@ -1,11 +1,16 @@
-#include "sim/firmware/linux/shim/adapter.h"
+#include "sim/firmware/linux/shim/i2c.h"
 
 #include <errno.h>
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
 #include <string.h>
 
-static int transfer(const struct i2c_msg *messages, size_t count) {
+struct device {
+    uint64_t file;
+    struct i2c_setting setting;
+};
+
+static int transfer(const struct device *device, const struct i2c_msg *messages, size_t count) {
     struct request_part parts[CHANNEL_PARTS_MAX];
     struct iovec sent[CHANNEL_PARTS_MAX + 1] = {{parts, count * sizeof *parts}};
     struct iovec received[CHANNEL_PARTS_MAX];
@@ -16,31 +21,30 @@ static int transfer(const struct i2c_msg *messages, size_t count) {
         if (message->len > CHANNEL_PART_BYTES_MAX) {
             return EINVAL;
         }
-        if (message->flags & ~(I2C_M_RD | I2C_M_DMA_SAFE)) {
+        if (message->flags & ~(I2C_M_RD | I2C_M_DMA_SAFE | I2C_M_STOP)) {
             return EOPNOTSUPP;
         }
         if (message->len > 0 && message->buf == NULL) {
             return EFAULT;
         }
-        parts[i] =
-            (struct request_part){message->addr & 0x7F, message->flags & I2C_M_RD, message->len};
-        *(parts[i].reads ? &received[received_count++] : &sent[sent_count++]) =
+        const bool reads = message->flags & I2C_M_RD;
+        parts[i] = (struct request_part){
+            message->addr & 0x7F,
+            (uint8_t)((reads ? PART_READS : 0) | (message->flags & I2C_M_STOP ? PART_STOPS : 0)),
+            message->len};
+        *(reads ? &received[received_count++] : &sent[sent_count++]) =
             (struct iovec){message->buf, message->len};
     }
-    return shim_call(REQUEST_TRANSFER, count, sent, sent_count, received, received_count, NULL);
+    const struct request request = {REQUEST_TRANSFER, .value = count, .file = device->file};
+    return shim_call(&(struct exchange){request, sent, received, sent_count, received_count, 0});
 }
 
 static struct i2c_msg message_of(const struct device *device, bool reads, size_t count,
                                  void *bytes) {
-    return (struct i2c_msg){device->address,
-                            (uint16_t)((reads ? I2C_M_RD : 0) | (device->ten_bit ? I2C_M_TEN : 0)),
-                            (uint16_t)count, bytes};
-}
-
-int adapter_move(const struct device *device, void *bytes, size_t *count, bool reads) {
-    *count = min_u64(*count, CHANNEL_PART_BYTES_MAX);
-    const struct i2c_msg message = message_of(device, reads, *count, bytes);
-    return (reads ? device->may_read : device->may_write) ? transfer(&message, 1) : EBADF;
+    return (struct i2c_msg){
+        device->setting.address,
+        (uint16_t)((reads ? I2C_M_RD : 0) | (device->setting.ten_bit ? I2C_M_TEN : 0)),
+        (uint16_t)count, bytes};
 }
 
 // SMBus's packet error code: a CRC-8 over every byte on the wire.
@@ -58,11 +62,11 @@ static uint8_t packet_code(const struct i2c_msg *messages, size_t count) {
     return (uint8_t)code;
 }
 
-static int transfer_checked(struct i2c_msg *messages, size_t count) {
+static int transfer_checked(const struct device *device, struct i2c_msg *messages, size_t count) {
     struct i2c_msg *last = &messages[count - 1];
     last->buf[last->len] = last->flags & I2C_M_RD ? 0 : packet_code(messages, count);
     last->len++;
-    const int error_number = transfer(messages, count);
+    const int error_number = transfer(device, messages, count);
     last->len--;
     return error_number == 0 && last->buf[last->len] != packet_code(messages, count) ? EBADMSG
                                                                                      : error_number;
@@ -123,9 +127,10 @@ static int smbus(const struct device *device, const struct i2c_smbus_ioctl_data 
     }
     struct i2c_msg *first = &messages[reads && size <= I2C_SMBUS_BYTE];
     const size_t count = reads && size > I2C_SMBUS_BYTE ? 2 : 1;
-    const int error_number = device->checks_packets && size != I2C_SMBUS_QUICK && !is_i2c_block
-                                 ? transfer_checked(first, count)
-                                 : transfer(first, count);
+    const int error_number =
+        device->setting.checks_packets && size != I2C_SMBUS_QUICK && !is_i2c_block
+            ? transfer_checked(device, first, count)
+            : transfer(device, first, count);
     if (error_number != 0 || !reads) {
         return error_number;
     }
@@ -137,7 +142,7 @@ static int smbus(const struct device *device, const struct i2c_smbus_ioctl_data 
     return 0;
 }
 
-static int ioctl_with_data(const struct device *device, unsigned long request, void *argument,
+static int ioctl_with_data(const struct device *device, uint64_t request, void *argument,
                            int *result) {
     if (argument == NULL) {
         return EFAULT;
@@ -153,35 +158,19 @@ static int ioctl_with_data(const struct device *device, unsigned long request, v
     *result = (int)call->nmsgs;
     return call->msgs == NULL || call->nmsgs < 1 || call->nmsgs > CHANNEL_PARTS_MAX
                ? EINVAL
-               : transfer(call->msgs, call->nmsgs);
+               : transfer(device, call->msgs, call->nmsgs);
 }
 
-int adapter_ioctl(struct device *device, unsigned long request, void *argument, int *result) {
-    const uintptr_t number = (uintptr_t)argument;
-    *result = 0;
-    switch (request) {
-    case I2C_SLAVE:
-    case I2C_SLAVE_FORCE:
-        // An int that was passed as an argument says nothing of the upper half.
-        if ((uint32_t)number > (device->ten_bit ? 0x3FFU : 0x7FU)) {
-            return EINVAL;
-        }
-        device->address = (uint16_t)number;
-        return 0;
-    case I2C_TENBIT:
-        device->ten_bit = (uint32_t)number != 0;
-        return 0;
-    case I2C_PEC:
-        device->checks_packets = (uint32_t)number != 0;
-        return 0;
-    case I2C_RETRIES:
-    case I2C_TIMEOUT:
-        return (uint32_t)number > INT32_MAX ? EINVAL : 0;
-    case I2C_FUNCS:
-    case I2C_SMBUS:
-    case I2C_RDWR:
-        return ioctl_with_data(device, request, argument, result);
-    default:
-        return ENOTTY;
+int i2c_ioctl(struct request request, void *argument) {
+    // An int that was passed as an argument says nothing of the upper half.
+    struct device device = {request.file, {.argument = (uint32_t)(uintptr_t)argument}};
+    const struct iovec setting = {&device.setting, sizeof device.setting};
+    const bool is_stateless = request.value == I2C_FUNCS || request.value == I2C_RDWR;
+    int result = 0;
+    int error_number =
+        is_stateless ? 0 : shim_call(&(struct exchange){request, &setting, &setting, 1, 1, 0});
+    if (error_number == 0 && (is_stateless || request.value == I2C_SMBUS)) {
+        error_number = ioctl_with_data(&device, request.value, argument, &result);
     }
+    return shim_result(error_number, result);
 }
