@@ -1,7 +1,7 @@
-"""AVR binaries."""
+"""AVR binaries, and the recipe for an 8051."""
 import shutil
 
-from support import ETSIM, EXAMPLES, Case, codes, lit
+from support import ETSIM, EXAMPLES, ROOT, Case, codes, lit
 
 WIRES = "stb=PB2,clk=PB1,din=PB0"
 
@@ -110,3 +110,12 @@ class Peripherals(Case):
         image = self.build("""static void usi(uint8_t v) { USIDR = __builtin_avr_insert_bits(0x01234567, v, 0); USISR = 0x40; while (!(USISR & 0x40)) { _delay_us(2); USICR = 0x1B; } }
             int main(void) { PORTB = 8; DDRB = 0x0E; USICR = 0x18; _delay_ms(1); show(usi, 0x0B); for (;;); }""", "attiny85", 8)
         self.assertEqual(lit(self.report("avr", image, "--chip", "et1616,ram=zero", "--wire", "stb=PB3,clk=PB2,din=PB1", "--for", "20ms", "--strict")), [0, 1, 3])
+
+
+class Ucsim(Case):
+    def test_the_trace_of_an_8051_replays(self):
+        example = ROOT / "scenarios/firmware/digits"
+        self.call("sdcc", example / "digits.c")
+        self.call("s51", "-X", "12M", "digits.ihx", input=(example / "record.txt").read_text())
+        self.assertEqual([message["data"] for message in self.decode("digits.vcd")], [[0], [0x40], [0xC0, 6, 0, 0x5B, 0, 0x4F, 0, 0x66, 0], [0x8F]])
+        self.assertEqual(len(lit(self.report("replay", "digits.vcd", "--strict"))), 2 + 5 + 5 + 4)
