@@ -101,13 +101,41 @@ uint64_t breath_loop_clocks(const struct breath_program *program) {
     return clocks_from_frame(program, 0);
 }
 
+uint64_t breath_loop_end(const struct breath *breath, const struct breath_program *program) {
+    return breath->deadline + clocks_after(&breath->now, breath->level) +
+           clocks_from_frame(program, breath->frame + 1U);
+}
+
+void breath_skip_loops(struct breath *breath, uint64_t clocks, uint64_t count) {
+    breath->deadline += count * clocks;
+    breath->loops_done = (uint8_t)min_u64(breath->loops_done + count, TIMES_MAX);
+}
+
 uint64_t breath_end(const struct breath *breath, const struct breath_program *program) {
     if (breath->deadline == CLOCKS_NEVER || (program->times == 0 && program->length > 0)) {
         return CLOCKS_NEVER;
     }
     const uint64_t more_loops =
         program->times > breath->loops_done ? program->times - breath->loops_done - 1U : 0;
-    return breath->deadline + clocks_after(&breath->now, breath->level) +
-           clocks_from_frame(program, breath->frame + 1U) +
-           more_loops * breath_loop_clocks(program);
+    return breath_loop_end(breath, program) + more_loops * breath_loop_clocks(program);
+}
+
+uint64_t breath_next_step_to(struct breath breath, const struct breath_program *program,
+                             int32_t least, int32_t most, bool inside) {
+    // After one whole loop it has shown all that an endless program will.
+    const uint32_t frames = (program->times + 2U) * BREATH_FRAMES_MAX;
+    for (uint32_t begun = 0; breath.playing && begun <= frames;) {
+        const int32_t low = breath.level < breath.now.stop ? breath.level : breath.now.stop;
+        const int32_t high = breath.level + breath.now.stop - low;
+        if (inside ? high < least || low > most : low >= least && high <= most) {
+            breath.deadline += clocks_after(&breath.now, breath.level);
+            breath.level = breath.now.stop;
+        }
+        const uint64_t clock = breath.deadline;
+        begun += breath_step(&breath, program);
+        if ((breath.level >= least && breath.level <= most) == inside) {
+            return clock;
+        }
+    }
+    return CLOCKS_NEVER;
 }

@@ -44,6 +44,14 @@ void breath_start(struct breath *breath, const struct breath_program *program, u
 // Moves on at the deadline. True if that began a frame.
 bool breath_step(struct breath *breath, const struct breath_program *program);
 uint64_t breath_loop_clocks(const struct breath_program *program);
+// When a playing LED's present loop ends.
+uint64_t breath_loop_end(const struct breath *breath, const struct breath_program *program);
+// For an endless program that has just begun a loop of `clocks`.
+void breath_skip_loops(struct breath *breath, uint64_t clocks, uint64_t count);
+// When it next steps to a level from `least` to `most`, or with `inside` false to any other, if
+// nothing is written; perhaps CLOCKS_NEVER.
+uint64_t breath_next_step_to(struct breath breath, const struct breath_program *program,
+                             int32_t least, int32_t most, bool inside);
 // When a playing LED will have finished, if nothing is written; perhaps CLOCKS_NEVER.
 uint64_t breath_end(const struct breath *breath, const struct breath_program *program);
 

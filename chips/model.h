@@ -139,6 +139,14 @@ struct chip_for_time {
     // The rest are NULL unless it animates by itself. The first stops that for good.
     void (*freeze)(struct chip *chip);
     uint64_t (*clocks_to_animation_step)(const struct chip *chip);
+    // Until IRQ or SYNCLK may change, or the animation starts over.
+    uint64_t (*clocks_to_turn)(const struct chip *chip);
+    // Until an LED's average over a frame steps into this range, or with `inside` false to a value
+    // outside it. It need not look past the next turn.
+    uint64_t (*clocks_to_current)(const struct chip *chip, uint32_t led, double least_ma,
+                                  double most_ma, bool inside);
+    // The same at two moments from which these LEDs, and IRQ, will do the same.
+    uint64_t (*animation_fingerprint)(const struct chip *chip, uint128 leds);
     bool (*irq)(const struct chip *chip);
     // Whether SYNCLK runs, and for at least how many clocks (1 or more) that stays so.
     bool (*sync_clock)(const struct chip *chip, uint64_t *clocks);

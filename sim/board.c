@@ -71,6 +71,7 @@ static void review_stalls(struct board *board) {
 
 void board_init(struct board *board, const struct board_config *config) {
     memset(board, 0, offsetof(struct board, chips));
+    board->tap = BOARD_NO_TAP;
     board->engine = config->engine;
     board->chip_count = config->chip_count;
     board->driven = board->lines = LINES_IDLE;
@@ -313,12 +314,9 @@ OUT_OF_LINE static void follow_three_wire(struct board *board) {
     watch_three_wire(board, before, after);
 }
 
-static void record(const struct board *board, enum board_input_kind kind, uint32_t value,
-                   uint32_t chip) {
-    if (board->tap.record != NULL) {
-        board->tap.record(
-            board->tap.context,
-            &(struct board_input){board->now_ns, value, (uint16_t)kind, (uint16_t)chip});
+static inline void record(const struct board *board, const struct board_input *input) {
+    if (input->t_ns >= board->tap.from_ns && board->tap.record != NULL) {
+        board->tap.record(board->tap.context, input);
     }
 }
 
@@ -346,7 +344,6 @@ drive_anything(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t level
     }
     const uint32_t driven = (board->driven & ~mask) | (levels & mask);
     if (driven != board->driven) {
-        record(board, INPUT_DRIVE, driven, 0);
         set_driven(board, driven);
     }
     const bool alone = board->listening != 0 && (board->listening & (board->listening - 1)) == 0;
@@ -376,8 +373,8 @@ OUT_OF_LINE static uint32_t rise_quietly(struct board *board, uint64_t t_ns) {
 
 // Most edges lie inside a byte that one chip is being sent, and take a short way to
 // the same result.
-uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
-    if (board->sole_listener != NO_CHIP && t_ns >= board->now_ns && board->tap.record == NULL) {
+static inline uint32_t drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+    if (board->sole_listener != NO_CHIP && t_ns >= board->now_ns) {
         const uint32_t changed = (board->driven ^ levels) & mask;
         if (changed == SCL_BIT) {
             return board->lines & SCL_BIT ? pass_quietly(board, t_ns, I2C_CLOCK_FALL)
@@ -388,6 +385,18 @@ uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t
         }
     }
     return drive_anything(board, t_ns, mask, levels);
+}
+
+OUT_OF_LINE static uint32_t drive_tapped(struct board *board, uint64_t t_ns, uint32_t mask,
+                                         uint32_t levels) {
+    record(board, &(struct board_input){max_u64(board->now_ns, t_ns),
+                                        (board->driven & ~mask) | (levels & mask), INPUT_DRIVE, 0});
+    return drive(board, t_ns, mask, levels);
+}
+
+uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+    return t_ns >= board->tap.from_ns ? drive_tapped(board, t_ns, mask, levels)
+                                      : drive(board, t_ns, mask, levels);
 }
 
 static uint32_t drive_port(void *context, uint64_t t_ns, uint32_t mask, uint32_t levels) {
@@ -429,8 +438,8 @@ void board_apply(struct board *board, const struct board_input *input) {
         return;
     }
     board_drive(board, input->t_ns, 0, 0);
+    record(board, &(struct board_input){board->now_ns, input->value, input->kind, input->chip});
     board->sole_listener = NO_CHIP;
-    record(board, input->kind, input->value, input->chip);
     if (input->kind == INPUT_UNSEEN) {
         reveal(board, input->value);
     } else if (input->kind == INPUT_POWER) {

@@ -34,10 +34,15 @@ struct board_input {
     uint16_t chip;
 };
 
+// From `from_ns` on it hears of each input before the board does, even of one that only lets
+// time pass.
 struct board_tap {
     void (*record)(void *context, const struct board_input *input);
     void *context;
+    uint64_t from_ns;
 };
+
+#define BOARD_NO_TAP ((struct board_tap){NULL, NULL, TIME_NEVER})
 
 struct board {
     struct board_tap tap;

@@ -19,7 +19,7 @@ static uint64_t length_ns(const struct chip *chip, uint64_t span_ns) {
 void exposure_take(const struct tape_cursor *cursor, const struct board *board, uint64_t span_ns,
                    struct board *scratch, struct light *lights) {
     struct tape_cursor ahead = *cursor;
-    scratch->tap = (struct board_tap){0};
+    scratch->tap = BOARD_NO_TAP;
     board_copy(scratch, board);
     for (uint32_t left = BIT(board->chip_count) - 1; left != 0;) {
         const struct chip *first = &board->chips[__builtin_ctz(left)];

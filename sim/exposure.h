@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_EXPOSURE_H
 #define ETSIM_SIM_EXPOSURE_H
 
-#include "sim/tape.h"
+#include "sim/playback.h"
 
 // An exposure is rounded to whole scan frames, so that it never beats with the scan. One much
 // shorter than a frame is taken as it is, and shows the rows one by one.

@@ -96,6 +96,12 @@ static bool dump_levels(void *context, const struct board *board,
     return dump->moments <= VCD_MOMENTS_MAX && !ferror(dump->writer.file);
 }
 
+bool trace_fits_vcd(uint64_t moments, struct error *error) {
+    return moments <= VCD_MOMENTS_MAX ||
+           fail(error, "the VCD would have more than the limit of 50 million changes; "
+                       "choose a part with --from and --to");
+}
+
 bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board, uint64_t end_ns,
                      struct error *error) {
     struct dump dump = {.writer = vcd_begin(file),

@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_TRACE_H
 #define ETSIM_SIM_TRACE_H
 
-#include "sim/tape.h"
+#include "sim/playback.h"
 
 struct trace_levels {
     uint32_t lines;
@@ -16,6 +16,8 @@ typedef bool trace_taker(void *context, const struct board *board,
 // From the board's present time.
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context);
+// For one that has at least so many moments of change.
+bool trace_fits_vcd(uint64_t moments, struct error *error);
 bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board, uint64_t end_ns,
                      struct error *error);
 

@@ -55,10 +55,11 @@ FILE *os_temporary(struct error *error);
 FILE *os_share(FILE *file);
 struct file_facts os_facts_of(FILE *file);
 bool os_is_terminal(FILE *file);
-// These three pass by the C library's buffer. The reads return a count, or -1.
+// These four pass by the C library's buffer. The reads return a count, or -1.
 bool os_await_input(FILE *file, int32_t timeout_ms);
 int64_t os_read(FILE *file, void *to, size_t size);
 int64_t os_read_at(FILE *file, uint64_t offset, void *to, size_t size);
+bool os_write_at(FILE *file, uint64_t offset, const void *bytes, size_t size);
 // fwrite() without its lock.
 void os_write(FILE *file, const void *bytes, size_t size);
 

@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+// Less than this has too few steps to be worth folding.
+enum { FOLDING_CLOCKS = 1000000 };
+
 // The scan as one LED sees it: on for the first `pwm` clocks of every `period`.
 struct gate {
     uint32_t period;
@@ -72,25 +75,70 @@ static uint64_t play_led(struct chip *chip, uint32_t led, struct gate *gate, uin
     return sum + level_of(chip, led) * gate_pass(gate, stride_of(gate, end - from));
 }
 
-// An endless program and the scan come round together, so one such round stands for all.
+// What one loop shows depends only on the scan's phase as it begins. So its levels are folded onto
+// one period of the scan: `sums[r]` is their sum over the clocks that are less than r
+// into a period.
+static void fold_loop(struct breath breath, const struct breath_program *program, uint32_t period,
+                      uint64_t *sums) {
+    int64_t changes[LINES_MAX * LINE_CLOCKS + 1] = {0};
+    uint32_t at = 0;
+    do {
+        const uint32_t rest = breath.now.step_clocks % period;
+        const uint32_t whole = breath.now.step_clocks / period;
+        do {
+            const bool wraps = at + rest >= period;
+            changes[0] += (int64_t)breath.level * (whole + wraps);
+            changes[at] += breath.level;
+            at = at + rest - (wraps ? period : 0);
+            changes[at] -= breath.level;
+        } while (breath_step_in_frame(&breath));
+    } while (breath_step(&breath, program) && breath.frame != 0);
+    int64_t level = 0;
+    sums[0] = 0;
+    for (uint32_t r = 0; r < period; r++) {
+        level += changes[r];
+        sums[r + 1] = sums[r] + (uint64_t)level;
+    }
+}
+
+// From the start of a loop of `clocks`, as play_led() would `count` times over.
+static uint64_t show_loops(struct breath *breath, const struct breath_program *program,
+                           struct gate *gate, uint64_t clocks, uint64_t count) {
+    uint64_t sums[LINES_MAX * LINE_CLOCKS + 1];
+    const uint32_t period = gate->period;
+    const uint32_t shift = (uint32_t)(clocks % period);
+    const uint64_t round = period / gcd_u64(clocks, period);
+    uint64_t sum = 0;
+    fold_loop(*breath, program, period, sums);
+    for (uint64_t i = 0, phase = gate->phase; i < min_u64(count, round); i++) {
+        const uint64_t opens = period - phase;
+        const uint64_t closes = opens + gate->pwm;
+        const uint64_t shown = closes <= period
+                                   ? sums[closes] - sums[opens]
+                                   : sums[period] - sums[opens] + sums[closes - period];
+        sum += shown * (count / round + (i < count % round));
+        phase = phase + shift - (phase + shift >= period ? period : 0);
+    }
+    gate->phase = (uint32_t)((gate->phase + count % period * shift) % period);
+    breath_skip_loops(breath, clocks, count);
+    return sum;
+}
+
+// Of an endless program, one loop is played for what it may report, and the rest are summed.
 static uint64_t play_rounds(struct chip *chip, uint32_t led, struct gate *gate, uint64_t from,
                             uint64_t end, struct findings *findings) {
     struct breath *breath = &state_of(chip)->breaths[led];
     const struct breath_program program = program_of(chip, led);
-    // Time for a frame read before the last write to end, and for the count of loops to fill up.
-    const uint64_t longest_frame = UINT64_C(125) * 1024000;
     uint64_t sum = 0;
-    if (breath->deadline <= end && end - from > longest_frame && program.times == 0 &&
+    if (breath->deadline <= end && end - from > FOLDING_CLOCKS && program.times == 0 &&
         program.length > 0) {
         const uint64_t loop = breath_loop_clocks(&program);
-        const uint64_t round = loop / gcd_u64(loop, gate->period) * gate->period;
-        const uint64_t settled = from + longest_frame + 8 * loop;
-        if (settled + 2 * round <= end) {
-            const uint64_t rounds = (end - settled) / round;
+        const uint64_t settled = breath_loop_end(breath, &program) + loop;
+        const uint64_t count = (end - min_u64(end, settled)) / loop;
+        if (count > 2) {
             sum = play_led(chip, led, gate, from, settled, findings);
-            sum += rounds * play_led(chip, led, gate, settled, settled + round, findings);
-            breath->deadline += (rounds - 1) * round;
-            from = settled + rounds * round;
+            sum += show_loops(breath, &program, gate, loop, count);
+            from = settled + count * loop;
         }
     }
     return sum + play_led(chip, led, gate, from, end, findings);

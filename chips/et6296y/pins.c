@@ -1,6 +1,7 @@
 // What the ET6296Y shows on its pins, and what else time asks of it.
 #include "chips/et6296y/advance.h"
 #include "chips/et6296y/effect.h"
+#include "chips/et6296y/outlook.h"
 
 static void freeze(struct chip *chip) {
     struct et6296y *state = state_of(chip);
@@ -58,9 +59,7 @@ static uint64_t clocks_to_pin_change(const struct chip *chip) {
 }
 
 static bool sync_clock(const struct chip *chip, uint64_t *clocks) {
-    const uint64_t turn =
-        chip->registers[REG_WAKE] & WAKE_WDTEN ? et6296y_next_turn(chip) : CLOCKS_NEVER;
-    *clocks = turn == CLOCKS_NEVER ? CLOCKS_NEVER : turn - chip->oscillator.clocks;
+    *clocks = chip->registers[REG_WAKE] & WAKE_WDTEN ? et6296y_clocks_to_turn(chip) : CLOCKS_NEVER;
     return drives_sync_clock(chip);
 }
 
@@ -94,6 +93,9 @@ const struct chip_for_time et6296y_for_time = {
     .own_current_pa = own_current_pa,
     .freeze = freeze,
     .clocks_to_animation_step = clocks_to_animation_step,
+    .clocks_to_turn = et6296y_clocks_to_turn,
+    .clocks_to_current = et6296y_clocks_to_current,
+    .animation_fingerprint = et6296y_fingerprint,
     .irq = irq,
     .sync_clock = sync_clock,
 };

@@ -3,6 +3,7 @@
 #include "frontend/cli/hosts.h"
 #include "frontend/pictures/terminal.h"
 #include "frontend/session/results.h"
+#include "frontend/session/session_outputs.h"
 #include "sim/firmware/avr/host.h"
 
 #include <stdlib.h>
@@ -109,7 +110,9 @@ static enum exit_status host(const struct options *options, struct firmware_spec
     struct results results = {0};
     struct session *session = NULL;
     char wires[WIRES_SIZE];
-    bool ok = setup != NULL ? find_board(options, spec, setup, end_ns, wires, error)
+    const struct run_extent extent = {options->for_ns != TIME_NEVER ? end_ns : 0, end_ns, 0};
+    bool ok = setup != NULL ? session_outputs_fit(options, extent, error) &&
+                                  find_board(options, spec, setup, end_ns, wires, error)
                             : fail(error, "out of memory");
     for (size_t i = 0; i < options->operand_count && ok; i++) {
         ok = options_spare_input(options, options->operands[i], error);

@@ -73,7 +73,7 @@ bool hosts_start(struct firmware *firmware, const struct firmware_spec *spec,
         .i2c_hz = i2c_hz,
         .pacer = {real_time, show, wall_ns, session, session->viewer.id},
         .listener = listener,
-        .tape = options->view ? &session->tape : NULL,
+        .tape = options->view ? session->tape : NULL,
         .is_debugged = options->gdb_port != UINT64_MAX};
     if (!starters[spec->kind](firmware, spec, &site, error)) {
         return false;

@@ -4,6 +4,7 @@
 #include "frontend/cli/hosts.h"
 #include "frontend/pictures/png_file.h"
 #include "frontend/pictures/terminal.h"
+#include "frontend/session/session_outputs.h"
 #include "sim/report.h"
 #include "sim/scenario/run.h"
 
@@ -73,7 +74,7 @@ static void on_failure(void *context, const struct failure *failure) {
     terminal_print_indented(running->details, "  ", lines);
     terminal_print_indented(running->details, "    ", failure->why);
     text_add(&text, "%s", failure->why);
-    tape_note(&running->session->tape, TAPE_FAILURE, failure->t_ns, lines, text.length + 1);
+    tape_note(running->session->tape, TAPE_FAILURE, failure->t_ns, lines);
     if (running->options->diff != NULL && failure->comparison != NULL) {
         running->run.broken = !write_diff(running, failure, lines, &running->run.error);
         terminal_print(running->details, "    picture: %s\n", lines);
@@ -238,8 +239,15 @@ enum exit_status job_run(const struct job *job, struct scenario *scenario,
     running->job = job;
     running->options = options;
     running->details = result;
-    *session = running->session =
-        session_open(options, &scenario->setup, scenario->name, false, &running->run.error);
+    const struct scenario_extent extent = session_outputs_need_tape(options)
+                                              ? scenario_extent(scenario)
+                                              : (struct scenario_extent){0};
+    if (session_outputs_fit(options, (struct run_extent){extent.ns, TIME_NEVER, extent.clock_edges},
+                            &running->run.error)) {
+        running->session =
+            session_open(options, &scenario->setup, scenario->name, false, &running->run.error);
+    }
+    *session = running->session;
     const enum exit_status status = *session != NULL
                                         ? run_loaded(running, scenario, name)
                                         : job_refuse(name, running->run.error.text, result);

@@ -5,6 +5,7 @@
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"
 #include "frontend/session/results.h"
+#include "frontend/session/session_outputs.h"
 #include "sim/replay/save_scenario.h"
 
 #include <stdlib.h>
@@ -39,7 +40,9 @@ static bool prepare(struct replaying *replaying, struct error *error) {
         (scenario_path != NULL && !output_open(&replaying->scenario, scenario_path, error)) ||
         !replay_open(replay, path, &capture, &setup->board, error) ||
         (setup->board.chip_count == 0 && !replay_find_chips(replay, setup, error)) ||
-        !replay_check(replay, &setup->board, error)) {
+        !replay_check(replay, &setup->board, error) ||
+        !session_outputs_fit(options, (struct run_extent){replay->survey.last_ns, TIME_NEVER, 0},
+                             error)) {
         return false;
     }
     const enum start_state unless_warm = options->cold ? START_COLD : START_AS_IT_LOOKS;
@@ -99,7 +102,6 @@ enum exit_status command_replay(const struct options *options, struct error *err
 
 // JSON begins with a brace or a comment, and no capture format does.
 static bool is_scenario(const char *path) {
-
     uint8_t start[256];
     const char *suffix = strrchr(path, '.');
     const size_t count = files_peek(path, start, sizeof start);

@@ -6,18 +6,19 @@
 #include <math.h>
 #include <string.h>
 
-void plot_collect(struct plot *plot, struct tape_cursor *cursor, struct board *board,
+void plot_collect(struct plot *plot, const struct playback *playback, struct playhead *head,
                   struct board *scratch) {
+    const struct board *board = &head->board;
     const uint64_t span_ns = plot->to_ns - plot->from_ns;
     for (uint32_t point = 0; point < PLOT_POINTS; point++) {
         struct light lights[BOARD_CHIPS_MAX];
         uint64_t exposure_ns = 0;
-        tape_play(cursor, board,
-                  plot->from_ns + (uint64_t)((uint128)span_ns * point / (PLOT_POINTS - 1)));
+        playback_seek(playback, head,
+                      plot->from_ns + (uint64_t)((uint128)span_ns * point / (PLOT_POINTS - 1)));
         for (size_t i = 0; i < plot->count; i++) {
             exposure_ns = max_u64(exposure_ns, light_frame_ns(&board->chips[plot->series[i].chip]));
         }
-        exposure_take(cursor, board, exposure_ns, scratch, lights);
+        exposure_take(&head->cursor, board, exposure_ns, scratch, lights);
         for (struct series *series = plot->series; series < plot->series + plot->count; series++) {
             const struct chip *chip = &board->chips[series->chip];
             struct led_story story;

@@ -3,7 +3,7 @@
 #define ETSIM_FRONTEND_DRAW_PLOT_H
 
 #include "frontend/draw/font.h"
-#include "sim/tape.h"
+#include "sim/playback.h"
 
 enum { PLOT_POINTS = 800, PLOT_SERIES_MAX = 8 };
 
@@ -31,8 +31,8 @@ struct pen {
     FILE *file;
 };
 
-// Set the span, and each series' chip and LED, first. The board must not be past `from_ns`.
-void plot_collect(struct plot *plot, struct tape_cursor *cursor, struct board *board,
+// Set the span, and each series' chip and LED, first.
+void plot_collect(struct plot *plot, const struct playback *playback, struct playhead *head,
                   struct board *scratch);
 struct pen plot_canvas_pen(struct canvas *canvas, struct font *font);
 // Returns the part of `area` inside the axes.

@@ -2,23 +2,32 @@
 
 #include "sim/exposure.h"
 
-bool film_rewind(struct film *film, struct error *error) {
-    film->cursor = (struct tape_cursor){.file = film->tape, .offset = film->begin_offset};
-    if (!tape_read_begin(&film->cursor, NULL, &film->board)) {
-        return fail(error, "cannot read the recording of the run back");
-    }
-    film->from_ns = max_u64(film->from_ns, film->board.now_ns);
-    tape_play(&film->cursor, &film->board, film->from_ns);
-    return true;
+#include <inttypes.h>
+
+bool film_go_to(struct film *film, uint64_t t_ns, struct error *error) {
+    return playback_seek(&film->playback, &film->head, t_ns) ||
+           fail(error, "cannot read the recording of the run back");
 }
 
-uint64_t film_frame_count(const struct film *film) {
-    return max_u64(
-        1,
-        (uint64_t)(((uint128)(film->to_ns - film->from_ns) * film->fps + NS_PER_S - 1) / NS_PER_S));
+bool film_rewind(struct film *film, struct error *error) {
+    film->from_ns = max_u64(film->from_ns, film->playback.state.begin_ns);
+    return film_go_to(film, film->from_ns, error);
+}
+
+uint64_t film_frames_in(uint64_t span_ns, uint32_t fps) {
+    return max_u64(1, (uint64_t)(((uint128)span_ns * fps + NS_PER_S - 1) / NS_PER_S));
+}
+
+bool film_fits_gif(uint64_t span_ns, uint32_t fps, struct error *error) {
+    return film_frames_in(span_ns, fps) <= GIF_FRAMES_MAX ||
+           fail(error,
+                "the GIF would have at least %" PRIu64 " frames, and the limit is %d; "
+                "choose a part with --from and --to, or lower --fps",
+                film_frames_in(span_ns, fps), GIF_FRAMES_MAX);
 }
 
 void film_expose(struct film *film, uint64_t frame) {
-    tape_play(&film->cursor, &film->board, film->from_ns + time_of_index(frame, film->fps));
-    exposure_take(&film->cursor, &film->board, NS_PER_S / film->fps, &film->scratch, film->lights);
+    playback_seek(&film->playback, &film->head, film->from_ns + time_of_index(frame, film->fps));
+    exposure_take(&film->head.cursor, &film->head.board, NS_PER_S / film->fps, &film->scratch,
+                  film->lights);
 }

@@ -4,10 +4,9 @@
 #include "frontend/pictures/palette.h"
 
 #include <cgif.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
-enum { FRAMES_MAX = 6000, FRAMES_SAMPLED = 60, TICKS_PER_S = 100 };
+enum { FRAMES_SAMPLED = 60, TICKS_PER_S = 100 };
 
 struct studio {
     struct film *film;
@@ -20,8 +19,8 @@ struct studio {
 static void draw_frame(struct studio *studio, uint64_t frame) {
     struct film *film = studio->film;
     film_expose(film, frame);
-    leds_draw(&studio->painter, &studio->canvas, studio->canvas.clip, film->panel, &film->board,
-              film->lights);
+    leds_draw(&studio->painter, &studio->canvas, studio->canvas.clip, film->panel,
+              &film->head.board, film->lights);
 }
 
 static int write_bytes(void *file, const uint8_t *bytes, const size_t count) {
@@ -59,12 +58,8 @@ static bool encode(struct studio *studio, FILE *file, struct error *error) {
 }
 
 bool film_write_gif(struct film *film, FILE *file, int32_t width, struct error *error) {
-    if (film_frame_count(film) > FRAMES_MAX) {
-        return fail(
-            error,
-            "the GIF would have %" PRIu64
-            " frames, and the limit is %d; choose a part with --from and --to, or lower --fps",
-            film_frame_count(film), FRAMES_MAX);
+    if (!film_fits_gif(film->to_ns - film->from_ns, film->fps, error)) {
+        return false;
     }
     const int32_t height = leds_height(film->panel, width);
     struct studio *studio = calloc(1, sizeof *studio + (size_t)width * (size_t)height);

@@ -156,8 +156,8 @@ void terminal_animate(FILE *file, struct film *film) {
     const bool moves = os_is_terminal(file);
     for (uint64_t frame = moves ? 0 : frames / 2; frame < frames; frame++) {
         film_expose(film, frame);
-        const uint32_t lines =
-            terminal_draw(file, terminal_has_color(file), film->panel, &film->board, film->lights);
+        const uint32_t lines = terminal_draw(file, terminal_has_color(file), film->panel,
+                                             &film->head.board, film->lights);
         if (!moves || frame + 1 == frames) {
             return;
         }

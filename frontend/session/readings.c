@@ -1,4 +1,5 @@
 #include "frontend/session/readings.h"
+#include "sim/playback.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +12,7 @@ struct trial {
     uint32_t chips; // a bit for each that it is tried on
     struct options options;
     struct setup setup;
-    struct tape_cursor cursor;
+    struct playhead head;
 };
 
 static void choose(const struct trial *trial, struct chip_config *chip) {
@@ -20,16 +21,17 @@ static void choose(const struct trial *trial, struct chip_config *chip) {
 
 // For what cannot be run twice, the same edges stand in.
 static bool play_again(struct trial *trial, struct board *board, struct error *error) {
-    const struct tape *tape = &trial->first->tape;
-    trial->cursor = (struct tape_cursor){.file = tape->file, .offset = tape->begin_offset};
-    if (!tape_read_begin(&trial->cursor, NULL, board)) {
-        return fail(error, "cannot read the recording of the run back");
+    struct playback playback = {.file = tape_file(trial->first->tape)};
+    const bool ok = playback_follow(&playback) && playback_load(&playback, 0, &trial->head);
+    if (ok) {
+        board_copy(board, &trial->head.board);
+        for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
+            choose(trial, &board->chips[__builtin_ctz(rest)].config);
+        }
+        tape_play(&trial->head.cursor, board, trial->first->board.now_ns);
     }
-    for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
-        choose(trial, &board->chips[__builtin_ctz(rest)].config);
-    }
-    tape_play(&trial->cursor, board, trial->first->board.now_ns);
-    return true;
+    playback_close(&playback);
+    return ok || fail(error, "cannot read the recording of the run back");
 }
 
 static bool say_difference(const struct chip *first, const struct chip *other, struct text *why) {

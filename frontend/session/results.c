@@ -88,8 +88,7 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
                                   const char *failure, FILE *console, struct error *error) {
     session->has_failed = failure != NULL;
     if (failure != NULL) {
-        tape_note(&session->tape, TAPE_FAILURE, session->board.now_ns, failure,
-                  strlen(failure) + 1);
+        tape_note(session->tape, TAPE_FAILURE, session->board.now_ns, failure);
     }
     const bool finished = session_finish(session, error);
     const enum exit_status status =

@@ -8,30 +8,52 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SHOW_EVERY_MS = 5, LATE_LIMIT_MS = 500 };
+enum { SHOW_EVERY_MS = 5, LATE_LIMIT_MS = 500, RECORDING_MB = 256, LEAST_RECORDING_MB = 4 };
 
 void session_restart(struct session *session) {
     session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
-    if (session->tape.file != NULL) {
-        tape_begin(&session->tape, &session->board, &session->setup->panel, session->name,
-                   session->paced);
-    }
+    tape_begin(session->tape, &session->board, &session->setup->panel, session->name,
+               session->paced);
 }
 
-static bool start_tape(struct session *session, struct error *error) {
-    if (session->tape.file == NULL) {
-        session->tape.file =
-            getenv(RELOAD_VARIABLE) != NULL ? os_handed(HANDED_FILE) : os_temporary(error);
-        session_restart(session);
+// What cannot be run twice is played again for --readings.
+static bool readings_need_tape(const struct options *options) {
+    return options->readings &&
+           (options->command & (COMMAND_LIBRARY | COMMAND_EXEC | COMMAND_REPLAY | COMMAND_VIEW));
+}
+
+static struct tape_plan plan_tape(const struct options *options, bool is_watched) {
+    const char *asked = getenv("ETSIM_RECORDING_MB");
+    uint64_t megabytes = RECORDING_MB;
+    struct tape_plan plan = {0, TIME_NEVER, TAPE_WITHOUT_LIMIT, is_watched};
+    if (readings_need_tape(options)) {
+        return plan;
     }
-    return session->tape.file != NULL && tape_flush(&session->tape, error);
+    if (!is_watched) {
+        session_outputs_span(options, &plan.from_ns, &plan.to_ns);
+    } else if (!session_outputs_need_tape(options)) {
+        megabytes =
+            asked != NULL && number_parse_whole(asked, 10, &megabytes) ? megabytes : RECORDING_MB;
+        plan.capacity = max_u64(LEAST_RECORDING_MB, min_u64(megabytes, UINT32_MAX)) << 20;
+    }
+    return plan;
+}
+
+static bool start_tape(struct session *session, bool is_watched, struct error *error) {
+    const struct tape_plan plan = plan_tape(session->options, is_watched);
+    error_set(error, "the window handed over no file to record in");
+    FILE *file = getenv(RELOAD_VARIABLE) != NULL ? os_handed(HANDED_FILE) : os_temporary(error);
+    session->tape = file != NULL ? tape_open(file, &plan, error) : NULL;
+    session_restart(session);
+    return session->tape != NULL && tape_flush(session->tape, error);
 }
 
 bool session_open_window(struct session *session, struct error *error) {
     const bool needed = session->viewer.id == 0 && getenv(RELOAD_VARIABLE) == NULL;
-    const bool ok =
-        start_tape(session, error) &&
-        (!needed || viewer_start(&session->viewer, session->tape.file, session->options, error));
+    const bool ok = (session->tape != NULL ? tape_watch(session->tape, error)
+                                           : start_tape(session, true, error)) &&
+                    (!needed || viewer_start(&session->viewer, tape_file(session->tape),
+                                             session->options, error));
     session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
     return ok;
 }
@@ -51,10 +73,8 @@ struct session *session_open(const struct options *options, const struct setup *
     board_init(&session->board, &setup->board);
     session->board.engine = options->engine == 2 ? ENGINE_TICK : ENGINE_FAST;
     if (!session_outputs_open(session, error) ||
-        ((session_outputs_need_tape(options) ||
-          (options->readings && (options->command & (COMMAND_LIBRARY | COMMAND_EXEC |
-                                                     COMMAND_REPLAY | COMMAND_VIEW)))) &&
-         !start_tape(session, error)) ||
+        (!options->view && (session_outputs_need_tape(options) || readings_need_tape(options)) &&
+         !start_tape(session, false, error)) ||
         (options->view && !session_open_window(session, error))) {
         session_close(session, false);
         return NULL;
@@ -63,25 +83,11 @@ struct session *session_open(const struct options *options, const struct setup *
 }
 
 void session_note_source(struct session *session, const char *path) {
-    tape_note(&session->tape, TAPE_SOURCE, session->board.now_ns, path, strlen(path) + 1);
+    tape_note(session->tape, TAPE_SOURCE, session->board.now_ns, path);
 }
 
 uint64_t session_wall_ns(const struct session *session) {
     return os_wall_clock_ns() - session->wall_origin_ns;
-}
-
-// When there is a new one, and whenever their counts have doubled.
-static void tell_findings(struct session *session) {
-    const struct findings *findings = &session->board.findings;
-    uint64_t total = 0;
-    for (uint32_t i = 0; i < findings->count; i++) {
-        total += findings->items[i].count;
-    }
-    if (findings->count != session->told_count || total > 2 * session->told_total) {
-        session->told_count = findings->count;
-        session->told_total = total;
-        tape_note(&session->tape, TAPE_FINDINGS, session->board.now_ns, findings, sizeof *findings);
-    }
 }
 
 bool session_show(struct session *session, bool wait) {
@@ -99,9 +105,7 @@ bool session_show(struct session *session, bool wait) {
         return true;
     }
     session->shown_wall_ns = wall_ns;
-    tell_findings(session);
-    tape_note(&session->tape, TAPE_REACHED, now_ns, NULL, 0);
-    fflush(session->tape.file);
+    tape_flush(session->tape, &(struct error){""});
     return !viewer_was_closed(&session->viewer, (int32_t)min_u64(early_ms, INT32_MAX));
 }
 
@@ -109,11 +113,10 @@ bool session_finish(struct session *session, struct error *error) {
     struct board *board = &session->board;
     watch_conclude(board, ALL_FINDINGS);
     if (session->options->readings &&
-        (!tape_flush(&session->tape, error) || !readings_try(session, error))) {
+        (!tape_flush(session->tape, error) || !readings_try(session, error))) {
         return false;
     }
-    tape_note(&session->tape, TAPE_END, board->now_ns, &board->findings, sizeof board->findings);
-    return tape_flush(&session->tape, error) && session_outputs_write(session, error);
+    return tape_end(session->tape, error) && session_outputs_write(session, error);
 }
 
 const struct finding *session_failing(const struct session *session, uint64_t excused) {
@@ -137,7 +140,7 @@ void session_close(struct session *session, bool linger) {
         viewer_was_closed(&session->viewer, OS_FOR_EVER);
     }
     os_finish(&session->viewer, false);
-    tape_close(&session->tape);
+    tape_close(session->tape);
     for (size_t i = 0; i < COUNT_OF(session->outputs); i++) {
         output_abandon(&session->outputs[i]);
     }

@@ -19,7 +19,7 @@ struct session {
     const struct options *options;
     const struct setup *setup;
     const char *name;
-    struct tape tape; // has no file unless something will play it
+    struct tape *tape; // NULL unless something will play it
     struct process viewer;
     struct output outputs[OUTPUT_REPORT];
     struct repeater repeater; // without one, the tape is played again
@@ -28,7 +28,6 @@ struct session {
     bool paced;
     uint64_t wall_origin_ns; // the wall clock at simulated time 0
     uint64_t shown_wall_ns;
-    uint64_t told_count, told_total; // of the findings, to the window
     struct board board;
 };
 

@@ -16,6 +16,37 @@ bool session_outputs_need_tape(const struct options *options) {
            options->animate || (paths[OUTPUT_PNG] != NULL && options->to_ns != TIME_NEVER);
 }
 
+void session_outputs_span(const struct options *options, uint64_t *from_ns, uint64_t *to_ns) {
+    const char *const *paths = options->outputs;
+    const bool is_unbounded =
+        paths[OUTPUT_VCD] != NULL || paths[OUTPUT_PLOT] != NULL || options->animate;
+    const bool has_still = paths[OUTPUT_PNG] != NULL && options->to_ns != TIME_NEVER;
+    *from_ns = is_unbounded || paths[OUTPUT_GIF] != NULL ? options->from_ns : options->to_ns;
+    *to_ns = options->to_ns;
+    if (!is_unbounded && !has_still) {
+        *to_ns = min_u64(*to_ns, *from_ns + time_of_index(GIF_FRAMES_MAX, options->fps));
+    }
+    // The last exposure looks a little further.
+    *to_ns = *to_ns != TIME_NEVER ? *to_ns + NS_PER_S : TIME_NEVER;
+}
+
+static bool starts_in_time(const struct options *options, uint64_t end_ns, struct error *error) {
+    return options->from_ns <= end_ns || options->view || !session_outputs_need_tape(options) ||
+           fail(error, "--from is past the end of the run, at %s", time_format(end_ns).text);
+}
+
+bool session_outputs_fit(const struct options *options, struct run_extent extent,
+                         struct error *error) {
+    const uint64_t to_ns = min_u64(options->to_ns, extent.least_ns);
+    const bool is_whole = options->from_ns == 0 && options->to_ns == TIME_NEVER;
+    return starts_in_time(options, extent.most_ns, error) &&
+           (options->outputs[OUTPUT_GIF] == NULL ||
+            film_fits_gif(to_ns - min_u64(to_ns, options->from_ns), (uint32_t)options->fps,
+                          error)) &&
+           (options->outputs[OUTPUT_VCD] == NULL || !is_whole ||
+            trace_fits_vcd(extent.least_edges, error));
+}
+
 // "7", "0,6,12" or "lead:0,6"
 static bool choose_leds(const struct session *session, const char *words, struct plot *plot,
                         struct error *error) {
@@ -73,22 +104,33 @@ static int32_t width_or(const struct session *session, int32_t usual) {
     return session->options->width != 0 ? (int32_t)session->options->width : usual;
 }
 
+// Of those between the first key and the last in the span.
+static uint64_t least_moments(struct film *film) {
+    const size_t first = playback_key_by(&film->playback, film->from_ns) + 1;
+    const size_t last = playback_key_by(&film->playback, film->to_ns);
+    if (first >= last || !playback_load(&film->playback, first, &film->head)) {
+        return 0;
+    }
+    const uint64_t before = film->head.cursor.key.moments;
+    playback_load(&film->playback, last, &film->head);
+    return film->head.cursor.key.moments - before;
+}
+
 static bool write_vcd(const struct session *session, struct film *film, FILE *file,
                       struct error *error) {
     (void)session;
-    return film_rewind(film, error) &&
-           trace_write_vcd(file, &film->cursor, &film->board, film->to_ns, error);
+    return trace_fits_vcd(least_moments(film), error) && film_rewind(film, error) &&
+           trace_write_vcd(file, &film->head.cursor, &film->head.board, film->to_ns, error);
 }
 
 static bool write_png(const struct session *session, struct film *film, FILE *file,
                       struct error *error) {
     const struct board *board = &session->board;
     if (film->to_ns < board->now_ns) {
-        if (!film_rewind(film, error)) {
+        if (!film_go_to(film, film->to_ns, error)) {
             return false;
         }
-        tape_play(&film->cursor, &film->board, film->to_ns);
-        board = &film->board;
+        board = &film->head.board;
     }
     light_of_board(board, film->lights);
     return png_file_write_panels(file, film->panel, board, (const struct light *[]){film->lights},
@@ -109,7 +151,7 @@ static bool write_plot(const struct session *session, struct film *film, FILE *f
     }
     plot.from_ns = film->from_ns;
     plot.to_ns = film->to_ns;
-    plot_collect(&plot, &film->cursor, &film->board, &film->scratch);
+    plot_collect(&plot, &film->playback, &film->head, &film->scratch);
     const int32_t width = width_or(session, PICTURE_WIDTH);
     const char *suffix = strrchr(session->options->outputs[OUTPUT_PLOT], '.');
     if (suffix == NULL || !text_equal_nocase(suffix, ".png")) {
@@ -136,9 +178,8 @@ static bool write_all(struct session *session, struct film *film, struct error *
                                                       [OUTPUT_PNG] = write_png,
                                                       [OUTPUT_GIF] = write_gif,
                                                       [OUTPUT_PLOT] = write_plot};
-    if (film->from_ns > film->to_ns && session->tape.file != NULL && !session->options->view) {
-        return fail(error, "--from is past the end of the run, at %s",
-                    time_format(film->to_ns).text);
+    if (!starts_in_time(session->options, film->to_ns, error)) {
+        return false;
     }
     film->from_ns = min_u64(film->from_ns, film->to_ns);
     for (size_t i = 0; i < COUNT_OF(writers); i++) {
@@ -159,13 +200,17 @@ bool session_outputs_write(struct session *session, struct error *error) {
     if (film == NULL) {
         return fail(error, "out of memory");
     }
-    film->tape = session->tape.file;
-    film->begin_offset = session->tape.begin_offset;
+    film->playback = (struct playback){.file = tape_file(session->tape)};
+    film->head.cursor.playback = NULL;
+    if (session_outputs_need_tape(session->options)) {
+        playback_follow(&film->playback);
+    }
     film->panel = &session->setup->panel;
     film->from_ns = session->options->from_ns;
     film->to_ns = min_u64(session->options->to_ns, session->board.now_ns);
     film->fps = (uint32_t)session->options->fps;
     const bool ok = write_all(session, film, error);
+    playback_close(&film->playback);
     free(film);
     return ok;
 }

@@ -29,8 +29,8 @@ static void collect_plot(struct app *app) {
     app->plot.to_ns =
         min_u64(reel->end_ns, max_u64(app->t_ns + span_ns * 3 / 4, reel->begin_ns + span_ns));
     app->plot.from_ns = max_u64(reel->begin_ns + span_ns, app->plot.to_ns) - span_ns;
-    reel_seek(reel, &app->spare, app->plot.from_ns, true);
-    plot_collect(&app->plot, &app->spare.cursor, &app->spare.board, &app->scratch);
+    app->spare = app->head;
+    plot_collect(&app->plot, &reel->playback, &app->spare, &app->scratch);
 }
 
 void app_look(struct app *app) {
@@ -41,7 +41,7 @@ void app_look(struct app *app) {
     app->t_ns =
         max_u64(reel->begin_ns,
                 reel->ended || reel->info.is_live ? min_u64(app->t_ns, reel->end_ns) : app->t_ns);
-    reel_seek(reel, &app->head, min_u64(app->t_ns, reel->end_ns), fresh);
+    playback_seek(&reel->playback, &app->head, min_u64(app->t_ns, reel->end_ns));
     app->chip = app->chip < board->chip_count ? app->chip : 0;
     if (!app->paused) {
         exposure_take(&app->head.cursor, board, simulated_ns(app, NS_PER_S / SCREEN_HZ),
@@ -58,7 +58,7 @@ void app_look(struct app *app) {
 }
 
 void app_set_reel(struct app *app, struct reel *reel) {
-    const struct board *board = &reel->reader.board;
+    const struct board *board = &reel->marker.board;
     for (size_t i = 0; i < app->plot.count; i++) {
         const struct series *series = &app->plot.series[i];
         if (series->chip >= board->chip_count ||
@@ -70,6 +70,9 @@ void app_set_reel(struct app *app, struct reel *reel) {
     reel_close(app->reel);
     app->reel = reel;
     app->generation = 0;
+    app->head.board = *board;
+    app->head.cursor.playback = NULL;
+    app->scope = app->head;
     app->follows = reel->info.is_live && !app->paused;
     app_look(app);
 }
@@ -117,11 +120,9 @@ static void step_scan(struct app *app, enum action action, int64_t direction) {
 }
 
 static void step_message(struct app *app, int64_t direction) {
-    struct reel_message message;
-    const uint64_t index = direction > 0
-                               ? reel_messages_by(app->reel, app->t_ns)
-                               : reel_messages_by(app->reel, app->t_ns - (app->t_ns > 0)) - 1;
-    if (reel_message(app->reel, index, &message)) {
+    struct logged_message message;
+    if (bus_log_find(&app->reel->log, app->t_ns - (direction < 0 && app->t_ns > 0), direction,
+                     &message)) {
         go_to(app, message.message.end_ns);
     } else if (direction < 0) {
         go_to(app, 0);

@@ -41,9 +41,10 @@ struct target {
 
 struct app {
     struct reel *reel;
-    uint32_t generation;
-    struct head head;  // at the time that is shown
-    struct head spare; // for the scope and the plot
+    uint64_t generation;
+    struct playhead head;  // at the time that is shown
+    struct playhead scope; // where the scope begins
+    struct playhead spare; // for the scope and the plot to play on
     struct board scratch;
     struct light lights[BOARD_CHIPS_MAX];
 

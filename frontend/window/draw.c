@@ -102,9 +102,9 @@ static void draw_timeline(struct app *app) {
     canvas_fill(&app->canvas, (struct rect){track.x, track.y, now_x - track.x, track.height},
                 COLOR_RAISED);
     for (uint64_t bin = 0; bin < REEL_TRAFFIC_BINS; bin++) {
-        if (reel->traffic[bin]) {
-            const int32_t x = time_to_x(track, reel->begin_ns, reel->end_ns,
-                                        reel->begin_ns + bin * reel->traffic_bin_ns);
+        const uint64_t bin_ns = reel->playback.state.begin_ns + bin * reel->traffic_bin_ns;
+        if (reel->traffic[bin] && bin_ns >= reel->begin_ns) {
+            const int32_t x = time_to_x(track, reel->begin_ns, reel->end_ns, bin_ns);
             canvas_fill(
                 &app->canvas,
                 (struct rect){x, track.y + track.height * 2 / 3, points(app, 1), track.height / 3},
@@ -128,7 +128,15 @@ static void draw_timeline(struct app *app) {
                 COLOR_TEXT);
     const int32_t y = track.y + track.height + points(app, 3);
     const struct short_text end = time_format_short(reel->end_ns);
-    const int32_t x = draw_text(app, track.x, y, COLOR_FAINT, "%.80s  ", reel->info.title);
+    int32_t x = track.x;
+    if (reel->has_dropped) {
+        canvas_fill(&app->canvas,
+                    (struct rect){track.x - points(app, 9), track.y, points(app, 4), track.height},
+                    COLOR_WARNING);
+        x = draw_text(app, x, y, COLOR_WARNING, "the first %s are dropped  ",
+                      time_format_short(reel->begin_ns).text);
+    }
+    x = draw_text(app, x, y, COLOR_FAINT, "%.80s  ", reel->info.title);
     if (reel->failure_count > 0) {
         draw_text(app, x, y, COLOR_ERROR, "%zu failed", reel->failure_count);
     }

@@ -43,15 +43,14 @@ static struct rect draw_card(struct app *app, int32_t x, int32_t y, int32_t text
 }
 
 static void tell_write(const struct app *app, uint64_t written_ns, struct text *text) {
-    struct reel_message kept;
+    struct logged_message kept;
     if (written_ns == TIME_NEVER) {
         text_add(text, "  never written\n");
         return;
     }
     char source[2048] = "";
     text_add(text, "  set at %s", time_format_short(written_ns).text);
-    if (reel_message(app->reel, reel_messages_by(app->reel, written_ns - (written_ns > 0)),
-                     &kept) &&
+    if (bus_log_find(&app->reel->log, written_ns - (written_ns > 0), 1, &kept) &&
         kept.message.t_ns <= written_ns) {
         text_add(text, " by ");
         message_say_bytes(text, &kept.message, 5);

@@ -90,7 +90,8 @@ void draw_scope(struct app *app) {
         max_u64(app->reel->begin_ns + span_ns / 4, app->head.board.now_ns) - span_ns / 4;
     app->drawer_to_ns = app->drawer_from_ns + span_ns;
     canvas_fill(&app->canvas, scope.axes, COLOR_BOARD);
-    reel_seek(app->reel, &app->spare, app->drawer_from_ns, true);
+    playback_seek(&app->reel->playback, &app->scope, app->drawer_from_ns);
+    app->spare = app->scope;
     if (trace_pins(&app->spare.cursor, &app->spare.board, app->drawer_to_ns, take, &scope)) {
         draw_until(&scope, scope.axes.x + scope.axes.width, scope.last_levels);
     }

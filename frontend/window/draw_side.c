@@ -21,7 +21,7 @@ static void write_wrapped(struct column *column, int32_t indent, uint32_t color,
 // What the chip's latest message changed stays marked; while playing, so does what changed
 // a moment ago.
 static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
-    struct reel_message last;
+    struct logged_message last;
     uint64_t written_ns = 1;
     for (size_t address = 0; address < REGISTER_SPACE; address++) {
         written_ns = max_u64(
@@ -31,7 +31,7 @@ static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
         app->paused ? 0
                     : FRESH_MS * NS_PER_MS * app_speeds[app->speed] / app_speeds[SPEED_REAL_TIME];
     const uint64_t since_ns = app->t_ns - min_u64(app->t_ns, moment_ns);
-    return reel_message(app->reel, reel_messages_by(app->reel, written_ns - 1), &last)
+    return bus_log_find(&app->reel->log, written_ns - 1, 1, &last)
                ? min_u64(since_ns, last.message.t_ns)
                : 0;
 }
@@ -121,19 +121,34 @@ static void draw_registers(struct column *column) {
     }
 }
 
+// The one at the top, and how many that is after the last that has ended. The scroll stops where
+// the messages do.
+static bool first_to_list(struct app *app, struct logged_message *kept, int64_t *place) {
+    struct bus_log *log = &app->reel->log;
+    *place = !bus_log_find(log, app->t_ns, -1, kept);
+    if (*place > 0 && !bus_log_find(log, app->t_ns, 1, kept)) {
+        return false;
+    }
+    while (*place > 1 - MESSAGES_BEFORE && bus_log_step(log, -1, kept)) {
+        --*place;
+    }
+    const int64_t direction = app->scroll < 0 ? -1 : 1;
+    int32_t scrolled = 0;
+    while (scrolled != app->scroll && bus_log_step(log, direction, kept)) {
+        scrolled += (int32_t)direction;
+    }
+    app->scroll = scrolled;
+    *place += scrolled;
+    return true;
+}
+
 static void draw_bus(struct column *column) {
     struct app *app = column->app;
-    const int64_t done = (int64_t)reel_messages_by(app->reel, app->t_ns);
-    const int64_t centre = done > MESSAGES_BEFORE ? done - MESSAGES_BEFORE : 0;
-    struct reel_message kept;
-    app->scroll =
-        (int32_t)(centre + app->scroll < 0
-                      ? -centre
-                      : min_i32(app->scroll, (int32_t)min_u64(INT32_MAX, app->reel->message_count -
-                                                                             (uint64_t)done)));
-    for (int64_t index = centre + app->scroll; column->y < app->side.y + app->side.height &&
-                                               reel_message(app->reel, (uint64_t)index, &kept);
-         index++) {
+    struct logged_message kept;
+    int64_t place = 0;
+    const bool has_any = first_to_list(app, &kept, &place);
+    for (bool more = has_any; more && column->y < app->side.y + app->side.height;
+         more = bus_log_step(&app->reel->log, 1, &kept), place++) {
         char bytes[128];
         char meaning[130];
         struct text text = TEXT_IN(bytes);
@@ -147,16 +162,16 @@ static void draw_bus(struct column *column) {
             font_draw_wrapped(app->font, NULL, 0, 0, column->width - indent, 0, meaning) +
             points(app, 6);
         const struct rect rect = {app->side.x, column->y - points(app, 3), app->side.width, height};
-        canvas_fill(&app->canvas, rect, index + 1 == done ? COLOR_RAISED : COLOR_SURFACE);
+        canvas_fill(&app->canvas, rect, place == 0 ? COLOR_RAISED : COLOR_SURFACE);
         draw_target(app, rect, ACTION_GO_TO, (int64_t)kept.message.end_ns);
         const int32_t x = draw_text(app, column->x, column->y, COLOR_FAINT, "%-9s ",
                                     time_format_short(kept.message.t_ns).text);
-        draw_text(app, x, column->y, index < done ? COLOR_ACCENT : COLOR_FAINT, "%s", bytes);
+        draw_text(app, x, column->y, place <= 0 ? COLOR_ACCENT : COLOR_FAINT, "%s", bytes);
         column->y += column->line;
-        write_wrapped(column, indent, index < done ? COLOR_TEXT : COLOR_FAINT, meaning);
+        write_wrapped(column, indent, place <= 0 ? COLOR_TEXT : COLOR_FAINT, meaning);
         column->y += points(app, 6);
     }
-    write_wrapped(column, 0, COLOR_FAINT, app->reel->message_count == 0 ? "No messages." : "");
+    write_wrapped(column, 0, COLOR_FAINT, !has_any ? "No messages." : "");
 }
 
 static void draw_entry(struct column *column, uint64_t t_ns, uint32_t color, const char *head,

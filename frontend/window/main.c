@@ -149,7 +149,8 @@ static void run(struct window *window) {
     uint64_t last_ns = first_ns;
     uint64_t chores_ns = 0;
     for (uint64_t frames = 1; !window->quits; frames++) {
-        const bool rests = app->paused && app->reel->ended && !window->stale;
+        const bool rests =
+            app->paused && app->reel->ended && app->reel->is_marked && !window->stale;
         const uint64_t spent_us = (os_wall_clock_ns() - last_ns) / NS_PER_US;
         SDL_Event event;
         os_sleep(bench == NULL && !rests ? (FRAME_US - min_u64(FRAME_US, spent_us)) * NS_PER_US

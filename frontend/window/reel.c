@@ -1,229 +1,143 @@
 #include "frontend/window/reel.h"
 
-#include "bus/base/files.h"
-#include "sim/message_words.h"
+#include "bus/base/os.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-// Effort is counted in inputs. A stretch of breathing counts as many, since it takes as
-// long to play.
-enum { FIRST_EFFORT = 4000, STRETCH_EFFORT = 4000, STRETCHES = 50 };
+enum { INPUTS_BETWEEN_CLOCK_READINGS = 4096 };
 
 struct reel *reel_open(FILE *tape, struct error *error) {
     struct reel *reel = calloc(1, sizeof *reel);
-    error_set(error, "out of memory");
-    if (reel == NULL || (reel->messages = os_temporary(error)) == NULL) {
+    if (reel == NULL) {
+        error_set(error, "out of memory");
         fclose(tape);
-        free(reel);
         return NULL;
     }
-    reel->reader.cursor.file = tape;
+    reel->playback.file = tape;
+    reel->log.playback = &reel->playback;
     return reel;
-}
-
-static void forget(struct reel *reel) {
-    while (reel->snapshot_count > 0) {
-        free(reel->snapshots[--reel->snapshot_count].board);
-    }
-    decoder_close(&reel->decoder);
 }
 
 void reel_close(struct reel *reel) {
     if (reel != NULL) {
-        forget(reel);
-        fclose(reel->messages);
-        fclose(reel->reader.cursor.file);
+        bus_log_close(&reel->log);
+        playback_close(&reel->playback);
+        fclose(reel->playback.file);
         free(reel);
     }
 }
 
-// When there is no room, every other one goes, and they are taken half as often.
-static void take_snapshot(struct reel *reel) {
-    if (reel->snapshot_count == REEL_SNAPSHOTS_MAX) {
-        for (size_t i = 0; i < REEL_SNAPSHOTS_MAX / 2; i++) {
-            free(reel->snapshots[2 * i + 1].board);
-            reel->snapshots[i] = reel->snapshots[2 * i];
-        }
-        reel->snapshot_count /= 2;
-        reel->effort_between_snapshots *= 2;
-    }
-    struct board *board = malloc(board_size(&reel->reader.board));
-    if (board != NULL) {
-        board_advance(&reel->reader.board, 0);
-        reel->snapshots[reel->snapshot_count++] =
-            (struct snapshot){reel->reader.cursor.offset,
-                              memcpy(board, &reel->reader.board, board_size(&reel->reader.board))};
-    }
-    reel->effort = 0;
+// False if there is no note at `offset`.
+static bool read_note(const struct reel *reel, uint64_t offset, struct tape_note *note, char *text,
+                      size_t size) {
+    FILE *file = reel->playback.file;
+    const int64_t count =
+        os_read_at(file, offset, note, sizeof *note) == sizeof *note
+            ? os_read_at(file, offset + sizeof *note, text, min_u64(size - 1, note->size))
+            : -1;
+    text[count > 0 ? count : 0] = '\0';
+    return count >= 0;
 }
 
-static void mark_traffic(struct reel *reel, uint64_t t_ns) {
-    for (; (t_ns - reel->begin_ns) / reel->traffic_bin_ns >= REEL_TRAFFIC_BINS;
-         reel->traffic_bin_ns *= 2) {
+static void take_notes(struct reel *reel) {
+    char text[FAILURE_SIZE];
+    for (struct tape_note note;
+         reel->notes_size < reel->playback.state.notes_size &&
+         read_note(reel, TAPE_NOTES_AT + reel->notes_size, &note, text, sizeof text);
+         reel->notes_size += sizeof note + note.size) {
+        if (note.kind == TAPE_FAILURE && reel->failure_count < FAILURES_SHOWN) {
+            reel->failures[reel->failure_count].t_ns = note.t_ns;
+            memcpy(reel->failures[reel->failure_count++].text, text, sizeof text);
+        } else if (note.kind == TAPE_SOURCE && reel->source_count < REEL_SOURCES_MAX) {
+            text_format(reel->sources[reel->source_count++], sizeof reel->sources[0], "%s", text);
+        } else if (note.kind == TAPE_PLACE && reel->place_count < TAPE_PLACES_MAX) {
+            reel->places[reel->place_count++] = TAPE_NOTES_AT + reel->notes_size;
+        }
+    }
+}
+
+// They may be rewritten while they are read; then the tape's state is about to change again.
+static void take_findings(struct reel *reel) {
+    const uint64_t check = reel->playback.state.findings_check;
+    struct findings *findings = check != reel->findings_check ? malloc(sizeof *findings) : NULL;
+    if (findings != NULL &&
+        os_read_at(reel->playback.file, TAPE_FINDINGS_AT, findings, sizeof *findings) ==
+            sizeof *findings &&
+        tape_check_of(findings, sizeof *findings) == check) {
+        reel->findings = *findings;
+        reel->findings_check = check;
+    }
+    free(findings);
+}
+
+static void begin(struct reel *reel) {
+    if (playback_load(&reel->playback, 0, &reel->marker) &&
+        os_read_at(reel->playback.file, TAPE_HEAD_AT, &reel->info, sizeof reel->info) ==
+            sizeof reel->info) {
+        memset(reel->traffic, 0, sizeof reel->traffic);
+        reel->traffic_bin_ns = 1;
+        reel->generation = reel->playback.state.generation;
+        reel->begun = true;
+    }
+}
+
+static void mark_traffic(struct reel *reel, uint64_t since_ns) {
+    for (; since_ns / reel->traffic_bin_ns >= REEL_TRAFFIC_BINS; reel->traffic_bin_ns *= 2) {
         for (size_t i = 0; i < REEL_TRAFFIC_BINS; i++) {
             reel->traffic[i] =
                 2 * i < REEL_TRAFFIC_BINS && (reel->traffic[2 * i] || reel->traffic[2 * i + 1]);
         }
     }
-    reel->traffic[(t_ns - reel->begin_ns) / reel->traffic_bin_ns] = true;
+    reel->traffic[since_ns / reel->traffic_bin_ns] = true;
 }
 
-static void on_message(void *context, const struct message *message) {
-    struct reel *reel = context;
-    struct reel_message kept = {.message = *message, .origin = reel->origin};
-    const int32_t chip = message_chip(&reel->reader.board, message);
-    if (chip != NO_CHIP) {
-        kept.pointer = reel->pointers[chip];
-        reel->pointers[chip] = reel->reader.board.chips[chip].pointer;
+// True if there was any to mark.
+static bool mark_on(struct reel *reel, uint64_t deadline_ns) {
+    const struct tape_state *state = &reel->playback.state;
+    struct tape_cursor *cursor = &reel->marker.cursor;
+    if (cursor->offset < state->first) {
+        playback_load(&reel->playback, 0, &reel->marker);
     }
-    memcpy(kept.data, message->data, min_u64(message->count, sizeof kept.data));
-    reel->message_count += fwrite(&kept, sizeof kept, 1, reel->messages);
-}
-
-static bool begin(struct reel *reel) {
-    if (!tape_read_begin(&reel->reader.cursor, &reel->info, &reel->reader.board)) {
-        return false;
+    uint64_t count = 0;
+    uint64_t t_ns = 0;
+    for (uint64_t bin_end_ns = 0;
+         (t_ns = tape_next_input_ns(cursor)) != TIME_NEVER &&
+         (++count % INPUTS_BETWEEN_CLOCK_READINGS != 0 || os_wall_clock_ns() < deadline_ns);
+         tape_skip(cursor)) {
+        if (t_ns >= bin_end_ns) {
+            mark_traffic(reel, t_ns - state->begin_ns);
+            bin_end_ns =
+                t_ns + reel->traffic_bin_ns - (t_ns - state->begin_ns) % reel->traffic_bin_ns;
+        }
     }
-    forget(reel);
-    rewind(reel->messages);
-    memset(reel->traffic, 0, sizeof reel->traffic);
-    reel->begin_ns = reel->end_ns = reel->reader.board.now_ns;
-    reel->failure_count = reel->message_count = 0;
-    reel->traffic_bin_ns = 1;
-    reel->effort_between_snapshots = FIRST_EFFORT;
-    reel->generation++;
-    take_snapshot(reel);
-    reel->begun =
-        reel->snapshot_count > 0 &&
-        decoder_open(&reel->decoder, board_strobe_count(&reel->reader.board), on_message, reel);
-    return reel->begun;
-}
-
-static bool take_note(struct reel *reel, const struct board_input *record) {
-    const struct tape_cursor *cursor = &reel->reader.cursor;
-    if (record->kind == TAPE_FAILURE && reel->failure_count < FAILURES_SHOWN) {
-        struct reel_failure *failure = &reel->failures[reel->failure_count];
-        *failure = (struct reel_failure){.t_ns = record->t_ns};
-        return tape_payload(cursor, 0, failure->text,
-                            min_u64(record->value, sizeof failure->text - 1)) &&
-               ++reel->failure_count > 0;
-    }
-    if (record->kind == TAPE_SOURCE && reel->source_count < REEL_SOURCES_MAX) {
-        return tape_payload(cursor, 0, reel->sources[reel->source_count],
-                            min_u64(record->value, sizeof reel->sources[0] - 1)) &&
-               ++reel->source_count > 0;
-    }
-    if (record->kind == TAPE_PLACE && reel->place_count < TAPE_PLACES_MAX) {
-        reel->places[reel->place_count].offset = cursor->offset + sizeof *record;
-        reel->places[reel->place_count++].size = record->value;
-    }
-    if (record->kind == TAPE_ORIGIN) {
-        return tape_payload(cursor, 0, &reel->origin, sizeof reel->origin);
-    }
-    if (record->kind == TAPE_FINDINGS) {
-        char last = 0;
-        return tape_payload(cursor, sizeof reel->findings - 1, &last, 1) &&
-               (reel->is_told_findings =
-                    tape_payload(cursor, 0, &reel->findings, sizeof reel->findings));
-    }
-    if (record->kind == TAPE_END) {
-        reel->ended = tape_payload(cursor, 0, &reel->findings, sizeof reel->findings);
-        decoder_finish(&reel->decoder, record->t_ns);
-        return reel->ended;
-    }
-    return true;
-}
-
-// False if the next record is not all there yet.
-static bool read_record(struct reel *reel) {
-    struct board *board = &reel->reader.board;
-    const struct board_input *record = tape_peek(&reel->reader.cursor);
-    if (record == NULL || record->kind == TAPE_BEGIN) {
-        return record != NULL && begin(reel);
-    }
-    const uint64_t stretch_ns = max_u64(2 * NS_PER_S, (board->now_ns - reel->begin_ns) / STRETCHES);
-    if (record->t_ns > board->now_ns + stretch_ns) {
-        board_advance(board, board->now_ns + stretch_ns);
-        reel->effort += board_next_animation_step(board) != TIME_NEVER ? STRETCH_EFFORT : 0;
-    } else if (record->kind < INPUT_KIND_COUNT) {
-        board_apply(board, record);
-        decoder_take(&reel->decoder, &(struct sample){board->now_ns, board->lines}, 1,
-                     record->kind == INPUT_UNSEEN ? LINES_IDLE : 0);
-        mark_traffic(reel, board->now_ns);
-        tape_skip(&reel->reader.cursor, record);
-    } else if (take_note(reel, record)) {
-        board_drive(board, record->t_ns, 0, 0);
-        tape_skip(&reel->reader.cursor, record);
-    } else {
-        return false;
-    }
-    if (++reel->effort >= reel->effort_between_snapshots) {
-        take_snapshot(reel);
-    }
-    return true;
+    reel->is_marked = t_ns == TIME_NEVER;
+    return count > 0;
 }
 
 bool reel_read(struct reel *reel, uint64_t budget_ns) {
     const uint64_t deadline_ns = os_wall_clock_ns() + budget_ns;
-    uint64_t count = 0;
-    while (!reel->ended && (count % 16 != 15 || os_wall_clock_ns() < deadline_ns) &&
-           read_record(reel)) {
-        count++;
+    const struct playback *playback = &reel->playback;
+    const bool grew = playback_follow(&reel->playback);
+    if (playback->key_count > 0 && reel->generation != playback->state.generation) {
+        begin(reel);
     }
-    if (count > 0) {
-        fflush(reel->messages);
-        board_advance(&reel->reader.board, 0);
-        reel->end_ns = reel->reader.board.now_ns;
-        reel->findings =
-            reel->ended || reel->is_told_findings ? reel->findings : reel->reader.board.findings;
+    if (playback->key_count == 0 || reel->generation != playback->state.generation) {
+        return false;
     }
-    return count > 0;
+    take_notes(reel);
+    take_findings(reel);
+    reel->begin_ns = playback->keys[0].t_ns;
+    reel->end_ns = max_u64(reel->begin_ns, playback->state.reached_ns);
+    reel->has_dropped = reel->begin_ns > playback->state.begin_ns;
+    reel->ended = playback->state.has_ended;
+    return mark_on(reel, deadline_ns) || grew;
 }
 
-void reel_seek(const struct reel *reel, struct head *head, uint64_t t_ns, bool fresh) {
-    const struct snapshot *snapshot = &reel->snapshots[reel->snapshot_count - 1];
-    while (snapshot > reel->snapshots && snapshot->board->now_ns > t_ns) {
-        snapshot--;
-    }
-    if (fresh || head->board.now_ns > t_ns || head->board.now_ns < snapshot->board->now_ns) {
-        memcpy(&head->board, snapshot->board, board_size(snapshot->board));
-        head->cursor =
-            (struct tape_cursor){.file = reel->reader.cursor.file, .offset = snapshot->offset};
-    }
-    tape_play(&head->cursor, &head->board, t_ns);
-}
-
-bool reel_message(const struct reel *reel, uint64_t index, struct reel_message *message) {
-    const bool ok = index < reel->message_count &&
-                    os_read_at(reel->messages, index * sizeof *message, message, sizeof *message) ==
-                        sizeof *message;
-    message->message.data = message->data;
-    message->message.acks = NULL;
-    message->message.count = ok ? min_u64(message->message.count, REEL_MESSAGE_BYTES) : 0;
-    return ok;
-}
-
-uint64_t reel_messages_by(const struct reel *reel, uint64_t t_ns) {
-    uint64_t low = 0;
-    for (uint64_t high = reel->message_count; low < high;) {
-        struct reel_message middle;
-        const uint64_t index = low + (high - low) / 2;
-        if (reel_message(reel, index, &middle) && middle.message.end_ns <= t_ns) {
-            low = index + 1;
-        } else {
-            high = index;
-        }
-    }
-    return low;
-}
-
-void reel_origin(const struct reel *reel, const struct reel_message *message, char *source,
+void reel_origin(const struct reel *reel, const struct logged_message *message, char *source,
                  size_t size) {
-    const uint32_t place = message->origin - 1;
-    const int64_t count = place < reel->place_count
-                              ? os_read_at(reel->reader.cursor.file, reel->places[place].offset,
-                                           source, min_u64(size - 1, reel->places[place].size))
-                              : 0;
-    source[count > 0 ? count : 0] = '\0';
+    source[0] = '\0';
+    if (message->origin - 1 < reel->place_count) {
+        read_note(reel, reel->places[message->origin - 1], &(struct tape_note){0}, source, size);
+    }
 }

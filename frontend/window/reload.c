@@ -63,7 +63,7 @@ static void finish(struct reload *reload, struct app *app, int32_t status) {
     FILE *tape = status >= 0 && status < EXIT_REFUSED ? os_share(reload->tape) : NULL;
     struct reel *reel = tape != NULL ? reel_open(tape, &error) : NULL;
     if (reel != NULL) {
-        reel_read(reel, NS_PER_S / 4);
+        reel_read(reel, 0);
     }
     if (reel == NULL || !reel->begun) {
         char said[sizeof app->problem / 2] = "";

@@ -80,12 +80,11 @@ static void tell_window(struct origins *origins, const struct origin *origin) {
         struct text source = TEXT_IN(lines);
         origins->places[origins->place_count++] = origin->path;
         origins_add_source(origins, &origin->path, &source);
-        tape_note(origins->tape, TAPE_PLACE, origins->board->now_ns, lines, source.length);
+        tape_note(origins->tape, TAPE_PLACE, origins->board->now_ns, lines);
     }
     if (place + 1 != origins->place) {
         origins->place = place + 1;
-        tape_note(origins->tape, TAPE_ORIGIN, origins->board->now_ns, &origins->place,
-                  sizeof origins->place);
+        tape_note_origin(origins->tape, origins->place);
     }
 }
 

@@ -43,8 +43,7 @@ static void expect_lamp(const struct checking *checking, const struct lamp *lamp
 
 static void check_currents(const struct checking *checking, uint32_t first, uint32_t count,
                            const struct range *ranges) {
-    // Slack for the last bits of a double, so that a difference of exactly the tolerance passes.
-    const double tolerance_ma = checking->expectation->tolerance_ma + 1e-9;
+    const double tolerance_ma = checking->expectation->tolerance_ma + CHECK_SLACK_MA;
     uint32_t wrong = 0;
     for (uint32_t led = first; led < first + count; led++) {
         const struct range range = ranges[led - first];
@@ -187,8 +186,7 @@ static void check_color(const struct checking *checking) {
 static void check_snapshot(const struct checking *checking, const struct light *golden) {
     struct range ranges[CHIP_LEDS_MAX];
     for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-        // The file is rounded to a nanoampere.
-        const bool same = fabs(golden->ma[led] - checking->actual->ma[led]) <= 0.6e-6;
+        const bool same = fabs(golden->ma[led] - checking->actual->ma[led]) <= SNAPSHOT_ROUNDING_MA;
         ranges[led].least = ranges[led].most = same ? checking->actual->ma[led] : golden->ma[led];
     }
     check_currents(checking, 0, chip_model(checking->chip)->led_count, ranges);

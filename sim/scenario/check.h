@@ -4,6 +4,11 @@
 
 #include "sim/scenario/scenario.h"
 
+// For the last bits of a double, so that a difference of exactly the tolerance passes.
+#define CHECK_SLACK_MA 1e-9
+// A snapshot's file is rounded to a nanoampere.
+#define SNAPSHOT_ROUNDING_MA 0.6e-6
+
 // The light that was seen, and what it would be if the expectation held.
 struct comparison {
     struct light actual[BOARD_CHIPS_MAX];

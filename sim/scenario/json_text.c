@@ -4,6 +4,7 @@
 #include "bus/base/unicode.h"
 #include "sim/scenario/json.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -174,7 +175,11 @@ bool json_parse(struct json *json, const char *path, char *text, size_t length,
         return false;
     }
     const char *end = NULL;
+    errno = 0;
     json->root = cJSON_ParseWithOpts(text, &end, true);
+    if (json->root == NULL && errno == ENOMEM) {
+        return fail(error, "%s: out of memory", path);
+    }
     if (json->root == NULL) {
         const char *message =
             scanner.count == 0

@@ -122,4 +122,11 @@ bool scenario_load(struct scenario *scenario, const char *path, struct error *er
 bool scenario_parse(struct scenario *scenario, const char *path, char *text, struct error *error);
 void scenario_close(struct scenario *scenario);
 
+// What a run of it comes to at least.
+struct scenario_extent {
+    uint64_t ns, clock_edges;
+};
+
+struct scenario_extent scenario_extent(const struct scenario *scenario);
+
 #endif

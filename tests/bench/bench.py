@@ -3,6 +3,7 @@ import ctypes
 import os
 import pathlib
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -29,7 +30,7 @@ def run(*command, **options):
 def seconds(*command):
     """The whole process: the best of as many runs as fit in three seconds, and of two at least."""
     times = []
-    while (sum(times) < 3 or len(times) < 2) and sum(times) < 20 and len(times) < 100:
+    while (sum(times) < 3 or len(times) < 2) and sum(times) < 12 and len(times) < 100:
         start = time.perf_counter()
         run(*command)
         times.append(time.perf_counter() - start)
@@ -166,6 +167,45 @@ def bench_growth(folder):
         show(f"ten times {work}", large / small, "times as long", f"{large * 1000:.1f} ms against {small * 1000:.1f} ms", most=11)
     small, large = (megabytes(ETSIM, "replay", inputs.sigrok(folder / "c.sr", chunks)) for chunks in (120, 1200))
     show("replay a capture that expands to 5 GB", large, "MB", f"{small:.2f} MB for a tenth of it", most=64)
+
+
+def temporary_megabytes(folder, *command):
+    """The least limit on a file's size, in steps of 2 MB, under which it works."""
+    for limit in range(2, 200, 2):
+        try:
+            run(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit * MB, limit * MB)), cwd=folder)
+            return limit
+        except subprocess.CalledProcessError:
+            continue
+    return float("inf")
+
+
+def bench_looking(folder):
+    bare = ETSIM, "run", inputs.scenario(folder / "s.json", "et6143", inputs.animation(600), i2c_hz=400000)
+    baseline = seconds(*bare)
+    for work, flags, goal in [("a GIF of the first 2 s of 10 min", ["--gif", folder / "a.gif", "--to", "2s"], 1.3), ("a VCD of one second near the end", ["--vcd", folder / "a.vcd", "--from", "590s", "--to", "591s"], 1.3),
+                              ("a plot of one LED over all of it", ["--plot", folder / "a.svg", "--led", "1"], 2)]:
+        taken = seconds(*bare, *flags)
+        show(work, taken / baseline, "times the run", f"{taken:.2f} s against {baseline:.2f} s", most=goal)
+        if goal < 2:
+            show("  its largest temporary file", temporary_megabytes(folder, *bare, *flags), "MB or less", "", most=20)
+    size, jump, simulating = map(float, run(BUILD / "bench-jumps", stdout=subprocess.PIPE).stdout.split())
+    show("the window's recording of an hour", size, "bytes an edge", "", most=1)
+    show("the slowest of 300 jumps, against simulating 2 s", jump / simulating, "times as long", f"{jump * 1000:.1f} ms against {simulating * 1000:.1f} ms", most=1)
+
+
+def bench_watching(folder):
+    def watch(steps, check, span, program=ETSIM):
+        kind = "holds" if check is inputs.ALWAYS else "within"
+        path = inputs.scenario(folder / f"{span}.json", "et6296y", steps + [{"expect": {**check, kind: span}}])
+        return "sh", "-c", f'"$@"; [ $? = {int(kind == "within")} ]', "sh", program, "run", path
+
+    released = BUILD / "first-release/build/etsim"
+    for name, check in [("holds", inputs.ALWAYS), ("within, in vain, LEDs", {"lit": [0]}), ("within, in vain, a colour", {"pixel": 0, "color": "#FF0001", "tolerance_color": 0})]:
+        hour, minute = (seconds(*watch(inputs.ONE_BREATH, check, span)) for span in ("1h", "1min"))
+        show(f"{name}: an hour against a minute", hour / minute, "times as long", f"{hour * 1000:.1f} ms against {minute * 1000:.1f} ms", most=3)
+        if released.exists():
+            compare("  54 unrelated, against the first release", watch(inputs.UNRELATED, check, "1h"), watch(inputs.UNRELATED, check, "1h", released), 5)
 
 
 def bench_arm(folder):

@@ -82,3 +82,23 @@ ALL_LIT = {
 BREATHING = [{"write": "00 24 00 00" + " 00" * 7 + " 10" * 54}] + [
     {"write": bytes([0x80 | led >> 4, led << 4 & 255, 0x20 | low, high, 0x20 | high, low]).hex(" ")}
     for led in range(54) for low, high in [(led % 6, 31 - led // 6)]] + [{"write": "7F 80"}]
+
+
+def breaths(frames_of):
+    return [{"write": "00 24"}, *({"led": led, "frames": frames_of(led)} for led in range(54)), {"write": "7F 80"}]
+
+
+def ramp(low, high, duration):
+    return [{"from": low, "to": high, "duration": duration}, {"from": high, "to": low, "duration": duration}]
+
+
+ONE_BREATH = breaths(lambda _: ramp(0, 124, "8ms"))
+UNRELATED = breaths(lambda led: ramp(0, 124 - 4 * (led % 23), f"{2 << led % 4}ms") + [{"from": 0, "duration": f"{2 << led % 5}ms"}])
+ALWAYS = {"leds_ma": [[0, 5]] * 54}
+
+
+def animation(span_s):
+    """An ET6143 rewritten 60 times a second at 400 kHz, where a picture takes 2.75 ms."""
+    dice = random.Random(1)
+    second = [step for _ in range(60) for step in ({"write": bytes([0x10, *dice.randbytes(120)]).hex(" ")}, {"wait": "13.915ms"})]
+    return ALL_LIT["et6143"] + [{"repeat": span_s, "steps": second}]

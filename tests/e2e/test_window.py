@@ -1,6 +1,7 @@
 """The window, and pictures without one."""
 import os
 import pty
+import random
 import subprocess
 import xml.etree.ElementTree as xml
 
@@ -79,6 +80,16 @@ class Window(Case):
         self.await_led(False)
         screen.drop(self.folder / self.write("dropped.vcd", formats.vcd(Traffic(["SCL", "SDA"]).i2c(0x23, [0, 0]))))
         screen.title("dropped.vcd")
+
+    def test_past_its_size_the_recording_drops_its_oldest_part(self):
+        dice = random.Random(1)
+        noise = [step for i in range(8000) for step in ({"pins": {"din": i % 2}}, {"wait": f"{dice.randrange(10**5)}ns"})]
+        self.scenario(LIGHT + [{"repeat": 300, "steps": noise}, {"write": "11 80"}, {"wait": "1s"}])
+        self.screen.open("view", "s.json", "--paused", cwd=self.folder, env={"ETSIM_RECORDING_MB": "4"})
+        wait_for(lambda: self.screen.has(WARNING, (0, 664, 12, 700)), "the mark on the timeline")
+        self.screen.keys("Home")
+        self.screen.title(r"paused at [1-9][\d.]+ s")
+        self.await_led(True)
 
     def test_a_dense_screen_gets_more_pixels(self):
         self.view(env={"GDK_SCALE": "2"})

@@ -28,7 +28,8 @@ int main(void) {
         void (*add)(TCase *tests);
     } groups[] = {{"text", add_text_tests},       {"bus", add_bus_tests},
                   {"chips", add_chip_tests},      {"engines", add_engine_tests},
-                  {"library", add_library_tests}, {"input", add_input_tests}};
+                  {"library", add_library_tests}, {"input", add_input_tests},
+                  {"tape", add_tape_tests}};
     Suite *suite = suite_create("etsim");
     for (size_t i = 0; i < COUNT_OF(groups); i++) {
         TCase *tests = tcase_create(groups[i].name);

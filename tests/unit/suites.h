@@ -12,6 +12,7 @@ void add_bus_tests(TCase *tests);
 void add_chip_tests(TCase *tests);
 void add_engine_tests(TCase *tests);
 void add_library_tests(TCase *tests);
+void add_tape_tests(TCase *tests);
 void add_input_tests(TCase *tests);
 
 // From words such as "et6142". The second may be NULL.

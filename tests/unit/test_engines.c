@@ -1,6 +1,5 @@
 // Seeded property tests: however time is cut up, and by whichever engine, the board comes
 // out the same.
-#include "bus/base/os.h"
 #include "sim/exposure.h"
 #include "sim/trace.h"
 #include "tests/unit/suites.h"
@@ -97,10 +96,10 @@ static void write_at_random(uint32_t chip, uint64_t *seed) {
     send_to_both(chip, bytes, row->role == REGISTER_SETUP ? 2 : 1 + below(seed, sizeof bytes));
 }
 
-// With a tap, no edge takes the board's short way.
-static void ignore_input(void *context, const struct board_input *input) {
-    (void)context;
+// So that no edge takes the board's short way.
+static void forget_listener(void *board, const struct board_input *input) {
     (void)input;
+    ((struct board *)board)->sole_listener = NO_CHIP;
 }
 
 START_TEST(tick_and_fast_agree) {
@@ -112,7 +111,7 @@ START_TEST(tick_and_fast_agree) {
     make_board(&boards[0], first, kind[1]);
     make_board(&boards[1], first, kind[1]);
     boards[1].engine = ENGINE_TICK;
-    boards[1].tap.record = ignore_input;
+    boards[1].tap = (struct board_tap){forget_listener, &boards[1], 0};
     for (uint32_t event = 0; event < EVENTS; event++) {
         const uint32_t chip = below(&seed, boards[0].chip_count);
         const uint64_t longest_ns =
@@ -139,7 +138,7 @@ START_TEST(tick_and_fast_agree) {
 }
 END_TEST
 
-// Long jumps skip whole rounds, which short ones never do.
+// Long jumps sum whole loops, which short ones never do.
 START_TEST(one_long_jump_equals_many_short_ones) {
     uint64_t seed = (uint64_t)_i;
     make_board(&boards[0], "et6296y,osc_error_pct=3.7", NULL);
@@ -152,7 +151,7 @@ START_TEST(one_long_jump_equals_many_short_ones) {
     board_advance(&boards[0], end_ns);
     while (boards[1].now_ns < end_ns) {
         board_advance(&boards[1],
-                      min_u64(end_ns, boards[1].now_ns + random_next(&seed) % (2 * NS_PER_S)));
+                      min_u64(end_ns, boards[1].now_ns + random_next(&seed) % NS_PER_S));
     }
     assert_equal();
 }
@@ -192,13 +191,11 @@ static bool note_sinking(void *context, const struct board *board,
 static void assert_one_answer(struct board *board, uint32_t chip) {
     static struct light exposed[BOARD_CHIPS_MAX];
     static struct tape_cursor cursor;
-    struct error error;
     struct light now;
     struct light over;
     struct light_mark mark;
     struct sinking sinking = {chip, 0};
     const struct chip *seen = &board->chips[chip];
-    cursor = (struct tape_cursor){.file = os_temporary(&error)};
     board_advance(board, board->now_ns + 20 * NS_PER_MS);
     light_of_frame(seen, &now);
     exposure_take(&cursor, board, 40 * NS_PER_MS, &boards[1], exposed);
@@ -213,7 +210,6 @@ static void assert_one_answer(struct board *board, uint32_t chip) {
         ck_assert(chip_model(seen)->for_time->irq == NULL ||
                   (sinking.leds >> led & 1) == (now.ma[led] > 0));
     }
-    fclose(cursor.file);
 }
 
 START_TEST(every_way_of_looking_agrees) {

@@ -127,6 +127,11 @@ int64_t os_read_at(FILE *file, uint64_t offset, void *to, size_t size) {
     return pread(fileno(file), to, size, (off_t)offset);
 }
 
+bool os_write_at(FILE *file, uint64_t offset, const void *bytes, size_t size) {
+    errno = ENOSPC;
+    return pwrite(fileno(file), bytes, size, (off_t)offset) == (ssize_t)size;
+}
+
 void os_write(FILE *file, const void *bytes, size_t size) {
     fwrite_unlocked(bytes, 1, size, file);
 }

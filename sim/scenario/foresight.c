@@ -1,0 +1,150 @@
+#include "sim/scenario/foresight.h"
+
+#include <math.h>
+
+// Any current that an LED can have is more than this, or none.
+#define LIT ((struct range){1e-9, INFINITY})
+
+// Clocks until one chip's checks might come out otherwise.
+struct prospect {
+    const struct chip *chip;
+    const struct light *actual;
+    uint128 leds;      // that they look at
+    uint64_t any;      // until the first of them might
+    uint64_t all_pass; // until each that is known to fail has had a chance to pass
+};
+
+static bool is_inside(const struct prospect *prospect, uint32_t led, struct range range) {
+    return prospect->actual->ma[led] >= range.least && prospect->actual->ma[led] <= range.most;
+}
+
+// Until an LED crosses into a range, or out of it.
+static uint64_t watch(struct prospect *prospect, uint32_t led, struct range range) {
+    const uint64_t clocks =
+        chip_model(prospect->chip)
+            ->for_time->clocks_to_current(prospect->chip, led, range.least, range.most,
+                                          !is_inside(prospect, led, range));
+    prospect->leds |= (uint128)1 << led;
+    prospect->any = min_u64(prospect->any, clocks);
+    return clocks;
+}
+
+static void require(struct prospect *prospect, uint32_t led, struct range range, bool inside) {
+    const uint64_t clocks = watch(prospect, led, range);
+    if (is_inside(prospect, led, range) != inside) {
+        prospect->all_pass = max_u64(prospect->all_pass, clocks);
+    }
+}
+
+static void require_lamp(struct prospect *prospect, const struct lamp *lamp, bool lit) {
+    uint64_t first = CLOCKS_NEVER;
+    for (size_t i = 0; i < lamp->led_count; i++) {
+        if (lit) {
+            first = min_u64(first, watch(prospect, lamp->leds[i], LIT));
+        } else {
+            require(prospect, lamp->leds[i], LIT, false);
+        }
+    }
+    if (lit && !lamp_is_lit(lamp, prospect->actual)) {
+        prospect->all_pass = max_u64(prospect->all_pass, first);
+    }
+}
+
+static void watch_lamps(struct prospect *prospect, const struct expectation *expectation,
+                        const struct layout *layout) {
+    for (uint32_t i = 0; i < layout->lamp_count; i++) {
+        const struct lamp *lamp = &layout->lamps[i];
+        if ((expectation->checks & CHECK_PICTURE) && expectation->picture[i] != '?') {
+            require_lamp(prospect, lamp, expectation->picture[i] == '#');
+        }
+        for (const uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+            if (expectation->checks & CHECK_TEXT) {
+                watch(prospect, *led, LIT);
+            }
+            if ((expectation->checks & CHECK_COLOR) && i == expectation->pixel) {
+                const double ma = prospect->actual->ma[*led];
+                watch(prospect, *led, (struct range){ma, ma});
+            }
+        }
+    }
+}
+
+static struct prospect prospect_of(const struct foresight *foresight, uint32_t index) {
+    const struct expectation *expectation = foresight->step->expect;
+    const struct chip *chip = &foresight->board->chips[index];
+    const bool is_named = foresight->step->chip == (int32_t)index;
+    const uint32_t checks = expectation->checks & (is_named ? UINT32_MAX : CHECK_SNAPSHOT);
+    const double tolerance_ma = expectation->tolerance_ma + CHECK_SLACK_MA;
+    struct prospect prospect = {chip, &foresight->comparison->actual[index], 0, CLOCKS_NEVER, 0};
+    for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+        const uint32_t place = led - expectation->first_led;
+        if ((checks & CHECK_CURRENTS) && place < expectation->led_count) {
+            const struct range range = expectation->currents[place];
+            require(&prospect, led,
+                    (struct range){range.least - tolerance_ma, range.most + tolerance_ma}, true);
+        }
+        if (checks & CHECK_SNAPSHOT) {
+            const double ma = foresight->comparison->golden[index].ma[led];
+            const double slack_ma = fmax(tolerance_ma, SNAPSHOT_ROUNDING_MA);
+            require(&prospect, led, (struct range){ma - slack_ma, ma + slack_ma}, true);
+        }
+        if (checks & CHECK_LIT) {
+            require(&prospect, led, LIT, expectation->lit >> led & 1);
+        }
+        if ((checks & CHECK_BLINK) && place == 0) {
+            watch(&prospect, led, LIT);
+        }
+    }
+    if (is_named) {
+        watch_lamps(&prospect, expectation, &foresight->panel->layouts[index]);
+    }
+    if ((checks & CHECK_IRQ) && chip_irq(chip) != expectation->irq) {
+        prospect.all_pass = CLOCKS_NEVER;
+    }
+    return prospect;
+}
+
+// Brent's search for a cycle. Once all has come round, nothing new can follow.
+static bool has_come_round(struct foresight *foresight, uint64_t fingerprint) {
+    const bool is_same = foresight->looks > 0 && fingerprint == foresight->mark;
+    foresight->looks++;
+    foresight->mark =
+        (foresight->looks & (foresight->looks - 1)) == 0 ? fingerprint : foresight->mark;
+    return is_same;
+}
+
+uint64_t foresight_next_ns(struct foresight *foresight, bool holds) {
+    const struct board *board = foresight->board;
+    const int32_t named = foresight->step->chip;
+    uint64_t turn_ns = TIME_NEVER;
+    uint64_t any_ns = TIME_NEVER;
+    uint64_t all_pass_ns = 0;
+    uint64_t fingerprint = 0;
+    uint32_t animated = 0;
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        const struct chip_for_time *for_time = chip_model(chip)->for_time;
+        const bool is_looked_at = named == NO_CHIP || named == chip->index;
+        if (for_time->clocks_to_turn == NULL || !chip_is_running(chip) ||
+            !(is_looked_at || chip->config.in_cascade)) {
+            continue;
+        }
+        animated++;
+        if (chip->stalled) {
+            continue;
+        }
+        turn_ns = min_u64(turn_ns, chip_ns_after(chip, for_time->clocks_to_turn(chip)));
+        if (is_looked_at) {
+            const struct prospect prospect = prospect_of(foresight, chip->index);
+            any_ns = min_u64(any_ns, chip_ns_after(chip, prospect.any));
+            all_pass_ns = max_u64(
+                all_pass_ns, prospect.all_pass > 0 ? chip_ns_after(chip, prospect.all_pass) : 0);
+            fingerprint = for_time->animation_fingerprint(chip, prospect.leds);
+        }
+    }
+    const bool may_repeat =
+        animated == 1 && fingerprint != 0 && !(foresight->step->expect->checks & CHECK_BLINK);
+    if (may_repeat && has_come_round(foresight, fingerprint)) {
+        return TIME_NEVER;
+    }
+    return min_u64(turn_ns, holds ? any_ns : max_u64(any_ns, all_pass_ns));
+}
