@@ -1,11 +1,11 @@
 #include "sim/tape.h"
 
 #include "bus/base/os.h"
+#include "sim/packer.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 enum {
     HASH_BITS = 10,
@@ -30,7 +30,7 @@ struct tape {
     bool is_armed;
     uint64_t key_ns, key_size, inputs_since_key;
     uint64_t told_count, told_total; // of the findings
-    z_stream packer;
+    struct packer *packer;
 
     // The block that is being filled. At either limit there is more to do than add to it.
     uint64_t block_ns, last_ns, look_ns;
@@ -88,23 +88,11 @@ static void make_room(struct tape *tape, size_t size) {
     publish(tape);
 }
 
-struct piece {
-    const void *bytes;
-    size_t size;
-};
-
 static size_t write_block(struct tape *tape, uint64_t t_ns, bool is_key, const struct piece *pieces,
                           size_t count) {
-    z_stream *packer = &tape->packer;
-    deflateReset(packer);
-    packer->next_out = tape->packed + sizeof(struct tape_block);
-    packer->avail_out = sizeof tape->packed - sizeof(struct tape_block);
-    for (size_t i = 0; i < count; i++) {
-        packer->next_in = (Bytef *)pieces[i].bytes;
-        packer->avail_in = (uInt)pieces[i].size;
-        deflate(packer, i + 1 == count ? Z_FINISH : Z_NO_FLUSH);
-    }
-    const struct tape_block block = {tape->state.end, t_ns, (uint32_t)packer->total_out, is_key};
+    struct tape_block block = {tape->state.end, t_ns, 0, is_key};
+    block.size = (uint32_t)packer_pack(tape->packer, pieces, count, tape->packed + sizeof block,
+                                       sizeof tape->packed - sizeof block);
     const size_t size = sizeof block + block.size;
     memcpy(tape->packed, &block, sizeof block);
     make_room(tape, size);
@@ -177,8 +165,7 @@ static void put_varint(struct tape *tape, uint64_t number) {
     tape->inputs[tape->size++] = (uint8_t)number;
 }
 
-OUT_OF_LINE static void spell_out(struct tape *tape, const struct board_input *input,
-                                  uint64_t delay_ns) {
+static void spell_out(struct tape *tape, const struct board_input *input, uint64_t delay_ns) {
     tape->inputs[tape->size++] = TAPE_SPELT_OUT;
     tape->inputs[tape->size++] = (uint8_t)input->kind;
     tape->inputs[tape->size++] = (uint8_t)input->chip;
@@ -186,8 +173,15 @@ OUT_OF_LINE static void spell_out(struct tape *tape, const struct board_input *i
     put_varint(tape, input->value);
 }
 
-static void record(void *context, const struct board_input *input) {
-    struct tape *tape = context;
+static inline uint64_t name_of(uint64_t delay_ns, uint32_t levels) {
+    return (delay_ns << LINE_COUNT | levels) + 1;
+}
+
+static inline size_t first_place_of(uint64_t name) {
+    return name * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS);
+}
+
+OUT_OF_LINE static void record_anything(struct tape *tape, const struct board_input *input) {
     if (((input->t_ns >= tape->look_ns || tape->size >= tape->look_size) &&
          !look_up(tape, input->t_ns)) ||
         (input->kind == INPUT_DRIVE && input->value == tape->board->driven)) {
@@ -197,8 +191,8 @@ static void record(void *context, const struct board_input *input) {
     tape->last_ns = input->t_ns;
     tape->key.moments += delay_ns != 0;
     if (input->kind == INPUT_DRIVE && delay_ns >> TAPE_SHORT_DELAY_BITS == 0) {
-        const uint64_t name = (delay_ns << LINE_COUNT | input->value) + 1;
-        size_t place = name * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS);
+        const uint64_t name = name_of(delay_ns, input->value);
+        size_t place = first_place_of(name);
         for (; tape->known[place] != 0; place = (place + 1) % COUNT_OF(tape->known)) {
             if (tape->known[place] == name) {
                 tape->inputs[tape->size++] = tape->numbers[place];
@@ -213,9 +207,26 @@ static void record(void *context, const struct board_input *input) {
     spell_out(tape, input, delay_ns);
 }
 
+// Nearly every input is one that is known.
+static void record(void *context, const struct board_input *input) {
+    struct tape *tape = context;
+    const uint64_t delay_ns = input->t_ns - tape->last_ns;
+    const uint64_t name = name_of((uint32_t)delay_ns, input->value);
+    const size_t place = first_place_of(name);
+    if (tape->known[place] != name || (delay_ns >> 32 | input->kind) != INPUT_DRIVE ||
+        input->t_ns >= tape->look_ns || tape->size >= tape->look_size ||
+        input->value == tape->board->driven) {
+        record_anything(tape, input);
+        return;
+    }
+    tape->last_ns = input->t_ns;
+    tape->key.moments += delay_ns != 0;
+    tape->inputs[tape->size++] = tape->numbers[place];
+}
+
 struct tape *tape_open(FILE *file, const struct tape_plan *plan, struct error *error) {
     struct tape *tape = calloc(1, sizeof *tape);
-    if (tape == NULL || deflateInit(&tape->packer, Z_BEST_SPEED) != Z_OK) {
+    if (tape == NULL || (tape->packer = packer_open()) == NULL) {
         error_set(error, "out of memory");
         fclose(file);
         free(tape);
@@ -305,7 +316,7 @@ bool tape_end(struct tape *tape, struct error *error) {
 
 void tape_close(struct tape *tape) {
     if (tape != NULL) {
-        deflateEnd(&tape->packer);
+        packer_close(tape->packer);
         fclose(tape->file);
         free(tape);
     }
