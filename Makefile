@@ -1,6 +1,7 @@
 # make            build into build/; installs nothing
 # make demo       show a demo          make test      run every test
 # make install    PREFIX, DESTDIR      make deb       a Debian package
+# make windows    a zip for Windows    make test-windows   try it under wine
 # make lint, make bench, make fuzz, make pictures: see docs/developing.md
 VERSION := 1.0.0
 BUILD ?= build
@@ -12,7 +13,7 @@ MAKEFLAGS += --no-print-directory
 
 has = $(shell pkg-config --exists $(1) 2>/dev/null && echo yes)
 INFLATE := $(if $(and $(call has,libisal),$(if $(NO_ISAL),,yes)),libisal,zlib)
-LIBRARIES := libcjson libzip libpng cgif freetype2 $(sort zlib $(INFLATE))
+LIBRARIES := libcjson libzip libpng libgif freetype2 $(sort zlib $(INFLATE))
 WITH_WINDOW := $(if $(HEADLESS),,$(call has,sdl2))
 WITH_AVR := $(if $(NO_AVR),,$(call has,simavr))
 
@@ -21,8 +22,8 @@ links_of = $(shell pkg-config --libs $(1) 2>/dev/null)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 # A chip's private state is a byte array that its model sees as a struct, hence no strict aliasing.
 # Fused multiplication would let pictures differ between machines.
-LANGUAGE := -std=c11 -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing \
-	-ffp-contract=off $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) $(if $(and $(call has,libdw),$(if $(NO_LIBDW),,yes)),-DHAVE_LIBDW) \
+DIALECT := -std=c11 -DETSIM_VERSION='"$(VERSION)"' -iquote . -fno-strict-aliasing -ffp-contract=off
+LANGUAGE := $(DIALECT) $(if $(filter libisal,$(INFLATE)),-DHAVE_ISAL) $(if $(and $(call has,libdw),$(if $(NO_LIBDW),,yes)),-DHAVE_LIBDW) \
 	$(call headers_of,$(LIBRARIES) $(if $(WITH_WINDOW),sdl2) $(if $(WITH_AVR),simavr))
 # All else is compiled as plain C11, so that it cannot call the system by accident.
 SYSTEM := -D_GNU_SOURCE
@@ -35,8 +36,9 @@ objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(addsuffix /*.c,
 RESOURCES := $(sort $(wildcard scenarios/first/* sim/firmware/arm/parts/*))
 AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
 AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
-CORE := $(call objects_in,bus bus/base bus/base/posix bus/capture bus/capture/* bus/capture/*/* chips chips/* \
-	sim sim/* sim/firmware/symbols sim/firmware/arm sim/firmware/arm/* frontend/draw frontend/pictures frontend/session) $(BUILD)/obj/resources.o
+PORTABLE := bus bus/base bus/capture bus/capture/* bus/capture/*/* chips chips/* sim sim/* \
+	sim/firmware/symbols sim/firmware/arm sim/firmware/arm/* frontend/draw frontend/pictures frontend/session
+CORE := $(call objects_in,$(PORTABLE) bus/base/posix) $(BUILD)/obj/resources.o
 KERNEL := $(call objects_in,sim/firmware/linux/kernel)
 COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux) $(KERNEL)
 AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,sim/firmware/avr))
@@ -74,6 +76,7 @@ $(BUILD)/etsim-avr: $(COMMANDS) $(AVR) $(BUILD)/core.a
 
 $(BUILD)/etsim-view: $(WINDOW) $(BUILD)/core.a
 	@$(LINK) $^ $(LINKS) $(call links_of,sdl2) -o $@
+	@ln -sfn "$(CURDIR)/scenarios/demos" $(BUILD)/demos
 
 # Never sanitized: it is loaded into other people's programs.
 $(BUILD)/libetsim-exec.so: $(SHIM) $(wildcard sim/firmware/linux/*.h sim/firmware/linux/shim/*.h) | check-libraries
@@ -90,13 +93,20 @@ $(BUILD)/libetsim.so: $(LIBRARY) $(BUILD)/core.a
 	@$(LINK) -shared -Wl,-soname,libetsim.so.1 $^ $(LINKS) -o $@.1
 	@ln -sf libetsim.so.1 $@
 
-# The headers as they are installed, and pkg-config files for using the build folder as it is.
-$(BUILD)/include/etsim.h: frontend/library/etsim.h frontend/library/adapter.h $(wildcard frontend/library/*/*.h frontend/library/*/*/*.h) frontend/install/write-pc
-	@mkdir -p $(@D)/etsim
-	@cp -r $(addprefix frontend/library/,adapter.h arduino esp-idf stm32) $(@D)/etsim/
-	@for family in $(STM32_FAMILIES); do echo '#include "stm32_hal.h"' >$(@D)/etsim/stm32/stm32$${family}xx_hal.h; done
+HEADERS := frontend/library/etsim.h frontend/library/adapter.h $(wildcard frontend/library/*/*.h frontend/library/*/*/*.h)
+# Puts the headers in a folder, as they are installed.
+define copy_headers
+	@mkdir -p $(1)/etsim
+	@cp -r $(addprefix frontend/library/,adapter.h arduino esp-idf stm32) $(1)/etsim/
+	@for family in $(STM32_FAMILIES); do echo '#include "stm32_hal.h"' >$(1)/etsim/stm32/stm32$${family}xx_hal.h; done
+	@cp frontend/library/etsim.h $(1)/
+endef
+
+# With pkg-config files for using the build folder as it is.
+$(BUILD)/include/etsim.h: $(HEADERS) frontend/install/write-pc
+	@mkdir -p $(@D)
 	@frontend/install/write-pc "$(BUILD)" $(VERSION) "$(abspath $(BUILD))/include" "$(abspath $(BUILD))" $(LIBRARIES)
-	@cp $< $@
+	$(call copy_headers,$(@D))
 
 clean:
 	rm -rf $(BUILD)
@@ -119,5 +129,5 @@ test:
 packages:
 	@frontend/install/packages build $(if $(HEADLESS),,window) avr
 
-include frontend/install/install.mk tests/tests.mk
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+include frontend/install/install.mk frontend/install/windows/windows.mk tests/tests.mk
+-include $(shell find $(BUILD)/obj $(WINDOWS)/obj -name '*.d' 2>/dev/null)

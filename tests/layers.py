@@ -7,18 +7,18 @@ import sys
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 # A file may include its own floor and those before it. Floors in one list stand side by side, and know nothing of each other.
 FLOORS = [
-    ["bus/base/"], ["bus/base/posix/"], ["bus/"],
+    ["bus/base/"], ["bus/base/posix/", "bus/base/windows/"], ["bus/"],
     ["bus/capture/"], ["bus/capture/input/"], ["bus/capture/formats/", "bus/capture/lines/"], ["bus/capture/open."],
     ["chips/"], [f"chips/{folder.name}/" for folder in (ROOT / "chips").iterdir() if folder.is_dir()],
     ["sim/"], ["sim/scenario/json"], ["sim/scenario/layout."], ["sim/scenario/setup."], ["sim/replay/"],
     ["sim/firmware/elf.", "sim/firmware/calls."], ["sim/firmware/image."], ["sim/firmware/symbols/", "sim/firmware/arm/core/"], ["sim/firmware/"],
-    ["sim/firmware/arm/", "sim/firmware/avr/", "sim/firmware/linux/"], ["sim/firmware/arm/peripherals/"], ["sim/scenario/"],
+    ["sim/firmware/arm/", "sim/firmware/avr/", "sim/firmware/linux/"], ["sim/firmware/arm/peripherals/", "sim/firmware/windows/"], ["sim/scenario/"],
     ["frontend/draw/"], ["frontend/pictures/"], ["frontend/session/"], ["frontend/cli/", "frontend/window/", "frontend/library/"],
 ]
 RANKS = {floor: rank for rank, floors in enumerate(FLOORS) for floor in floors}
 CORE = ["bus/i2c*", "bus/three_wire*", "bus/timing*", "bus/controller*", "bus/wires*", "chips/*", "chips/*/*", "sim/board*", "sim/watch/*"]
-SYSTEM = ("bus/base/posix/", "sim/firmware/linux/")
-SYSTEM_HEADER = r"#include <(unistd|fcntl|poll|spawn|signal|dirent|dlfcn|iconv|pthread|windows|sys/\w+)\.h>|\b_WIN32\b"
+SYSTEM = ("bus/base/posix/", "bus/base/windows/", "sim/firmware/linux/")
+SYSTEM_HEADER = r"#include <(unistd|fcntl|poll|spawn|signal|dirent|dlfcn|iconv|pthread|windows|sys/\w+)\.h>|\b(_WIN32|_WIN64|__MINGW\w+|_MSC_VER)\b"
 
 
 def floor_of(name):
@@ -35,7 +35,7 @@ for path in sorted(path for top in ("bus", "chips", "sim", "frontend") for path 
         faults += [f"{name} calls {call}" for call in re.findall(r"\b([cm]alloc|f?printf|fopen|os_\w+)\(", text)]
     if "<SDL.h>" in text and not name.startswith("frontend/window/"):
         faults.append(f"{name} includes SDL")
-    if re.search(SYSTEM_HEADER, text) and not name.startswith(SYSTEM):
+    if re.search(SYSTEM_HEADER, text) and not name.startswith(SYSTEM + ("bus/base/base.h",)):
         faults.append(f"{name} reaches the operating system past bus/base/os.h")
 
 # Within a capture's folders and a chip's, no two files include each other, however indirectly.

@@ -1,5 +1,5 @@
-// Every call that differs between operating systems. posix/ has them for Linux. Paths and text are
-// UTF-8, files are binary, and a failure leaves its cause in errno.
+// Every call that differs between operating systems; posix/ and windows/ have them. Paths and text
+// are UTF-8, files are binary, and a failure leaves its cause in errno.
 #ifndef ETSIM_BUS_BASE_OS_H
 #define ETSIM_BUS_BASE_OS_H
 
@@ -9,15 +9,21 @@
 
 enum { PATH_SIZE = 4096, OS_FOR_EVER = -1 };
 
-// The first thing that a program does.
-void os_begin(void);
+// The first thing that a program does. It makes the arguments UTF-8.
+void os_begin(int *count, char ***arguments);
+// What `paths`, which ends with NULL, stands for where the shell leaves wildcards to programs.
+char **os_expand_wildcards(char **paths);
+// From the environment, or NULL. It lasts until the next call.
+const char *os_variable(const char *name);
+// False if a window is sure to have no place to open.
+bool os_has_desktop(void);
 // For pacing and progress only: nothing that is simulated may depend on it.
 uint64_t os_wall_clock_ns(void);
 void os_sleep(uint64_t ns);
 // From now on, `handler` interrupts the calling thread each time it has computed for so long.
 void os_interrupt_computing(uint32_t period_ms, void (*handler)(void));
 size_t os_core_count(void);
-// From a code page such as "GBK" or "WINDOWS-1252".
+// From "GBK" or "WINDOWS-1252".
 bool os_convert_text(const char *code_page, char *out, size_t size, const char *text);
 
 // Files by name
@@ -41,7 +47,7 @@ void os_make_folder(const char *path);
 bool os_list_folder(const char *path, bool (*take)(void *context, const char *name), void *context);
 // Gives `path` the bytes that `write` puts out, all at once or not at all.
 bool os_replace(const char *path, bool (*write)(FILE *from, FILE *to), FILE *from);
-// Finds another part of etsim: beside this one in the build folder, or where they are installed.
+// Finds a program or file of etsim's own: beside this program, or where they are installed.
 bool os_locate(const char *name, char path[PATH_SIZE]);
 
 // Open files, which no other program inherits
@@ -54,8 +60,10 @@ FILE *os_temporary(struct error *error);
 // The same file again, for reading. It lasts when the first is closed.
 FILE *os_share(FILE *file);
 struct file_facts os_facts_of(FILE *file);
+// Whether it is a terminal that obeys escape sequences.
 bool os_is_terminal(FILE *file);
-// These four pass by the C library's buffer. The reads return a count, or -1.
+// These four pass by the C library's buffer. The reads return a count, or -1. Those that take an
+// offset may move the file's own.
 bool os_await_input(FILE *file, int32_t timeout_ms);
 int64_t os_read(FILE *file, void *to, size_t size);
 int64_t os_read_at(FILE *file, uint64_t offset, void *to, size_t size);
@@ -102,7 +110,8 @@ void os_become(const char *path, char **arguments);
 
 // Libraries that are loaded only when they are needed. Each gives NULL if it is not there.
 
-void *os_library(const char *name);
+// For "libdw" and 1, that is libdw.so.1 or libdw.dll.
+void *os_library(const char *name, uint32_t version);
 // Stores the function's address in the pointer at `to`.
 bool os_library_function(void *library, const char *name, void *to);
 

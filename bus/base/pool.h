@@ -7,10 +7,14 @@
 
 #include <stdio.h>
 
+enum { POOL_TASK_SIZE_MAX = 8192 };
+
 struct pool_tasks {
     size_t count;
+    // In the parent: the task as bytes without pointers, which are all that its worker is told.
+    size_t (*describe)(void *context, size_t index, void *task);
     // In a worker. Writes a result, and returns a status.
-    int32_t (*run)(void *context, size_t index, FILE *result);
+    int32_t (*run)(void *context, const void *task, FILE *result);
     // The same in the parent, for a task whose worker ended.
     int32_t (*give_up)(void *context, size_t index, const char *why, FILE *result);
     // In the parent.
@@ -18,6 +22,9 @@ struct pool_tasks {
     void *context;
 };
 
+// To be called as soon as tasks could be run. A process that was started as a worker runs them
+// here, and does not return.
+void pool_serve(const struct pool_tasks *tasks);
 bool pool_run(const struct pool_tasks *tasks, size_t at_once, struct error *error);
 
 #endif

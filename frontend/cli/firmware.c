@@ -5,6 +5,7 @@
 #include "frontend/session/results.h"
 #include "frontend/session/session_outputs.h"
 #include "sim/firmware/avr/host.h"
+#include "sim/firmware/linux/host.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,6 +68,12 @@ static enum exit_status conclude(struct session *session, struct results *result
     const struct options *options = session->options;
     struct plan plan = {spec, end_ns};
     struct error failure;
+    const char *const sources[] = {spec->image, options->board, spec->mcu};
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        if (sources[i] != NULL) {
+            session_note_source(session, sources[i]);
+        }
+    }
     const enum firmware_state state = run_to_the_end(
         &plan, session, options_console(options), (struct firmware_listener){note, NULL}, &failure);
     plan.end_ns = min_u64(end_ns, session->board.now_ns);
@@ -133,7 +140,7 @@ enum exit_status command_exec(const struct options *options, struct error *error
                                  .command = options->operands,
                                  .wires = options->wires,
                                  .bus = (uint32_t)options->bus};
-    return host(options, &spec, options->for_ns, error);
+    return linux_host_is_here(error) ? host(options, &spec, options->for_ns, error) : EXIT_REFUSED;
 }
 
 static enum exit_status run_binary(const struct options *options, enum firmware_kind kind,

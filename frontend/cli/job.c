@@ -43,7 +43,7 @@ static bool write_diff(const struct running *running, const struct failure *fail
     text_format(name, sizeof name, "%s",
                 running->job->path + strlen(running->job->path) -
                     min_u64(strlen(running->job->path), sizeof name - 1));
-    for (char *at = name; (at = strpbrk(at, "/.")) != NULL;) {
+    for (char *at = name; (at = strpbrk(at, "/\\:.")) != NULL;) {
         *at = '_';
     }
     static const char *const corners[] = {"", "-slow", "-fast"};

@@ -18,7 +18,8 @@ static const struct entry {
     {"run", "PATH...", COMMAND_RUN, 1, SIZE_MAX, command_run,
      "Run scenarios: files, or folders searched recursively",
      "etsim run tests/ --junit results.xml"},
-    {"view", "FILE", COMMAND_VIEW, 1, 1, command_view, "Show a scenario or a capture in the window",
+    {"view", "[FILE]", COMMAND_VIEW, 0, 1, command_view,
+     "Show a scenario, a capture or firmware in the window; with no file, the demos",
      "etsim view first.json"},
     {"replay", "CAPTURE", COMMAND_REPLAY, 1, 1, command_replay,
      "Drive the chips from a capture; print findings and the last picture",
@@ -26,7 +27,7 @@ static const struct entry {
     {"decode", "CAPTURE", COMMAND_DECODE, 1, 1, command_decode,
      "List the bus messages in a capture", "etsim decode board.sr --chip et6142"},
     {"exec", "-- PROGRAM ARG...", COMMAND_EXEC, 1, SIZE_MAX, command_exec,
-     "Run a Linux program whose /dev/i2c-N is the simulated bus",
+     "Run a Linux program whose I2C, SPI and GPIO devices are the board's",
      "etsim exec --chip et6142 -- i2cdetect -y 1"},
     {"arm", "FIRMWARE", COMMAND_ARM, 1, 1, command_arm,
      "Run Cortex-M firmware (.elf, .axf, .hex or .bin)",
@@ -90,6 +91,10 @@ static enum exit_status run_command(char **arguments, char **words, struct error
         printf("\nExample:\n  %s\n", entry->example);
         return EXIT_PASSED;
     }
+    options.operands = os_expand_wildcards(options.operands);
+    for (options.operand_count = 0; options.operands[options.operand_count] != NULL;) {
+        options.operand_count++;
+    }
     if (options.operand_count < entry->least || options.operand_count > entry->most) {
         error_set(error, "usage: etsim %s [OPTION...] %s\nFor example: %s", entry->name,
                   entry->operands, entry->example);
@@ -102,7 +107,7 @@ static enum exit_status run_command(char **arguments, char **words, struct error
 int main(int count, char **arguments) {
     struct error error = {""};
     enum exit_status status = EXIT_PASSED;
-    os_begin();
+    os_begin(&count, &arguments);
     char **words = calloc((size_t)count + 1, sizeof *words);
     if (count < 2 || words == NULL) {
         print_overview(stderr);

@@ -1,4 +1,4 @@
-// `etsim replay`, and `etsim view`, which is that or `etsim run` with the window.
+// `etsim replay`
 #include "bus/base/files.h"
 #include "bus/base/os.h"
 #include "frontend/cli/commands.h"
@@ -98,29 +98,4 @@ enum exit_status command_replay(const struct options *options, struct error *err
     replay_close(&replaying->replay);
     free(replaying);
     return status;
-}
-
-// JSON begins with a brace or a comment, and no capture format does.
-static bool is_scenario(const char *path) {
-    uint8_t start[256];
-    const char *suffix = strrchr(path, '.');
-    const size_t count = files_peek(path, start, sizeof start);
-    size_t at = 0;
-    while (at < count && (start[at] <= ' ' || start[at] >= 0x80)) {
-        at++;
-    }
-
-    return (at < count && (start[at] == '{' || start[at] == '/')) ||
-           (suffix != NULL && text_equal_nocase(suffix, ".json"));
-}
-
-enum exit_status command_view(const struct options *options, struct error *error) {
-    if (!is_scenario(options->operands[0])) {
-        return command_replay(options, error);
-    }
-    if (options->board != NULL || options->chips.count > 0) {
-        error_set(error, "a scenario names its own chips, so it takes no --chip or --board");
-        return EXIT_REFUSED;
-    }
-    return command_run(options, error);
 }

@@ -54,9 +54,23 @@ static void take_result(struct batch *batch, const char *path, enum exit_status 
     results_add(&batch->results, &result);
 }
 
-static int32_t run_task(void *context, size_t index, FILE *result) {
+struct task {
+    uint8_t corner;
+    char path[PATH_SIZE];
+};
+
+static size_t describe_task(void *context, size_t index, void *bytes) {
+    const struct job job = job_at(context, index);
+    struct task *task = bytes;
+    task->corner = (uint8_t)job.corner;
+    text_format(task->path, sizeof task->path, "%s", job.path);
+    return offsetof(struct task, path) + strlen(task->path) + 1;
+}
+
+static int32_t run_task(void *context, const void *bytes, FILE *result) {
     struct batch *batch = context;
-    const struct job job = job_at(batch, index);
+    const struct task *task = bytes;
+    const struct job job = {task->path, (enum corner)task->corner};
     struct session *session = NULL;
     struct error error;
     const enum exit_status status =
@@ -111,6 +125,8 @@ static bool run_one(struct batch *batch, const char *path, struct error *error) 
 
 static bool run_all(struct batch *batch, struct error *error) {
     const struct options *options = batch->options;
+    struct pool_tasks tasks = {0, describe_task, run_task, give_up_task, collect_task, batch};
+    pool_serve(&tasks);
     const bool one_file =
         options->operand_count == 1 && os_facts(options->operands[0]).kind != FILE_FOLDER;
     if (one_file && !options->corners && options->filter == NULL && options->shard == NULL) {
@@ -119,8 +135,7 @@ static bool run_all(struct batch *batch, struct error *error) {
     if (!gather_scenarios(&batch->gathering, options, &batch->scenario, error)) {
         return false;
     }
-    const struct pool_tasks tasks = {batch->gathering.scenarios.count * batch->corners, run_task,
-                                     give_up_task, collect_task, batch};
+    tasks.count = batch->gathering.scenarios.count * batch->corners;
     if (tasks.count == 1) {
         return run_one(batch, batch->gathering.scenarios.paths[0], error);
     }

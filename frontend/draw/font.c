@@ -6,8 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include FT_FREETYPE_H
+#include "bus/base/files.h"
 
-enum { CACHE_PLACES = 1024 };
+enum { CACHE_PLACES = 1024, FILE_SIZE_MAX = 256 << 20 };
 
 struct glyph {
     uint32_t character;
@@ -19,13 +20,23 @@ struct glyph {
 struct font {
     FT_Library library;
     FT_Face face;
+    uint8_t *file;
     int32_t size;
     struct glyph cache[CACHE_PLACES];
 };
 
+// FreeType itself could not open a path with Chinese in it on Windows.
+static bool load(struct font *font, const char *path) {
+    size_t size = 0;
+    free(font->file);
+    font->file = path != NULL ? files_read(path, FILE_SIZE_MAX, &size, &(struct error){""}) : NULL;
+    return font->file != NULL &&
+           FT_New_Memory_Face(font->library, font->file, (FT_Long)size, 0, &font->face) == 0;
+}
+
 struct font *font_open(struct error *error) {
-    const char *const paths[] = {
-        getenv("ETSIM_FONT"),
+    char own[PATH_SIZE];
+    static const char *const paths[] = {
         "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf",
         "/usr/share/fonts/dejavu-sans-mono-fonts/DejaVuSansMono.ttf",
         "/usr/share/fonts/TTF/DejaVuSansMono.ttf",
@@ -34,11 +45,14 @@ struct font *font_open(struct error *error) {
     };
     struct font *font = calloc(1, sizeof *font);
     if (font != NULL && FT_Init_FreeType(&font->library) == 0) {
-        for (size_t i = 0; i < COUNT_OF(paths); i++) {
-            if (paths[i] != NULL && FT_New_Face(font->library, paths[i], 0, &font->face) == 0) {
-                font_set_size(font, 13);
-                return font;
-            }
+        bool loaded = load(font, os_variable("ETSIM_FONT")) ||
+                      (os_locate("DejaVuSansMono.ttf", own) && load(font, own));
+        for (size_t i = 0; i < COUNT_OF(paths) && !loaded; i++) {
+            loaded = load(font, paths[i]);
+        }
+        if (loaded) {
+            font_set_size(font, 13);
+            return font;
         }
     }
     font_close(font);
@@ -53,6 +67,7 @@ void font_close(struct font *font) {
             free(font->cache[i].mask);
         }
         FT_Done_FreeType(font->library);
+        free(font->file);
         free(font);
     }
 }

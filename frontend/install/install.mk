@@ -5,7 +5,7 @@ INSTALLED := bin/etsim lib/etsim lib/libetsim.a lib/libetsim.so lib/libetsim.so.
 	include/etsim lib/pkgconfig/etsim.pc lib/pkgconfig/etsim-arduino.pc lib/pkgconfig/etsim-stm32.pc \
 	lib/pkgconfig/etsim-esp-idf.pc \
 	share/etsim share/doc/etsim share/man/man1/etsim.1 share/bash-completion/completions/etsim \
-	bin/etsim-view bin/etsim-avr
+	bin/etsim-view bin/etsim-avr share/man/man1/etsim-view.1 share/man/man1/etsim-avr.1
 
 install: all
 	install -d $(addprefix $(TO)/,bin lib/etsim lib/pkgconfig include share/etsim share/doc/etsim \
@@ -16,10 +16,11 @@ install: all
 	ln -sf libetsim.so.1 $(TO)/lib/libetsim.so
 	cp -R $(BUILD)/include/. $(TO)/include/
 	frontend/install/write-pc $(TO)/lib/pkgconfig $(VERSION) "$(PREFIX)/include" "$(PREFIX)/lib" $(LIBRARIES)
-	frontend/install/write-man $(BUILD)/etsim >$(TO)/share/man/man1/etsim.1
+	for program in $(notdir $(PROGRAMS)); do frontend/install/write-man $(BUILD)/etsim $$program >$(TO)/share/man/man1/$$program.1; done
 	install -m 644 frontend/install/etsim.bash $(TO)/share/bash-completion/completions/etsim
 	cp -R scenarios/etsim.schema.json scenarios/demos scenarios/readings scenarios/firmware $(TO)/share/etsim/
-	cp -R README.md LICENSE docs $(TO)/share/doc/etsim/
+	rm $(TO)/share/etsim/demos/generate.py
+	frontend/install/copy-manual $(TO)/share/doc/etsim ../../etsim ../../../include
 
 uninstall:
 	rm -rf $(addprefix $(TO)/,$(INSTALLED))

@@ -33,7 +33,7 @@ bool library_fail(const struct error *cause, etsim_error *error) {
 
 // At spaces, except between double quotes.
 static bool split_words(etsim_board *board, const char *words, char **more, struct error *error) {
-    const char *added = getenv("ETSIM_OPTIONS");
+    const char *added = os_variable("ETSIM_OPTIONS");
     size_t count = 0;
     text_format(board->text, sizeof board->text, "%s %s", words != NULL ? words : "",
                 added != NULL ? added : "");

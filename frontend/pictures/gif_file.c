@@ -3,16 +3,18 @@
 #include "frontend/pictures/film.h"
 #include "frontend/pictures/palette.h"
 
-#include <cgif.h>
+#include <gif_lib.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { FRAMES_SAMPLED = 60, TICKS_PER_S = 100 };
+enum { FRAMES_SAMPLED = 60, TICKS_PER_S = 100, COLOR_BITS = 8 };
 
 struct studio {
     struct film *film;
     struct led_painter painter;
     struct canvas canvas;
     struct palette palette;
+    uint8_t *shown, *line; // the frame before, and one line of this one
     uint8_t indexes[];
 };
 
@@ -23,8 +25,68 @@ static void draw_frame(struct studio *studio, uint64_t frame) {
               &film->head.board, film->lights);
 }
 
-static int write_bytes(void *file, const uint8_t *bytes, const size_t count) {
-    return fwrite(bytes, 1, count, file) == count ? 0 : -1;
+static int write_bytes(GifFileType *gif, const GifByteType *bytes, int count) {
+    return (int)fwrite(bytes, 1, (size_t)count, gif->UserData);
+}
+
+static bool put_head(GifFileType *gif, const struct studio *studio) {
+    static const char looping[] = "NETSCAPE2.0";
+    static const uint8_t for_ever[] = {1, 0, 0};
+    GifColorType colors[1 << COLOR_BITS] = {{0}};
+    memcpy(colors, studio->palette.rgb, (size_t)3 * studio->palette.size);
+    EGifSetGifVersion(gif, true);
+    return EGifPutScreenDesc(gif, studio->canvas.width, studio->canvas.height, COLOR_BITS, 0,
+                             &(ColorMapObject){COUNT_OF(colors), COLOR_BITS, false, colors}) &&
+           EGifPutExtensionLeader(gif, APPLICATION_EXT_FUNC_CODE) &&
+           EGifPutExtensionBlock(gif, sizeof looping - 1, looping) &&
+           EGifPutExtensionBlock(gif, sizeof for_ever, for_ever) && EGifPutExtensionTrailer(gif);
+}
+
+// At least one pixel, since a frame cannot be empty.
+static struct rect changed_part(const struct studio *studio) {
+    const int32_t width = studio->canvas.width;
+    int32_t left = width;
+    int32_t right = 0;
+    int32_t top = -1;
+    int32_t bottom = 0;
+    for (int32_t y = 0; y < studio->canvas.height; y++) {
+        const uint8_t *now = studio->indexes + (ptrdiff_t)y * width;
+        const uint8_t *before = studio->shown + (ptrdiff_t)y * width;
+        if (memcmp(now, before, (size_t)width) != 0) {
+            for (int32_t x = 0; x < left; x++) {
+                left = now[x] != before[x] ? x : left;
+            }
+            for (int32_t x = width; x > right; x--) {
+                right = now[x - 1] != before[x - 1] ? x : right;
+            }
+            top = top < 0 ? y : top;
+            bottom = y + 1;
+        }
+    }
+    return top < 0 ? (struct rect){0, 0, 1, 1}
+                   : (struct rect){left, top, right - left, bottom - top};
+}
+
+// What is as it was in the frame before is left transparent.
+static bool put_frame(GifFileType *gif, struct studio *studio, int32_t ticks) {
+    const struct rect part = changed_part(studio);
+    GifByteType control[4];
+    EGifGCBToExtension(&(GraphicsControlBlock){DISPOSE_DO_NOT, false, ticks, PALETTE_COLORS},
+                       control);
+    bool ok = EGifPutExtension(gif, GRAPHICS_EXT_FUNC_CODE, sizeof control, control) &&
+              EGifPutImageDesc(gif, part.x, part.y, part.width, part.height, false, NULL);
+    for (int32_t y = part.y; y < part.y + part.height && ok; y++) {
+        const ptrdiff_t start = (ptrdiff_t)y * studio->canvas.width + part.x;
+        const uint8_t *restrict now = studio->indexes + start;
+        uint8_t *restrict shown = studio->shown + start;
+        uint8_t *restrict line = studio->line;
+        for (int32_t x = 0; x < part.width; x++) {
+            line[x] = now[x] == shown[x] ? PALETTE_COLORS : now[x];
+            shown[x] = now[x];
+        }
+        ok = EGifPutLine(gif, line, part.width);
+    }
+    return ok;
 }
 
 static bool encode(struct studio *studio, FILE *file, struct error *error) {
@@ -35,25 +97,19 @@ static bool encode(struct studio *studio, FILE *file, struct error *error) {
         palette_count(&studio->palette, &studio->canvas);
     }
     palette_choose(&studio->palette);
-    CGIF_Config config = {.pGlobalPalette = studio->palette.rgb,
-                          .numGlobalPaletteEntries = studio->palette.size,
-                          .attrFlags = CGIF_ATTR_IS_ANIMATED,
-                          .width = (uint16_t)studio->canvas.width,
-                          .height = (uint16_t)studio->canvas.height,
-                          .pWriteFn = write_bytes,
-                          .pContext = file};
-    CGIF *gif = film_rewind(film, error) ? cgif_newgif(&config) : NULL;
-    for (uint64_t frame = 0; gif != NULL && frame < frames; frame++) {
-        CGIF_FrameConfig picture = {.pImageData = studio->indexes,
-                                    .genFlags = CGIF_FRAME_GEN_USE_TRANSPARENCY |
-                                                CGIF_FRAME_GEN_USE_DIFF_WINDOW,
-                                    .delay = (uint16_t)((frame + 1) * TICKS_PER_S / film->fps -
-                                                        frame * TICKS_PER_S / film->fps)};
+    if (!film_rewind(film, error)) {
+        return false;
+    }
+    GifFileType *gif = EGifOpen(file, write_bytes, NULL);
+    bool ok = gif != NULL && put_head(gif, studio);
+    for (uint64_t frame = 0; ok && frame < frames; frame++) {
         draw_frame(studio, frame);
         palette_map(&studio->palette, &studio->canvas, studio->indexes);
-        cgif_addframe(gif, &picture);
+        ok = put_frame(
+            gif, studio,
+            (int32_t)((frame + 1) * TICKS_PER_S / film->fps - frame * TICKS_PER_S / film->fps));
     }
-    return (gif != NULL && cgif_close(gif) == CGIF_OK) ||
+    return (gif != NULL && EGifCloseFile(gif, NULL) && ok) ||
            fail(error, "cannot write the GIF; is the disk full?");
 }
 
@@ -62,11 +118,14 @@ bool film_write_gif(struct film *film, FILE *file, int32_t width, struct error *
         return false;
     }
     const int32_t height = leds_height(film->panel, width);
-    struct studio *studio = calloc(1, sizeof *studio + (size_t)width * (size_t)height);
+    const size_t pixels = (size_t)width * (size_t)height;
+    struct studio *studio = calloc(1, sizeof *studio + 2 * pixels + (size_t)width);
     if (studio == NULL) {
         return fail(error, "out of memory");
     }
     studio->film = film;
+    studio->shown = memset(studio->indexes + pixels, PALETTE_COLORS, pixels);
+    studio->line = studio->shown + pixels;
     studio->painter.font = font_open(error);
     const bool ok =
         canvas_open(&studio->canvas, width, height, error) && encode(studio, file, error);

@@ -4,7 +4,7 @@
 
 #include "frontend/draw/canvas.h"
 
-// Colours are counted with six bits to a part. One index is left for the encoder's transparency.
+// Colours are counted with six bits to a part. One index is left for transparency.
 enum { PALETTE_CELLS = 1 << 18, PALETTE_COLORS = 255 };
 
 struct palette {

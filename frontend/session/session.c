@@ -54,6 +54,7 @@ bool session_open_window(struct session *session, struct error *error) {
                                            : start_tape(session, true, error)) &&
                     (!needed || viewer_start(&session->viewer, tape_file(session->tape),
                                              session->options, error));
+    session->greets = session->paced && getenv(RELOAD_VARIABLE) != NULL;
     session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
     return ok;
 }
@@ -91,7 +92,12 @@ uint64_t session_wall_ns(const struct session *session) {
 }
 
 bool session_show(struct session *session, bool wait) {
-    if (session->viewer.id == 0) {
+    if (session->greets) {
+        session->greets = false;
+        tape_flush(session->tape, &(struct error){""});
+        viewer_greet(&session->viewer);
+    }
+    if (session->viewer.lifeline == NULL) {
         return true;
     }
     const uint64_t now_ns = session->board.now_ns;
@@ -135,11 +141,7 @@ void session_close(struct session *session, bool linger) {
     if (session == NULL) {
         return;
     }
-    if (linger && session->viewer.id != 0) {
-        fflush(NULL);
-        viewer_was_closed(&session->viewer, OS_FOR_EVER);
-    }
-    os_finish(&session->viewer, false);
+    viewer_stop(&session->viewer, linger);
     tape_close(session->tape);
     for (size_t i = 0; i < COUNT_OF(session->outputs); i++) {
         output_abandon(&session->outputs[i]);

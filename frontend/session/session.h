@@ -26,6 +26,7 @@ struct session {
     uint64_t excused;         // a bit for each finding code that does not fail it
     bool has_failed;          // for another reason than a finding
     bool paced;
+    bool greets;             // the window that started it, once the run is under way
     uint64_t wall_origin_ns; // the wall clock at simulated time 0
     uint64_t shown_wall_ns;
     struct board board;

@@ -12,17 +12,29 @@
 
 enum { ARGUMENTS_MAX = 256 };
 
-// etsim-view FROM_NS FLAGS [COMMAND...], where the command makes the run again.
+static bool can_repeat(const struct options *options) {
+    return (options->command &
+            (COMMAND_VIEW | COMMAND_RUN | COMMAND_REPLAY | COMMAND_ARM | COMMAND_AVR)) &&
+           options->operand_count > 0 && strcmp(options->operands[0], "-") != 0 &&
+           options->gdb_port == UINT64_MAX;
+}
+
+// etsim-view --handed FROM_NS FLAGS PART [COMMAND...], where the command makes the run again.
 static bool spawn(struct process *viewer, char *path, FILE *tape, const struct options *options) {
+    enum { BEFORE_COMMAND = 5 };
     char from[24];
     char flags[8];
-    char *arguments[ARGUMENTS_MAX] = {path, from, flags};
+    const bool has_part = options->mcu != NULL && options->command != COMMAND_AVR;
+    char *arguments[ARGUMENTS_MAX] = {path, VIEWER_HANDED, from, flags,
+                                      has_part ? (char *)options->mcu : ""};
     text_format(from, sizeof from, "%" PRIu64, options->from_ns);
-    text_format(flags, sizeof flags, "-%s%s", options->loop ? "l" : "", options->paused ? "p" : "");
-    const bool repeatable = (options->command & (COMMAND_VIEW | COMMAND_RUN | COMMAND_REPLAY)) &&
-                            strcmp(options->operands[0], "-") != 0;
-    for (size_t i = 0; repeatable && options->arguments[i] != NULL && i + 4 < ARGUMENTS_MAX; i++) {
-        arguments[3 + i] = options->arguments[i];
+    text_format(flags, sizeof flags, "-%s%s%s", options->loop ? "l" : "",
+                options->paused ? "p" : "",
+                options->command == COMMAND_VIEW && options->operand_count == 0 ? "s" : "");
+    for (size_t i = 0; can_repeat(options) && options->arguments[i] != NULL &&
+                       BEFORE_COMMAND + i + 1 < ARGUMENTS_MAX;
+         i++) {
+        arguments[BEFORE_COMMAND + i] = options->arguments[i];
     }
     return os_start(viewer,
                     &(struct process_plan){.path = path, .arguments = arguments, .handed = tape});
@@ -40,14 +52,33 @@ bool viewer_start(struct process *viewer, FILE *tape, const struct options *opti
     }
     // A zero byte says that it is open; any other text, why not.
     char answer[256] = "";
-    if (os_read(viewer->lifeline, answer, sizeof answer - 1) > 0 && answer[0] == '\0') {
+    if (os_read(viewer->lifeline, answer, 1) > 0 && answer[0] == '\0') {
         return true;
     }
+    os_read(viewer->lifeline, answer + 1, sizeof answer - 2);
     os_finish(viewer, false);
     return fail(error, "cannot open the window: %s. " ALTERNATIVES,
                 answer[0] != '\0' ? answer : "it did not start");
 }
 
+void viewer_greet(struct process *viewer) {
+    viewer->lifeline = os_handed(HANDED_LIFELINE);
+    if (viewer->lifeline != NULL) {
+        fputc('\0', viewer->lifeline);
+        fflush(viewer->lifeline);
+    }
+}
+
 bool viewer_was_closed(const struct process *viewer, int32_t timeout_ms) {
-    return viewer->id != 0 && os_await_input(viewer->lifeline, timeout_ms);
+    return viewer->lifeline != NULL && os_await_input(viewer->lifeline, timeout_ms);
+}
+
+void viewer_stop(struct process *viewer, bool linger) {
+    if (viewer->id != 0 && (linger || viewer_was_closed(viewer, 0))) {
+        fflush(NULL);
+        for (char byte = 0;
+             viewer_was_closed(viewer, OS_FOR_EVER) && os_read(viewer->lifeline, &byte, 1) > 0;) {
+        }
+    }
+    os_finish(viewer, false);
 }

@@ -1,5 +1,6 @@
 // The window is a program of its own, etsim-view, which is handed a tape to follow. It sends a byte
-// on its lifeline once it is open, and closes when the lifeline does.
+// on its lifeline once it is open, and another if it goes on to another run. It closes when the
+// lifeline does.
 #ifndef ETSIM_FRONTEND_SESSION_VIEWER_H
 #define ETSIM_FRONTEND_SESSION_VIEWER_H
 
@@ -7,9 +8,15 @@
 #include "frontend/session/options.h"
 #include "sim/tape.h"
 
+#define VIEWER_HANDED "--handed"
+
 bool viewer_start(struct process *viewer, FILE *tape, const struct options *options,
                   struct error *error);
-// Waits up to `timeout_ms`, which may be OS_FOR_EVER, for it to be closed.
+// In a live run that the window itself has started: tells it that the tape is worth showing.
+void viewer_greet(struct process *viewer);
+// Waits up to `timeout_ms` for it to be closed, or to lose interest in this run.
 bool viewer_was_closed(const struct process *viewer, int32_t timeout_ms);
+// With `linger`, or if it shows another run, that is when the user closes it.
+void viewer_stop(struct process *viewer, bool linger);
 
 #endif

@@ -6,7 +6,7 @@
 #include "frontend/draw/plot.h"
 #include "frontend/window/reel.h"
 
-enum { SPEED_COUNT = 15, SPEED_REAL_TIME = 8, TARGETS_MAX = 256 };
+enum { SPEED_COUNT = 15, SPEED_REAL_TIME = 8, TARGETS_MAX = 256, TEXT_POINTS = 13 };
 
 enum tab { TAB_REGISTERS, TAB_BUS, TAB_FINDINGS, TAB_NONE };
 
@@ -40,7 +40,8 @@ struct target {
 };
 
 struct app {
-    struct reel *reel;
+    struct reel *reel; // NULL until a file has been opened
+    bool chooses;      // the start page is shown instead
     uint64_t generation;
     struct playhead head;  // at the time that is shown
     struct playhead scope; // where the scope begins
@@ -96,6 +97,8 @@ void app_draw(struct app *app);
 void draw_side(struct app *app);
 void draw_scope(struct app *app);
 void draw_overlays(struct app *app);
+// Why a file did not load, and passing remarks.
+void draw_remarks(struct app *app);
 
 static inline int32_t points(const struct app *app, int32_t count) {
     return (int32_t)((float)count * app->scale + 0.5F);

@@ -2,7 +2,6 @@
 #include "frontend/window/app.h"
 
 enum {
-    TEXT_POINTS = 13,
     BAR_POINTS = 38,
     TIMELINE_POINTS = 56,
     SIDE_POINTS = 400,

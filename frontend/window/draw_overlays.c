@@ -19,12 +19,13 @@ static const char keys[] = "Space       pause, or play\n"
                            "S           scope; [ ] or the wheel zoom it\n"
                            "P           save a screenshot\n"
                            "F5          reload\n"
+                           "O           open a demo\n"
                            "Esc         close this, or the drawer\n"
                            "Q           quit\n"
                            "\n"
                            "Point at an LED to ask why; click it for a plot,\n"
                            "with Shift to add it. Click or drag the timeline.\n"
-                           "Drop a scenario or a capture here to open it.";
+                           "Drop a scenario, a capture or firmware to open it.";
 
 // Near (x, y), but all on the screen.
 static struct rect draw_card(struct app *app, int32_t x, int32_t y, int32_t text_width,
@@ -86,14 +87,9 @@ static void draw_story(struct app *app, const struct lamp *lamp, uint32_t index)
               STORY_COLUMNS * font_advance(app->font), COLOR_RULE, lines);
 }
 
-void draw_overlays(struct app *app) {
+void draw_remarks(struct app *app) {
     const struct rect stage = app->stage;
     const int32_t margin = points(app, 16);
-    uint32_t chip = 0;
-    const struct lamp *lamp = app_lamp_at_mouse(app, &chip);
-    if (lamp != NULL && !app->helps) {
-        draw_story(app, lamp, chip);
-    }
     if (app->problem[0] != '\0') {
         draw_target(app,
                     draw_card(app, margin, stage.y + margin, stage.width - 3 * margin, COLOR_ERROR,
@@ -104,6 +100,15 @@ void draw_overlays(struct app *app) {
         draw_card(app, margin, stage.y + stage.height - 3 * margin,
                   font_width(app->font, app->toast), COLOR_ACCENT, app->toast);
     }
+}
+
+void draw_overlays(struct app *app) {
+    uint32_t chip = 0;
+    const struct lamp *lamp = app_lamp_at_mouse(app, &chip);
+    if (lamp != NULL && !app->helps) {
+        draw_story(app, lamp, chip);
+    }
+    draw_remarks(app);
     if (app->helps) {
         const int32_t width = 50 * font_advance(app->font);
         canvas_tint(&app->canvas, app->canvas.clip, COLOR_BOARD, 150);

@@ -1,15 +1,16 @@
 // etsim-view: the only file that knows SDL. It shows the canvas and passes keys and clicks on.
 #include "bus/base/os.h"
 #include "frontend/session/viewer.h"
-#include "frontend/window/reload.h"
+#include "frontend/window/start_page.h"
 
+#define SDL_MAIN_HANDLED
 #include <SDL.h>
 
 enum {
     WIDTH = 1180,
     HEIGHT = 720,
     FRAME_US = 16667,
-    IDLE_MS = 250,
+    IDLE_MS = 125,
     READ_BUDGET_MS = 5,
     LONGEST_STEP_MS = 100
 };
@@ -21,7 +22,8 @@ struct window {
     bool quits, stale;
     char title[512];
     struct reload reload;
-    FILE *tape, *lifeline;
+    struct start_page start_page;
+    FILE *tape, *lifeline; // NULL if no etsim started it
     struct app app;
 };
 
@@ -50,6 +52,8 @@ static void on_key(struct window *window, const SDL_Keysym *pressed) {
     window->quits |= pressed->sym == SDLK_q;
     if (pressed->sym == SDLK_F5) {
         reload_start(&window->reload, &window->app);
+    } else if (pressed->sym == SDLK_o) {
+        start_page_show_demos(&window->start_page, &window->app);
     }
     for (const struct key *key = keys; key < keys + COUNT_OF(keys); key++) {
         const bool turned =
@@ -67,42 +71,70 @@ static void move_mouse(struct window *window, int32_t x, int32_t y) {
     window->app.mouse_y = (int32_t)((float)y * window->density);
 }
 
-static void on_event(struct window *window, const SDL_Event *event) {
+static void on_start_page_event(struct window *window, const SDL_Event *event) {
+    struct start_page *page = &window->start_page;
+    const SDL_Keycode key = event->type == SDL_KEYDOWN ? event->key.keysym.sym : SDLK_UNKNOWN;
+    window->quits |= key == SDLK_q && page->firmware[0] == '\0';
+    if (key == SDLK_BACKSPACE || key == SDLK_ESCAPE || key == SDLK_RETURN || key == SDLK_KP_ENTER) {
+        start_page_type(page, &window->reload, &window->app,
+                        (char)(key == SDLK_KP_ENTER ? SDLK_RETURN : key));
+    } else if (event->type == SDL_TEXTINPUT) {
+        for (const char *at = event->text.text; *at != '\0'; at++) {
+            start_page_type(page, &window->reload, &window->app, *at);
+        }
+    } else if (event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT) {
+        start_page_press(page, &window->reload, &window->app);
+    }
+}
+
+static void on_run_event(struct window *window, const SDL_Event *event) {
     struct app *app = &window->app;
-    window->stale = true;
-    window->quits |= event->type == SDL_QUIT;
     if (event->type == SDL_KEYDOWN) {
         on_key(window, &event->key.keysym);
     } else if (event->type == SDL_TEXTINPUT && event->text.text[0] == '?') {
         app_do(app, ACTION_HELP, 0);
     } else if (event->type == SDL_MOUSEMOTION) {
-        move_mouse(window, event->motion.x, event->motion.y);
         app_drag(app);
     } else if (event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT) {
-        move_mouse(window, event->button.x, event->button.y);
         app_press(app, SDL_GetModState() & KMOD_SHIFT);
-    } else if (event->type == SDL_MOUSEBUTTONUP) {
-        app->drags = false;
     } else if (event->type == SDL_MOUSEWHEEL) {
         app_wheel(app, event->wheel.y);
+    }
+}
+
+static void on_event(struct window *window, const SDL_Event *event) {
+    struct app *app = &window->app;
+    window->stale = true;
+    window->quits |= event->type == SDL_QUIT;
+    if (event->type == SDL_MOUSEMOTION) {
+        move_mouse(window, event->motion.x, event->motion.y);
+    } else if (event->type == SDL_MOUSEBUTTONDOWN) {
+        move_mouse(window, event->button.x, event->button.y);
+    } else if (event->type == SDL_MOUSEBUTTONUP) {
+        app->drags = false;
     } else if (event->type == SDL_WINDOWEVENT && event->window.event == SDL_WINDOWEVENT_LEAVE &&
                !app->drags) {
         move_mouse(window, -1, -1);
     } else if (event->type == SDL_DROPFILE) {
-        reload_drop(&window->reload, app, event->drop.file);
+        start_page_open(&window->start_page, &window->reload, app, event->drop.file);
         SDL_free(event->drop.file);
     }
+    (app->chooses ? on_start_page_event : on_run_event)(window, event);
 }
 
 // Paused, the title says exactly where.
 static void set_title(struct window *window) {
     const struct app *app = &window->app;
     char title[sizeof window->title];
-    text_format(title, sizeof title, "etsim: %s (%s%s%s)", app->reel->info.title,
-                app->paused ? "paused at " : "playing at ",
-                app->paused ? time_format(app->t_ns).text
-                            : number_format(app_speeds[app->speed], 4).text,
-                app->paused ? "" : "x");
+    text_format(title, sizeof title, "etsim: %s",
+                window->start_page.firmware[0] != '\0' ? "which part?" : "open a file");
+    if (!app->chooses) {
+        text_format(title, sizeof title, "etsim: %s (%s%s%s)", app->reel->info.title,
+                    app->paused ? "paused at " : "playing at ",
+                    app->paused ? time_format(app->t_ns).text
+                                : number_format(app_speeds[app->speed], 4).text,
+                    app->paused ? "" : "x");
+    }
     if (strcmp(title, window->title) != 0) {
         SDL_SetWindowTitle(window->window, memcpy(window->title, title, sizeof title));
     }
@@ -123,7 +155,11 @@ static void present(struct window *window) {
     SDL_GetWindowSize(window->window, &width, NULL);
     window->density = (float)surface->w / (float)width;
     app->scale = window->density * window->scale;
-    app_draw(app);
+    if (app->chooses) {
+        start_page_draw(&window->start_page, app);
+    } else {
+        app_draw(app);
+    }
     SDL_ConvertPixels(surface->w, surface->h, SDL_PIXELFORMAT_RGB888, app->canvas.pixels,
                       surface->w * 4, surface->format->format, surface->pixels, surface->pitch);
     SDL_UpdateWindowSurface(window->window);
@@ -133,10 +169,18 @@ static void present(struct window *window) {
 
 static void do_chores(struct window *window) {
     struct app *app = &window->app;
-    window->quits |= os_await_input(window->lifeline, 0);
+    window->quits |= window->lifeline != NULL && os_await_input(window->lifeline, 0);
     window->stale |= reload_poll(&window->reload, app);
     if (app->toast[0] != '\0' && os_wall_clock_ns() > app->toast_until_ns) {
         app->toast[0] = '\0';
+        window->stale = true;
+    }
+}
+
+static void play_on(struct window *window, uint64_t wall_ns) {
+    const bool grew = reel_read(window->app.reel, READ_BUDGET_MS * NS_PER_MS);
+    if (app_pass(&window->app, wall_ns) || grew) {
+        app_look(&window->app);
         window->stale = true;
     }
 }
@@ -150,7 +194,8 @@ static void run(struct window *window) {
     uint64_t chores_ns = 0;
     for (uint64_t frames = 1; !window->quits; frames++) {
         const bool rests =
-            app->paused && app->reel->ended && app->reel->is_marked && !window->stale;
+            (app->chooses || (app->paused && app->reel->ended && app->reel->is_marked)) &&
+            !window->stale;
         const uint64_t spent_us = (os_wall_clock_ns() - last_ns) / NS_PER_US;
         SDL_Event event;
         os_sleep(bench == NULL && !rests ? (FRAME_US - min_u64(FRAME_US, spent_us)) * NS_PER_US
@@ -160,14 +205,11 @@ static void run(struct window *window) {
             on_event(window, &event);
         }
         const uint64_t now_ns = os_wall_clock_ns();
-        const bool grew = reel_read(app->reel, READ_BUDGET_MS * NS_PER_MS);
-        if (app_pass(app, rests ? 0 : min_u64(now_ns - last_ns, LONGEST_STEP_MS * NS_PER_MS)) ||
-            grew) {
-            app_look(app);
-            window->stale = true;
+        if (!app->chooses) {
+            play_on(window, rests ? 0 : min_u64(now_ns - last_ns, LONGEST_STEP_MS * NS_PER_MS));
         }
         last_ns = now_ns;
-        if (now_ns - chores_ns > IDLE_MS * NS_PER_MS / 2) {
+        if (now_ns - chores_ns > IDLE_MS * NS_PER_MS * 3 / 4) {
             chores_ns = now_ns;
             do_chores(window);
         }
@@ -197,9 +239,24 @@ static float desktop_scale(void) {
                : 1;
 }
 
+static bool take_tape(struct window *window, struct error *error) {
+    struct reel *reel = reel_open(window->tape, error);
+    if (reel == NULL) {
+        return false;
+    }
+    reel_read(reel, READ_BUDGET_MS * NS_PER_MS);
+    if (!reel->begun) {
+        reel_close(reel);
+        return fail(error, "it was handed no run");
+    }
+    app_set_reel(&window->app, reel);
+    return true;
+}
+
 static bool open_window(struct window *window, struct error *error) {
-    const bool has_display = getenv("DISPLAY") != NULL || getenv("WAYLAND_DISPLAY") != NULL ||
-                             getenv("SDL_VIDEODRIVER") != NULL;
+    const bool has_display = os_has_desktop() || getenv("SDL_VIDEODRIVER") != NULL;
+    SDL_SetMainReady();
+    SDL_SetHint("SDL_WINDOWS_DPI_SCALING", "1");
     SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
     SDL_SetHint(SDL_HINT_MOUSE_FOCUS_CLICKTHROUGH, "1");
     if (!has_display || SDL_Init(SDL_INIT_VIDEO) != 0 ||
@@ -211,17 +268,10 @@ static bool open_window(struct window *window, struct error *error) {
     if (strcmp(SDL_GetCurrentVideoDriver(), "x11") == 0) {
         SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
     }
-    struct app *app = &window->app;
-    struct reel *reel = NULL;
-    if ((app->font = font_open(error)) == NULL || (reel = reel_open(window->tape, error)) == NULL) {
+    if ((window->app.font = font_open(error)) == NULL ||
+        (!window->app.chooses && !take_tape(window, error))) {
         return false;
     }
-    reel_read(reel, READ_BUDGET_MS * NS_PER_MS);
-    if (!reel->begun) {
-        reel_close(reel);
-        return fail(error, "it was handed no run");
-    }
-    app_set_reel(app, reel);
     window->scale = desktop_scale();
     window->window = SDL_CreateWindow("etsim", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
                                       (int)(WIDTH * window->scale), (int)(HEIGHT * window->scale),
@@ -233,27 +283,62 @@ static bool open_window(struct window *window, struct error *error) {
     return true;
 }
 
+// As viewer_start() gives them.
+static bool take_arguments(struct window *window, char **arguments) {
+    enum { FROM_NS = 2, FLAGS, PART, COMMAND };
+    window->tape = os_handed(HANDED_FILE);
+    window->lifeline = window->reload.first = os_handed(HANDED_LIFELINE);
+    window->app.t_ns = strtoull(arguments[FROM_NS], NULL, 10);
+    window->app.loops = strchr(arguments[FLAGS], 'l') != NULL;
+    window->app.paused = strchr(arguments[FLAGS], 'p') != NULL;
+    window->app.chooses = strchr(arguments[FLAGS], 's') != NULL;
+    window->reload.command = arguments + COMMAND;
+    start_page_init(&window->start_page, arguments[PART]);
+    return window->tape != NULL && window->lifeline != NULL;
+}
+
+static bool report_opening(const struct window *window, bool opened, const char *why_not) {
+    if (window->lifeline != NULL) {
+        fwrite(opened ? "" : why_not, 1, opened ? 1 : strlen(why_not), window->lifeline);
+        return fflush(window->lifeline) == 0 && opened;
+    }
+    if (!opened) {
+        fprintf(stderr, "etsim-view: cannot open the window: %s\n", why_not);
+    }
+    // Started by a click, it has no terminal to say that in.
+    if (!opened && os_has_desktop() && !os_is_terminal(stderr)) {
+        SDL_ShowSimpleMessageBox(SDL_MESSAGEBOX_ERROR, "etsim", why_not, NULL);
+    }
+    return opened;
+}
+
 int main(int count, char **arguments) {
-    static struct window window = {.stale = true,
-                                   .density = 1,
-                                   .app = {.speed = SPEED_REAL_TIME, .mouse_x = -1, .mouse_y = -1}};
+    static struct window window = {
+        .stale = true,
+        .density = 1,
+        .app = {.chooses = true, .speed = SPEED_REAL_TIME, .mouse_x = -1, .mouse_y = -1}};
     struct error error = {""};
-    window.tape = os_handed(HANDED_FILE);
-    window.lifeline = os_handed(HANDED_LIFELINE);
-    if (count < 3 || window.tape == NULL || window.lifeline == NULL) {
-        fputs("etsim-view is started by etsim; try: etsim view FILE\n", stderr);
+    os_begin(&count, &arguments);
+    const bool is_handed = count > 4 && strcmp(arguments[1], VIEWER_HANDED) == 0;
+    window.reload.command = arguments + count;
+    start_page_init(&window.start_page, "");
+    if (is_handed ? !take_arguments(&window, arguments)
+                  : count > 2 || (count == 2 && arguments[1][0] == '-')) {
+        fputs("Usage: etsim-view [FILE]\nFor options, use: etsim view [OPTION...] [FILE]\n",
+              stderr);
         return EXIT_REFUSED;
     }
-    window.app.t_ns = strtoull(arguments[1], NULL, 10);
-    window.app.loops = strchr(arguments[2], 'l') != NULL;
-    window.app.paused = strchr(arguments[2], 'p') != NULL;
-    window.reload.command = arguments + 3;
+    if (window.app.chooses) {
+        start_page_show_demos(&window.start_page, &window.app);
+    }
     const bool opened = open_window(&window, &error);
-    fwrite(opened ? "" : error.text, 1, opened ? 1 : strlen(error.text), window.lifeline);
-    if (fflush(window.lifeline) == 0 && opened) {
+    if (report_opening(&window, opened, error.text)) {
+        if (count == 2) {
+            start_page_open(&window.start_page, &window.reload, &window.app, arguments[1]);
+        }
         run(&window);
     }
-    reload_stop(&window.reload);
+    reload_close(&window.reload);
     reel_close(window.app.reel);
     leds_close(&window.app.painter);
     font_close(window.app.font);

@@ -47,15 +47,15 @@ static bool parse_elf(const struct image *image, const struct image_target *targ
     if (!image_take(image, 0, &header, sizeof header)) {
         return fail(error, "offset %zu: the file is cut short or damaged", image->count);
     }
-    if (header.machine != target->processor) {
+    if ((enum processor)header.machine != target->processor) {
         return fail(error, "this ELF file is not a linked %s program; it is for %s",
-                    processor_name(target->processor), processor_name(header.machine));
+                    processor_name((uint32_t)target->processor), processor_name(header.machine));
     }
     if (header.type != ELF_EXECUTABLE || header.word_size != ELF_32_BIT ||
         header.byte_order != ELF_LITTLE_ENDIAN) {
         return fail(error,
                     "this ELF file is not a linked %s program; give the file that the linker wrote",
-                    processor_name(target->processor));
+                    processor_name((uint32_t)target->processor));
     }
     for (size_t i = 0; i < header.segment_count; i++) {
         struct elf_segment segment;
@@ -156,6 +156,48 @@ bool image_load(const struct image *image, const struct image_target *target, st
         error_prefix(error, "%s", image->path);
     }
     return ok;
+}
+
+// Keeps the two words at the lowest address, of a record or of a file.
+struct first_words {
+    uint64_t address;
+    uint32_t words[2];
+};
+
+static bool keep_first(void *context, uint64_t address, const uint8_t *bytes, size_t count,
+                       struct error *error) {
+    struct first_words *first = context;
+    (void)error;
+    if (address < first->address && count > 0) {
+        first->address = address;
+        memcpy(first->words, bytes, min_u64(count, sizeof first->words));
+    }
+    return true;
+}
+
+enum processor image_processor(const char *path) {
+    uint8_t start[4096];
+    struct elf_header header = {0};
+    struct first_words first = {.address = UINT64_MAX};
+    struct image image = image_of(path, start, files_peek(path, start, sizeof start));
+    if (image.format == IMAGE_ELF) {
+        image_take(&image, 0, &header, sizeof header);
+        return header.machine == PROCESSOR_ARM || header.machine == PROCESSOR_AVR
+                   ? (enum processor)header.machine
+                   : PROCESSOR_OTHER;
+    }
+    image_load(&image,
+               &(struct image_target){.place = keep_first, .context = &first, .takes_binary = true},
+               &(struct error){""});
+    // A Cortex-M's vectors begin with the top of its RAM and an odd address; an AVR's, with a jump.
+    const uint32_t word = first.words[0];
+    if (word >> 24 == 0x20 && word % 4 == 0 && first.words[1] % 2 == 1) {
+        return PROCESSOR_ARM;
+    }
+    if (image.format == IMAGE_BINARY || first.address == UINT64_MAX) {
+        return PROCESSOR_NONE;
+    }
+    return (word & 0xFE0E) == 0x940C || (word & 0xF000) == 0xC000 ? PROCESSOR_AVR : PROCESSOR_OTHER;
 }
 
 bool image_section_at(const struct image *image, uint32_t index, struct elf_section *section) {

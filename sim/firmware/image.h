@@ -9,7 +9,7 @@
 enum image_format { IMAGE_ELF, IMAGE_HEX, IMAGE_BINARY };
 
 // As ELF numbers them.
-enum processor { PROCESSOR_ARM = 40, PROCESSOR_AVR = 83 };
+enum processor { PROCESSOR_NONE = 0, PROCESSOR_ARM = 40, PROCESSOR_AVR = 83, PROCESSOR_OTHER = -1 };
 
 struct image {
     const char *path;
@@ -31,6 +31,8 @@ struct image_target {
 // Close it whether or not this succeeds.
 bool image_open(struct image *image, const char *path, struct error *error);
 void image_close(struct image *image);
+// By how the file begins. PROCESSOR_NONE if it is no firmware.
+enum processor image_processor(const char *path);
 // For bytes that the caller owns.
 struct image image_of(const char *path, const uint8_t *bytes, size_t count);
 bool image_load(const struct image *image, const struct image_target *target, struct error *error);

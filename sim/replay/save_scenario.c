@@ -2,6 +2,7 @@
 // them, and the expectations are what that board shows.
 #include "sim/replay/save_scenario.h"
 
+#include "bus/base/os.h"
 #include "bus/controller.h"
 #include "sim/report.h"
 
@@ -192,9 +193,9 @@ static bool take(void *context, const struct sample *samples, size_t count, uint
 }
 
 static void put_head(const struct saver *saver, const char *capture_path) {
-    const char *slash = strrchr(capture_path, '/');
+    const char *name = os_base_name(capture_path);
     fputs("{\n  \"version\": 1,\n  \"name\": ", saver->file);
-    report_put_string(saver->file, slash != NULL && slash[1] != '\0' ? slash + 1 : capture_path);
+    report_put_string(saver->file, name[0] != '\0' ? name : capture_path);
     fputs(",\n"
           "  \"note\": \"Saved from a capture. "
           "The expectations are what etsim showed for it.\",\n"

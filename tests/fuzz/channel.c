@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     board_init(&board, &setup.board);
     memset(&kernel, 0, sizeof kernel);
     kernel_open(&kernel, &board, 400000, "stb=1,clk=2,din=3,irq=4", &error);
-    for (uint8_t kind = 0; kind <= DEVICE_TIMER; kind++) {
+    for (uint8_t kind = 0; kind <= (uint8_t)DEVICE_TIMER; kind++) {
         kernel_add_file(
             &kernel, -1,
             &(struct file_name){.kind = kind, .may_read = 1, .may_write = 1, .id = kind + 1U});

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 static bool try_near(const char *file, const char *name, char path[PATH_SIZE]) {
-    static const char *const folders[] = {"", "../lib/etsim/", "../bin/"};
+    static const char *const folders[] = {"", "../lib/etsim/", "../bin/", "../share/etsim/"};
     char real[PATH_SIZE];
     for (size_t i = 0; i < COUNT_OF(folders) && realpath(file, real) != NULL; i++) {
         char relative[PATH_SIZE];

@@ -1,17 +1,32 @@
-// The clock, the processors, code pages and libraries.
+// The environment, the clock, the processors, code pages and libraries.
 #include "bus/base/os.h"
 #include "bus/base/time.h"
 
 #include <dlfcn.h>
 #include <iconv.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-void os_begin(void) {
+// NOLINTNEXTLINE(readability-non-const-parameter): Windows changes it
+void os_begin(int *count, char ***arguments) {
+    (void)count, (void)arguments;
     // A file that reaches its size limit is then an error to report, like a full disk.
     signal(SIGXFSZ, SIG_IGN);
+}
+
+char **os_expand_wildcards(char **paths) {
+    return paths;
+}
+
+const char *os_variable(const char *name) {
+    return getenv(name);
+}
+
+bool os_has_desktop(void) {
+    return getenv("DISPLAY") != NULL || getenv("WAYLAND_DISPLAY") != NULL;
 }
 
 uint64_t os_wall_clock_ns(void) {
@@ -42,8 +57,10 @@ bool os_convert_text(const char *code_page, char *out, size_t size, const char *
     return converted;
 }
 
-void *os_library(const char *name) {
-    return dlopen(name, RTLD_NOW);
+void *os_library(const char *name, uint32_t version) {
+    char file[64];
+    text_format(file, sizeof file, "%s.so.%u", name, version);
+    return dlopen(file, RTLD_NOW);
 }
 
 bool os_library_function(void *library, const char *name, void *to) {

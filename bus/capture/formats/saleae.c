@@ -1,6 +1,7 @@
 // Saleae Logic 2: the binary export (a folder of digital_N.bin) and saved captures (.sal).
 // Saleae does not document .sal, so any version or flag that has not been seen is refused.
 #include "bus/base/files.h"
+#include "bus/base/os.h"
 #include "bus/capture/formats/formats.h"
 #include "bus/capture/input/tracks.h"
 
@@ -329,11 +330,11 @@ bool saleae_open_export(struct capture *capture, bool is_folder, struct error *e
     }
     // One file of an export stands for its folder.
     text_format(saleae->folder, sizeof saleae->folder, "%s%s",
-                strchr(capture->path, '/') == NULL ? "./" : "", capture->path);
-    char *last = strrchr(saleae->folder, '/');
-    saleae->single_file = !is_folder && text_after_prefix(last, "/digital_") == NULL;
+                os_base_name(capture->path) == capture->path ? "./" : "", capture->path);
+    const char *name = os_base_name(saleae->folder);
+    saleae->single_file = !is_folder && text_after_prefix(name, "digital_") == NULL;
     if (!is_folder && !saleae->single_file) {
-        *last = '\0';
+        saleae->folder[name - saleae->folder - 1] = '\0';
     }
     return find_channels(capture, saleae, NULL, error) &&
            (capture->channel_count > 0 ||

@@ -143,11 +143,11 @@ static bool read_variable(const struct capture *capture, struct vcd *vcd, char *
     }
     struct candidate candidate = {.key = key_of(id, id_length)};
     char *range = strrchr(name, '[');
-    long left = (long)min_u64(width, WIDEST_NAMED) - 1;
-    long right = 0;
+    int64_t left = (int64_t)min_u64(width, WIDEST_NAMED) - 1;
+    int64_t right = 0;
     if (range != NULL && strchr(range, ':') != NULL) {
-        left = strtol(range + 1, NULL, 10) % INT32_MAX;
-        right = strtol(strchr(range, ':') + 1, NULL, 10) % INT32_MAX;
+        left = strtoll(range + 1, NULL, 10) % INT32_MAX;
+        right = strtoll(strchr(range, ':') + 1, NULL, 10) % INT32_MAX;
         range[range > name && range[-1] == ' ' ? -1 : 0] = '\0';
     }
     const bool is_logic =
@@ -155,7 +155,7 @@ static bool read_variable(const struct capture *capture, struct vcd *vcd, char *
         text_after_prefix(words, "parameter") == NULL && text_after_prefix(words, "event") == NULL;
     for (; is_logic && candidate.bit < min_u64(width, WIDEST_NAMED); candidate.bit++) {
         char bit_name[WORD_SIZE];
-        text_format(bit_name, sizeof bit_name, "%s[%ld]", name,
+        text_format(bit_name, sizeof bit_name, "%s[%" PRId64 "]", name,
                     left >= right ? right + candidate.bit : right - candidate.bit);
         offer(capture, vcd, &candidate, width > 1 ? bit_name : name,
               (uint32_t)min_u64(width, WIDEST_NAMED));

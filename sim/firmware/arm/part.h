@@ -6,6 +6,8 @@
 #include "sim/firmware/arm/core/core.h"
 #include "sim/firmware/wiring.h"
 
+#include <string.h>
+
 enum {
     UNITS_MAX = 63,
     UNIT_IRQS_MAX = 16,
@@ -76,7 +78,7 @@ struct part {
 };
 
 static inline bool part_is_file(const char *name) {
-    return text_matches("*[./]*", name);
+    return strpbrk(name, "./\\") != NULL;
 }
 
 // `name` is a part number, or the path of a description.

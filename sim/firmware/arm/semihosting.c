@@ -3,21 +3,21 @@
 #include <string.h>
 
 enum request {
-    SYS_OPEN = 0x01,
-    SYS_CLOSE,
-    SYS_WRITEC,
-    SYS_WRITE0,
-    SYS_WRITE,
-    SYS_READ,
-    SYS_ISTTY = 0x09,
-    SYS_SEEK,
-    SYS_FLEN = 0x0C,
-    SYS_CLOCK = 0x10,
-    SYS_TIME,
-    SYS_ERRNO = 0x13,
-    SYS_HEAPINFO = 0x16,
-    SYS_EXIT = 0x18,
-    SYS_EXIT_EXTENDED = 0x20,
+    CALL_OPEN = 0x01,
+    CALL_CLOSE,
+    CALL_WRITEC,
+    CALL_WRITE0,
+    CALL_WRITE,
+    CALL_READ,
+    CALL_ISTTY = 0x09,
+    CALL_SEEK,
+    CALL_FLEN = 0x0C,
+    CALL_CLOCK = 0x10,
+    CALL_TIME,
+    CALL_ERRNO = 0x13,
+    CALL_HEAPINFO = 0x16,
+    CALL_EXIT = 0x18,
+    CALL_EXIT_EXTENDED = 0x20,
 };
 enum { CONSOLE = 1, FEATURES = 2, APPLICATION_EXIT = 0x20026, TEXT_MAX = 1 << 20 };
 
@@ -67,36 +67,36 @@ static uint32_t answer(struct semihosting *semihosting, struct machine *machine,
     const uint32_t arguments[] = {peek(core, block, 4), peek(core, block + 4, 4),
                                   peek(core, block + 8, 4)};
     switch (call) {
-    case SYS_OPEN:
+    case CALL_OPEN:
         return open_file(semihosting, core, arguments[0]);
-    case SYS_WRITEC:
-    case SYS_WRITE0:
-        return print(machine, block, call == SYS_WRITEC ? 1 : TEXT_MAX, call == SYS_WRITE0);
-    case SYS_WRITE:
+    case CALL_WRITEC:
+    case CALL_WRITE0:
+        return print(machine, block, call == CALL_WRITEC ? 1 : TEXT_MAX, call == CALL_WRITE0);
+    case CALL_WRITE:
         return print(machine, arguments[1], arguments[2], false);
-    case SYS_READ:
+    case CALL_READ:
         return read_file(semihosting, core, arguments);
-    case SYS_ISTTY:
+    case CALL_ISTTY:
         return arguments[0] == CONSOLE;
-    case SYS_SEEK:
+    case CALL_SEEK:
         semihosting->features_read = arguments[1];
         return 0;
-    case SYS_FLEN:
+    case CALL_FLEN:
         return arguments[0] == FEATURES ? sizeof features - 1 : 0;
-    case SYS_CLOCK:
-    case SYS_TIME:
+    case CALL_CLOCK:
+    case CALL_TIME:
         return (uint32_t)(machine_ns(machine, core->cycles) /
-                          (call == SYS_CLOCK ? 10 * NS_PER_MS : NS_PER_S));
-    case SYS_EXIT:
-    case SYS_EXIT_EXTENDED:
+                          (call == CALL_CLOCK ? 10 * NS_PER_MS : NS_PER_S));
+    case CALL_EXIT:
+    case CALL_EXIT_EXTENDED:
         semihosting->exited = true;
-        semihosting->status = call == SYS_EXIT                   ? block != APPLICATION_EXIT
+        semihosting->status = call == CALL_EXIT                  ? block != APPLICATION_EXIT
                               : arguments[0] != APPLICATION_EXIT ? 1
                                                                  : arguments[1];
         return 0;
-    case SYS_CLOSE:
-    case SYS_ERRNO:
-    case SYS_HEAPINFO: // left as it is, the C library keeps to the linker's
+    case CALL_CLOSE:
+    case CALL_ERRNO:
+    case CALL_HEAPINFO: // left as it is, the C library keeps to the linker's
         return 0;
     }
     return UINT32_MAX;

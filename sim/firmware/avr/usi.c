@@ -169,7 +169,7 @@ void usi_connect(struct machine *machine) {
         add_vector(machine, &machine->usi.start, machine->part->usi.start_vector, USISIE_BIT);
         add_vector(machine, &machine->usi.overflow, machine->part->usi.start_vector + 1U,
                    USIOIE_BIT);
-        for (avr_io_addr_t address = USICR; address <= USIDR; address++) {
+        for (avr_io_addr_t address = USICR; address <= (avr_io_addr_t)USIDR; address++) {
             machine_take_writes(machine, address, on_write);
         }
     }

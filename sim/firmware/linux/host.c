@@ -302,6 +302,11 @@ static uint64_t clock_ns(clockid_t clock) {
     return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }
 
+bool linux_host_is_here(struct error *error) {
+    (void)error;
+    return true;
+}
+
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                       const struct firmware_site *site, struct error *error) {
     static const int caught[] = {SIGCHLD, SIGINT, SIGTERM, SIGHUP, SIGQUIT};

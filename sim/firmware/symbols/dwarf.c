@@ -33,7 +33,7 @@ struct dwarf {
 struct dwarf *dwarf_open(const struct image *image) {
     struct elf_section section;
     void *library =
-        image_section_named(image, ".debug_info", &section) ? os_library("libdw.so.1") : NULL;
+        image_section_named(image, ".debug_info", &section) ? os_library("libdw", 1) : NULL;
     struct dwarf *dwarf = library != NULL ? calloc(1, sizeof *dwarf + image->count) : NULL;
     if (dwarf != NULL FUNCTIONS(LOAD)) {
         dwarf->elf_version(EV_CURRENT);

@@ -57,6 +57,26 @@ static uint32_t choose_nan(const struct core *core, const uint32_t operands[3],
     return DEFAULT_NAN;
 }
 
+// MinGW's fmaf() rounds twice. The product is exact as a double; an inexact sum is given an odd
+// last bit, so that it rounds to a float as the exact one would, in any mode.
+static double fused_sum(const struct core *core, float a, float b, float addend) {
+    volatile const double product = (double)a * b;
+    round_as_asked(core, false);
+    volatile const double sum = product + addend;
+    volatile const double of_addend = sum - product;
+    volatile const double lost = (product - (sum - of_addend)) + (addend - of_addend);
+    round_as_asked(core, true);
+    if (!isfinite(sum) || lost == 0) {
+        return product + addend;
+    }
+    double odd = sum;
+    uint64_t bits = 0;
+    memcpy(&bits, &odd, sizeof bits);
+    bits = (bits - ((lost < 0) != (sum < 0))) | 1;
+    memcpy(&odd, &bits, sizeof bits);
+    return odd;
+}
+
 static uint32_t compute(const struct core *core, enum arithmetic kind, uint32_t n, uint32_t m,
                         uint32_t addend) {
     volatile const float a = to_float(flush(core, n));
@@ -66,8 +86,9 @@ static uint32_t compute(const struct core *core, enum arithmetic kind, uint32_t 
                                   : kind == SUBTRACT ? a - b
                                   : kind == MULTIPLY ? a * b
                                   : kind == DIVIDE   ? a / b
-                                  : kind == ROOT     ? sqrtf(b)
-                                                     : fmaf(a, b, to_float(flush(core, addend)));
+                                  : kind == ROOT
+                                      ? sqrtf(b)
+                                      : (float)fused_sum(core, a, b, to_float(flush(core, addend)));
     round_as_asked(core, false);
     return isnan(result)
                ? choose_nan(core, (const uint32_t[]){addend, n, m},

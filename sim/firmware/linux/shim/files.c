@@ -41,6 +41,7 @@ int file_open(struct file_name *name, int flags) {
 bool file_is_ours(int descriptor, struct file_name *name) {
     const int saved_errno = errno;
     socklen_t size = sizeof *name;
+    *name = (struct file_name){0};
     const bool found = getsockname(descriptor, (struct sockaddr *)name, &size) == 0 &&
                        size == sizeof *name &&
                        memcmp(name->magic, CHANNEL_FILE_MAGIC, sizeof name->magic) == 0;

@@ -44,7 +44,7 @@ static bool try_poll(void *context, int bell, uint64_t slice_ns) {
 HOOK(int, ppoll,
      (struct pollfd * sources, nfds_t count, const struct timespec *timeout,
       const sigset_t *mask)) {
-    if (!has_timeout(timeout)) {
+    if (timeout == NULL || !has_timeout(timeout)) {
         return REAL(ppoll)(sources, count, timeout, mask);
     }
     struct polling call = {sources, count, mask, 0};
