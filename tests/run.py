@@ -1,4 +1,4 @@
-"""Usage: run.py BUILD [PATTERN]. Runs the Check suites, the scenarios and the end-to-end tests."""
+"""Usage: run.py [--windows] BUILD [PATTERN]. Runs the Check suites, the scenarios and the end-to-end tests; or those of the zip for Windows."""
 import os
 import pathlib
 import re
@@ -21,17 +21,19 @@ def count(command, pattern):
 
 
 def main():
-    build = pathlib.Path(sys.argv[1]).resolve()
-    only = sys.argv[2] if len(sys.argv) > 2 else None
+    windows = sys.argv[1] == "--windows"
+    build, only = [*sys.argv[1 + windows:], None][:2]
+    build = pathlib.Path(build).resolve()
+    sys.path.insert(0, str(TESTS / "e2e"))
     os.environ["ETSIM_BUILD"] = str(build)
     totals = r"(\d+) passed, (\d+) failed\n$"
-    results = [] if only else [
+    results = [] if only or windows else [
         count([build / "unit-tests"], totals),
         count([build / "etsim", "run", "--strict", "--quiet", TESTS.parent / "scenarios"], totals),
     ]
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{only}*"] if only else None
-    outcome = unittest.TextTestRunner().run(loader.discover(str(TESTS / "e2e")))
+    outcome = unittest.TextTestRunner().run(loader.discover(str(TESTS / ("windows" if windows else "e2e"))))
     broken = {getattr(test, "test_case", test).id() for test, _ in outcome.failures + outcome.errors}
     results.append((outcome.testsRun - len(broken) - len(outcome.skipped), len(broken)))
     passed, failed = map(sum, zip(*results))

@@ -1,5 +1,5 @@
 # Tests, lint, benchmarks, fuzzing and the manual's pictures.
-.PHONY: test-programs examples lint format bench fuzz fuzz-programs pictures
+.PHONY: test-programs test-windows examples lint format bench fuzz fuzz-programs pictures
 UNIT := $(call objects_in,tests/unit) $(KERNEL) $(AVR_FLASH)
 SKETCHES := $(patsubst tests/firmware/%.ino,%.elf,$(wildcard tests/firmware/*.ino))
 EXAMPLES := $(abspath $(BUILD))/examples
@@ -20,6 +20,12 @@ $(BUILD)/unicorn-%: $(BUILD)/obj/tests/unicorn/%.o $(BUILD)/core.a
 	@$(LINK) $(filter %.o,$^) $(BUILD)/core.a $(LINKS) $(call links_of,unicorn) -o $@
 
 test-programs: examples $(BUILD)/unit-tests $(BUILD)/unicorn-compare
+
+test-windows:
+	@frontend/install/packages build window avr test wine
+	@$(MAKE) windows
+	@$(MAKE) -j$(JOBS) examples
+	@$(PYTHON) tests/run.py --windows $(BUILD) $(ONLY)
 
 format:
 	@$(PYTHON) tests/prose.py --mend $(CODE)

@@ -10,10 +10,10 @@ CORE := $(wildcard $(addprefix $(ARDUINO)/cores/arduino/,*.c *.cpp)) $(WIRE)/Wir
 CORE_OBJECTS := $(CORE:$(ARDUINO)/%=$(OUT)/core/%.o)
 
 .PHONY: all
-all: $(OUT)/clock.elf $(OUT)/clock $(OUT)/scroll $(OUT)/test_breathe $(OUT)/counter.elf $(OUT)/press.json
+all: $(OUT)/clock.elf $(OUT)/clock $(OUT)/scroll $(OUT)/test_breathe $(OUT)/counter.elf $(OUT)/hasty.elf $(OUT)/press.json
 
-$(OUT)/counter.elf: counter/counter.c counter/counter.ld | $(OUT)
-	arm-none-eabi-gcc -mcpu=cortex-m3 -Os -g -nostdlib -T counter/counter.ld $< -o $@
+$(OUT)/counter.elf $(OUT)/hasty.elf: counter/counter.c counter/counter.ld | $(OUT)
+	arm-none-eabi-gcc -mcpu=cortex-m3 -Os -g $(if $(filter %/hasty.elf,$@),-DHASTY) -nostdlib -T counter/counter.ld $< -o $@
 
 # The scenario stands beside the firmware that it runs.
 $(OUT)/press.json: counter/press.json.in | $(OUT)

@@ -59,6 +59,10 @@ class Screen:
     def has(self, colour, box=None):
         return any(found == colour for _, found in self.picture().crop(box).getcolors(1 << 24))
 
+    def has_light(self):
+        """Whether an LED is lit: nothing else on the stage is so bright in one colour, and so dark in another."""
+        return any(max(colour) > 200 and min(colour) < 60 for _, colour in self.picture().crop((0, 38, 780, 600)).getcolors(1 << 24))
+
     def drop(self, path):
         """As a file manager does, by the XDND protocol."""
         atom = self.display.intern_atom

@@ -4,6 +4,7 @@ import os
 import re
 
 import formats
+from links import broken_links
 from signals import Traffic
 from support import BUILD, ROOT, SANITIZED, Case
 
@@ -31,6 +32,11 @@ class Docs(Case):
             with self.subTest(command):
                 self.call("sh", "-c", re.sub(r"^cc", "cc" + " -fsanitize=address,undefined" * SANITIZED, command), env=env)
 
+    def test_what_is_shown_being_printed_is_printed(self):
+        for block in blocks("console"):
+            command, _, shown = block.removeprefix("$ ").partition("\n")
+            self.assertEqual(self.call("sh", "-c", f"{BUILD}/{command} 2>&1", status=1).stdout.split(), shown.split())
+
     def test_scenarios_and_boards(self):
         for block in (block for block in blocks("json") if '"core"' not in block):
             with self.subTest(block):
@@ -38,11 +44,7 @@ class Docs(Case):
                 self.etsim("run", name if "steps" in json.loads(block) else self.scenario([{"wait": "1s"}], None, board=name), "--strict")
 
     def test_links(self):
-        for path, text in PAGES.items():
-            for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-                target = (path.parent / file).resolve() if file else path
-                headings = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.M)]
-                self.assertTrue(target.exists() and (not anchor or anchor in headings), f"{path.name}: {file}#{anchor}")
+        self.assertEqual(broken_links(ROOT), [])
 
     def test_every_finding_and_option_is_in_the_manual(self):
         schema = json.loads((ROOT / "scenarios/etsim.schema.json").read_text())["$defs"]

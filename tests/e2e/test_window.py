@@ -2,14 +2,16 @@
 import os
 import pty
 import random
+import shutil
 import subprocess
 import xml.etree.ElementTree as xml
 
+import arm
 import formats
 from PIL import Image
 from screen import Screen
 from signals import Traffic
-from support import ETSIM, EXAMPLES, LIGHT, Case, wait_for
+from support import BUILD, ETSIM, EXAMPLES, LIGHT, Case, wait_for
 
 ERROR, ACCENT, GOOD, WARNING = (0xFF, 0x64, 0x64), (0x4D, 0xB8, 0xFF), (0x5F, 0xD6, 0x8B), (0xFF, 0xC0, 0x4D)
 # In a window of 1180 x 720 that shows one ET6142.
@@ -81,6 +83,51 @@ class Window(Case):
         screen.drop(self.folder / self.write("dropped.vcd", formats.vcd(Traffic(["SCL", "SDA"]).i2c(0x23, [0, 0]))))
         screen.title("dropped.vcd")
 
+    def test_with_no_file_it_offers_the_demos(self):
+        for program, *arguments in ([ETSIM, "view"], [BUILD / "etsim-view"]):
+            self.screen.open(*arguments, program=program)
+            self.screen.title("open a file")
+            self.screen.keys("1")
+            self.screen.title("A clock")
+            self.screen.keys("o")
+            self.screen.title("open a file")
+            self.screen.point(590, 375, "click", 1)
+            self.screen.title("A colour wheel")
+            self.assertEqual(self.screen.quit(), 0)
+
+    def test_dropped_firmware_runs_once_its_part_is_named(self):
+        screen = self.screen
+        self.call("arm-none-eabi-objcopy", "-O", "binary", EXAMPLES / "counter.elf", "counter.bin")
+        self.call("avr-objcopy", "-O", "ihex", EXAMPLES / "clock.elf", "clock.hex")
+        screen.open("view")
+        screen.drop(self.folder / "counter.bin")
+        screen.title("which part")
+        screen.keys(*"q99", "Return")
+        wait_for(lambda: screen.has(ERROR), "the error")
+        screen.keys(*["BackSpace"] * 3, *"stm32f103cb", "Return")
+        screen.title("counter.bin .playing")
+        wait_for(screen.has_light, "light")
+        screen.drop(self.folder / "clock.hex")
+        screen.title("clock.hex .playing")
+        wait_for(screen.has_light, "light")
+        self.assertEqual(screen.quit(), 0)
+
+    def test_rebuilt_firmware_runs_again(self):
+        screen = self.screen
+        flags = ["--mcu", "stm32f103c8", "--chip", "et1616", "--wire", "stb=PA4,clk=PA5,din=PA7"]
+        firmware = shutil.copy(EXAMPLES / "counter.elf", self.folder / "a.elf")
+        screen.open("arm", firmware, "--view", *flags)
+        wait_for(screen.has_light, "light")
+        self.write("a.elf", (EXAMPLES / "counter.elf").read_bytes()[:200])
+        wait_for(lambda: screen.has(ERROR, STAGE), "the error")
+        shutil.copy(arm.build(self.folder, "mistakes"), firmware)
+        wait_for(lambda: not screen.has(ERROR, STAGE) and not screen.has_light(), "darkness")
+        shutil.copy(EXAMPLES / "counter.elf", firmware)
+        wait_for(screen.has_light, "light again")
+        screen.title("a.elf .playing")
+        self.assertEqual(screen.quit(), 0)
+        wait_for(lambda: subprocess.run(["pgrep", "-f", firmware], capture_output=True, check=False).returncode == 1, "every run to end")
+
     def test_past_its_size_the_recording_drops_its_oldest_part(self):
         dice = random.Random(1)
         noise = [step for i in range(8000) for step in ({"pins": {"din": i % 2}}, {"wait": f"{dice.randrange(10**5)}ns"})]
@@ -125,11 +172,16 @@ class Window(Case):
         for program, *arguments in ([ETSIM, "exec", "--chip", "et6143", "--view", "--", EXAMPLES / "scroll"], [EXAMPLES / "clock", "--view"],
                                     [ETSIM, "avr", EXAMPLES / "clock.elf", "--chip", "et1616", "--wire", "stb=10,clk=9,din=8", "--view"]):
             self.screen.open(*arguments, program=program)
-            wait_for(lambda: max(high for _, high in self.screen.picture().crop(STAGE).getextrema()) > 200, "light")
+            wait_for(self.screen.has_light, "light")
             self.assertEqual(self.screen.quit(), 0)
 
 
 class Pictures(Case):
+    def test_view_tells_firmware_from_other_files(self):
+        self.assertIn("--mcu stm32f103c8", self.etsim("view", EXAMPLES / "counter.elf", status=2).stderr)
+        self.assertIn("this is not firmware", self.etsim("view", self.scenario(LIGHT), "--mcu", "stm32f103c8", status=2).stderr)
+        self.assertIn("does not begin like", self.etsim("view", self.write("8051.hex", ":03000000020006F5\n:00000001FF\n"), status=2).stderr)
+
     def test_without_a_display_the_alternatives_are_named(self):
         self.assertRegex(self.etsim("view", self.scenario(LIGHT), status=2, env={}).stderr, "no display.*--png")
 

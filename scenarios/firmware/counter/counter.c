@@ -21,11 +21,13 @@ static void wait_ms(uint32_t ms) {
     }
 }
 
-// Long enough for the ET1616's longest wait, of 1 us.
+// Long enough for the ET1616's longest wait, of 1 us. hasty.elf is built without it.
 static void set_pin(uint32_t pin, bool level) {
     GPIOA_BSRR = level ? pin : pin << 16;
+#ifndef HASTY
     for (volatile uint32_t i = 0; i < 2; i++) {
     }
+#endif
 }
 
 static void send(const uint8_t *bytes, size_t count) {
