@@ -6,9 +6,9 @@
 
 #include <stdatomic.h>
 
-enum { REMARKS_MAX = 8, BYTE_EDGES = 16, CLOCKS_A_BYTE = 9 };
+enum { REMARKS_MAX = 16, BYTE_EDGES = 16, CLOCKS_A_BYTE = 9 };
 
-void library_say_once(const char *text) {
+void etsim_say_once(const char *text) {
     static const char *_Atomic said[REMARKS_MAX];
     for (size_t i = 0; i < REMARKS_MAX; i++) {
         const char *found = NULL;
@@ -34,10 +34,9 @@ void etsim_adapter_write(etsim_board *board, int pin, bool level, uint64_t call_
     const int32_t *wired = board->pins.wiring.pins;
     if (pin != NO_PIN && (pin == wired[LINE_CLK] || pin == wired[LINE_SCL]) &&
         board->clock_writes <= BYTE_EDGES && ++board->clock_writes == BYTE_EDGES) {
-        library_say_once(
-            "an adapter cannot judge bit-banged timing: a pin call takes a fixed time, "
-            "and computing takes none. For that, "
-            "run the binary with etsim arm or etsim avr, or replay a capture");
+        etsim_say_once("an adapter cannot judge bit-banged timing: a pin call takes a fixed time, "
+                       "and computing takes none. For that, "
+                       "run the binary with etsim arm or etsim avr, or replay a capture");
     }
     etsim_set_pin(board, pin, level);
     if (call_ns > 0) {

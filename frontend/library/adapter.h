@@ -26,9 +26,18 @@ void etsim_adapter_write(etsim_board *board, int pin, bool level, uint64_t call_
 int etsim_pin_latch(etsim_board *board, int pin);
 /* Wires a pin to ETSIM_CLK or the like, unless either is wired already. */
 void etsim_wire_by_default(etsim_board *board, int line, int pin);
+/* The pin that is wired to a line, or -1. */
+int etsim_wired_pin(etsim_board *board, int line);
 
 /* Runs `finish` once, just before the board is next used: for a store that cannot be seen. */
 void etsim_defer(etsim_board *board, void (*finish)(etsim_board *board));
+
+/* On standard error, once. `text` is a literal. */
+void etsim_say_once(const char *text);
+
+/* The C library's usleep() and sleep(), on the board's time. */
+int etsim_usleep(unsigned us);
+unsigned etsim_sleep(unsigned seconds);
 
 enum { ETSIM_NO_PIN = -1 };
 

@@ -17,7 +17,7 @@ struct etsim_snapshot {
 etsim_i2c_result etsim_i2c_message(etsim_board *board, uint8_t address, const uint8_t *written,
                                    uint8_t *read, size_t count, bool stop) {
     if (board->session == NULL) {
-        library_say_once(
+        etsim_say_once(
             "I2C was used before the board was open, and nothing was sent. On an Arduino, "
             "Wire hangs in the constructor of a global object; start the device in setup()");
         return ETSIM_I2C_BUS_STUCK;

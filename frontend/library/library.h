@@ -62,8 +62,6 @@ void interrupt_if_due(etsim_board *board);
 void library_watch_for_spinning(void);
 // After simulated time has passed.
 void library_keep_pace(etsim_board *board);
-// On standard error, once in the life of the process. `text` is a literal.
-void library_say_once(const char *text);
 // Hands a message to the caller. Always false.
 bool library_fail(const struct error *cause, etsim_error *error);
 

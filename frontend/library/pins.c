@@ -29,6 +29,10 @@ void etsim_wire_by_default(etsim_board *board, int line, int pin) {
     }
 }
 
+int etsim_wired_pin(etsim_board *board, int line) {
+    return line >= 0 && line < LINE_COUNT ? board->pins.wiring.pins[line] : ETSIM_NO_PIN;
+}
+
 void etsim_set_pin_mode(etsim_board *board, int pin, etsim_pin_mode mode) {
     static const struct pin modes[] = {
         [ETSIM_PIN_UNSET] = {.direction = PIN_UNSET},

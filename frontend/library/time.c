@@ -66,6 +66,16 @@ void etsim_wait(etsim_board *board, uint64_t ns) {
     }
 }
 
+int etsim_usleep(unsigned us) {
+    etsim_wait(etsim_adapter_board(), us * NS_PER_US);
+    return 0;
+}
+
+unsigned etsim_sleep(unsigned seconds) {
+    etsim_wait(etsim_adapter_board(), seconds * NS_PER_S);
+    return 0;
+}
+
 // It runs in the middle of the firmware's own code, as an interrupt would, and never in ours. The
 // strides double, so that any --for is soon reached, and firmware that was only slow loses little.
 static void look_for_spinning(void) {
@@ -78,7 +88,7 @@ static void look_for_spinning(void) {
     idle_looks = board->uses == uses_seen && board->depth == 0 ? idle_looks + 1 : 0;
     if (idle_looks >= PATIENT_LOOKS) {
         const uint64_t interrupts = board->interrupt.count;
-        library_say_once("the firmware is spinning without a call, so etsim lets time pass");
+        etsim_say_once("the firmware is spinning without a call, so etsim lets time pass");
         pass(board, LOOK_EVERY_MS * NS_PER_MS << min_u64(idle_looks - PATIENT_LOOKS, 20), true);
         idle_looks = board->interrupt.count != interrupts ? PATIENT_LOOKS - 2 : idle_looks;
     }

@@ -70,6 +70,8 @@ class Frameworks(Case):
         self.assertEqual(done.stdout, "I (20) test: 20001 us\nI (20) test: 18 64 \nE (21) test: id 64\nESP_ERR_NOT_FOUND\n1234 1234\n")
         report = json.loads(self.read("r"))
         self.assertEqual((lit(report, 2), codes(report)), ([0], []))
+        self.call("./a.out", "--for", "1s", "--wire", "stb=4,stb2=5,clk=18,din=23,scl=22,sda=21")
+        self.assertIn("on other pins than --wire", self.call("./a.out", "--for", "1s", "--wire", "stb=4,stb2=5,clk=18,din=23,scl=21,sda=22", status=1).stderr)
 
     def test_the_headers_compile_as_cpp_each_on_its_own(self):
         for adapter in ("esp-idf", "stm32", "arduino"):

@@ -8,6 +8,7 @@
 #include <esp_timer.h>
 #include <freertos/FreeRTOS.h>
 #include <freertos/semphr.h>
+#include <unistd.h>
 
 static const char *const TAG = "test";
 static const uint8_t digits[] = {0x06, 0, 0x5B, 0, 0x4F, 0, 0x66};
@@ -63,8 +64,10 @@ static void use_old_i2c(void) {
     i2c_master_read_byte(list, &read[1], I2C_MASTER_NACK);
     i2c_master_stop(list);
     assert(i2c_master_cmd_begin(I2C_NUM_0, list, 1) == ESP_ERR_INVALID_STATE);
-    ESP_ERROR_CHECK(i2c_param_config(
-        I2C_NUM_0, &(i2c_config_t){.mode = I2C_MODE_MASTER, .master.clk_speed = 400000}));
+    ESP_ERROR_CHECK(i2c_param_config(I2C_NUM_0, &(i2c_config_t){.mode = I2C_MODE_MASTER,
+                                                                .sda_io_num = 21,
+                                                                .scl_io_num = 22,
+                                                                .master.clk_speed = 400000}));
     ESP_ERROR_CHECK(i2c_driver_install(I2C_NUM_0, I2C_MODE_MASTER, 0, 0, 0));
     ESP_ERROR_CHECK(i2c_master_cmd_begin(I2C_NUM_0, list, pdMS_TO_TICKS(100)));
     i2c_cmd_link_delete(list);
@@ -88,6 +91,26 @@ static esp_err_t use_new_i2c(void) {
     return ESP_OK;
 }
 
+static void wait_in_a_task(void *semaphore) {
+    struct timeval before;
+    struct timeval after;
+    gettimeofday(&before, NULL);
+    usleep(300000);
+    gettimeofday(&after, NULL);
+    assert((after.tv_usec - before.tv_usec) / 1000 == 300);
+    xSemaphoreGive(semaphore);
+    vTaskDelete(NULL);
+    abort();
+}
+
+static void use_a_task(void) {
+    SemaphoreHandle_t done = xSemaphoreCreateBinary();
+    assert(xSemaphoreTake(done, 1) == pdFALSE);
+    xTaskCreate(wait_in_a_task, "wait", 2048, done, 5, NULL);
+    assert(xSemaphoreTake(done, portMAX_DELAY) == pdTRUE);
+    vSemaphoreDelete(done);
+}
+
 static void app_main(void) {
     use_pins();
     vTaskDelay(pdMS_TO_TICKS(25));
@@ -96,6 +119,8 @@ static void app_main(void) {
     use_spi();
     use_old_i2c();
     puts(esp_err_to_name(use_new_i2c()));
+    use_a_task();
+    assert(gpio_set_direction(GPIO_NUM_34, GPIO_MODE_OUTPUT) == ESP_ERR_INVALID_ARG);
     printf("%s ", etsim_text(etsim_current(), 0));
     puts(etsim_text(etsim_current(), 1));
 }

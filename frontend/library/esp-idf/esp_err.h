@@ -6,6 +6,7 @@
 #include "esp_attr.h"
 #include "esp_bit_defs.h"
 #include "esp_idf_version.h"
+#include "etsim_newlib.h"
 #include "sdkconfig.h"
 
 #include <assert.h>

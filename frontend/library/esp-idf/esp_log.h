@@ -28,6 +28,7 @@ typedef enum {
 #define ESP_LOGV(tag, ...) ESP_LOG_LEVEL(ESP_LOG_VERBOSE, tag, __VA_ARGS__)
 #define ESP_LOG_BUFFER_HEX(tag, bytes, count) etsim_esp_log_bytes(tag, bytes, count, ESP_LOG_INFO)
 #define ESP_LOG_BUFFER_HEX_LEVEL etsim_esp_log_bytes
+#define ESP_LOG_BUFFER_HEXDUMP etsim_esp_log_bytes
 
 static inline uint32_t esp_log_timestamp(void) {
     return (uint32_t)(etsim_now_ns(etsim_adapter_board()) / ETSIM_MS);

@@ -8,7 +8,11 @@
 #ifndef CONFIG_LOG_DEFAULT_LEVEL
 #define CONFIG_LOG_DEFAULT_LEVEL 3
 #endif
+#if !defined CONFIG_IDF_TARGET && !defined CONFIG_IDF_TARGET_ESP32S2 &&                            \
+    !defined CONFIG_IDF_TARGET_ESP32S3 && !defined CONFIG_IDF_TARGET_ESP32C3 &&                    \
+    !defined CONFIG_IDF_TARGET_ESP32C6
 #define CONFIG_IDF_TARGET "esp32"
 #define CONFIG_IDF_TARGET_ESP32 1
+#endif
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef ETSIM_ESP_IDF_DRIVER_GPIO_H
 #define ETSIM_ESP_IDF_DRIVER_GPIO_H
 
+#include <esp_intr_alloc.h>
 #include <esp_rom_sys.h>
 #include <etsim_esp.h>
 
@@ -45,6 +46,13 @@ typedef enum {
     GPIO_INTR_LOW_LEVEL,
     GPIO_INTR_HIGH_LEVEL
 } gpio_int_type_t;
+typedef enum {
+    GPIO_DRIVE_CAP_0,
+    GPIO_DRIVE_CAP_1,
+    GPIO_DRIVE_CAP_2,
+    GPIO_DRIVE_CAP_3,
+    GPIO_DRIVE_CAP_DEFAULT = GPIO_DRIVE_CAP_2
+} gpio_drive_cap_t;
 typedef void (*gpio_isr_t)(void *context);
 
 typedef struct {
@@ -57,7 +65,12 @@ typedef struct {
 
 #define GPIO_PIN_INTR_DISABLE GPIO_INTR_DISABLE
 #define GPIO_IS_VALID_GPIO(pin) ((int)(pin) >= 0 && (int)(pin) < ETSIM_ESP_PINS)
+#ifdef CONFIG_IDF_TARGET_ESP32
+#define GPIO_IS_VALID_OUTPUT_GPIO(pin)                                                             \
+    (GPIO_IS_VALID_GPIO(pin) && ((int)(pin) < 34 || (int)(pin) > 39))
+#else
 #define GPIO_IS_VALID_OUTPUT_GPIO GPIO_IS_VALID_GPIO
+#endif
 #define gpio_pad_select_gpio(pin) ((void)(pin))
 #define esp_rom_gpio_pad_select_gpio gpio_pad_select_gpio
 
@@ -71,10 +84,18 @@ static inline bool etsim_esp_has_pin(int pin) {
     return GPIO_IS_VALID_GPIO(pin);
 }
 
+static inline bool etsim_esp_can_drive(int pin) {
+    if (GPIO_IS_VALID_GPIO(pin) && !GPIO_IS_VALID_OUTPUT_GPIO(pin)) {
+        etsim_say_once("GPIO 34 to 39 of an ESP32 can only be inputs. "
+                       "For another target, build with -DCONFIG_IDF_TARGET_ESP32S3 or the like");
+    }
+    return etsim_esp_has_pin(pin) && GPIO_IS_VALID_OUTPUT_GPIO(pin);
+}
+
 static inline esp_err_t gpio_set_direction(gpio_num_t pin, gpio_mode_t mode) {
     const etsim_pin_mode output =
         mode >= GPIO_MODE_OUTPUT_OD ? ETSIM_PIN_OPEN_DRAIN : ETSIM_PIN_OUTPUT;
-    if (!etsim_esp_has_pin(pin)) {
+    if (!(mode & GPIO_MODE_OUTPUT ? etsim_esp_can_drive(pin) : etsim_esp_has_pin(pin))) {
         return ESP_ERR_INVALID_ARG;
     }
     etsim_esp()->unreadable_pins &= ~BIT64(pin);
@@ -90,7 +111,7 @@ static inline esp_err_t gpio_reset_pin(gpio_num_t pin) {
 }
 
 static inline esp_err_t gpio_set_level(gpio_num_t pin, uint32_t level) {
-    if (!etsim_esp_has_pin(pin)) {
+    if (!etsim_esp_can_drive(pin)) {
         return ESP_ERR_INVALID_ARG;
     }
     etsim_adapter_write(etsim_adapter_board(), pin, level != 0, ETSIM_ESP_CALL_NS);
@@ -116,17 +137,44 @@ static inline esp_err_t gpio_set_pull_mode(gpio_num_t pin, gpio_pull_mode_t pull
     return pull <= GPIO_FLOATING ? gpio_pullup_en(pin) : ESP_ERR_INVALID_ARG;
 }
 
+static inline esp_err_t gpio_set_drive_capability(gpio_num_t pin, gpio_drive_cap_t strength) {
+    return strength <= GPIO_DRIVE_CAP_3 && etsim_esp_can_drive(pin) ? ESP_OK : ESP_ERR_INVALID_ARG;
+}
+
+static inline esp_err_t etsim_esp_listen(gpio_num_t pin, bool listens) {
+    const etsim_esp_state *state = etsim_esp();
+    if (!etsim_esp_has_pin(pin)) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    etsim_on_pin(etsim_adapter_board(), pin, (etsim_trigger)state->triggers[pin],
+                 listens ? state->handlers[pin].call : NULL, state->handlers[pin].context);
+    return ESP_OK;
+}
+
+static inline esp_err_t gpio_intr_enable(gpio_num_t pin) {
+    return etsim_esp_listen(pin, true);
+}
+
+static inline esp_err_t gpio_intr_disable(gpio_num_t pin) {
+    return etsim_esp_listen(pin, false);
+}
+
 static inline esp_err_t gpio_set_intr_type(gpio_num_t pin, gpio_int_type_t type) {
     if (!etsim_esp_has_pin(pin)) {
         return ESP_ERR_INVALID_ARG;
     }
     etsim_esp()->triggers[pin] = (uint8_t)type;
-    return ESP_OK;
+    return etsim_esp()->handlers[pin].call != NULL ? gpio_intr_enable(pin) : ESP_OK;
 }
 
 static inline esp_err_t gpio_config(const gpio_config_t *config) {
     if (config->pin_bit_mask == 0 || config->pin_bit_mask >> ETSIM_ESP_PINS != 0) {
         return ESP_ERR_INVALID_ARG;
+    }
+    for (int pin = 0; pin < ETSIM_ESP_PINS && (config->mode & GPIO_MODE_OUTPUT); pin++) {
+        if ((config->pin_bit_mask & BIT64(pin)) && !etsim_esp_can_drive(pin)) {
+            return ESP_ERR_INVALID_ARG;
+        }
     }
     for (int pin = 0; pin < ETSIM_ESP_PINS; pin++) {
         if (config->pin_bit_mask & BIT64(pin)) {
@@ -146,9 +194,9 @@ static inline esp_err_t gpio_isr_handler_add(gpio_num_t pin, gpio_isr_t handler,
     if (!etsim_esp_has_pin(pin)) {
         return ESP_ERR_INVALID_ARG;
     }
-    etsim_on_pin(etsim_adapter_board(), pin, (etsim_trigger)etsim_esp()->triggers[pin], handler,
-                 context);
-    return ESP_OK;
+    etsim_esp()->handlers[pin].call = handler;
+    etsim_esp()->handlers[pin].context = context;
+    return gpio_intr_enable(pin);
 }
 
 static inline esp_err_t gpio_isr_handler_remove(gpio_num_t pin) {

@@ -11,9 +11,16 @@ typedef struct {
     i2c_mode_t mode;
     int sda_io_num, scl_io_num;
     bool sda_pullup_en, scl_pullup_en;
-    struct {
-        uint32_t clk_speed;
-    } master;
+    union {
+        struct {
+            uint32_t clk_speed;
+        } master;
+        struct {
+            uint8_t addr_10bit_en;
+            uint16_t slave_addr;
+            uint32_t maximum_speed;
+        } slave;
+    };
     uint32_t clk_flags;
 } i2c_config_t;
 
@@ -33,6 +40,10 @@ typedef struct etsim_esp_command {
 typedef etsim_esp_command **i2c_cmd_handle_t;
 
 #define I2C_SCLK_SRC_FLAG_FOR_NOMAL 0
+#define I2C_LINK_RECOMMENDED_SIZE(messages) (48 + 120 * (messages))
+#define i2c_cmd_link_create_static(memory, size)                                                   \
+    ((void)(memory), (void)(size), i2c_cmd_link_create())
+#define i2c_cmd_link_delete_static i2c_cmd_link_delete
 
 static inline bool etsim_esp_has_port(int port) {
     return port >= 0 && port < I2C_NUM_MAX;
@@ -40,10 +51,12 @@ static inline bool etsim_esp_has_port(int port) {
 
 static inline esp_err_t i2c_param_config(int port, const i2c_config_t *config) {
     if (!etsim_esp_has_port(port) || config->mode != I2C_MODE_MASTER ||
-        config->master.clk_speed == 0) {
+        config->master.clk_speed == 0 || !etsim_esp_can_drive(config->scl_io_num) ||
+        !etsim_esp_can_drive(config->sda_io_num)) {
         return ESP_ERR_INVALID_ARG;
     }
     etsim_esp()->i2c[port].hz = config->master.clk_speed;
+    etsim_esp()->i2c[port].is_astray = etsim_esp_is_astray(config->scl_io_num, config->sda_io_num);
     return ESP_OK;
 }
 
@@ -81,7 +94,7 @@ static inline esp_err_t etsim_esp_on_port(int port, uint8_t address, const uint8
         return etsim_esp_has_port(port) ? ESP_ERR_INVALID_STATE : ESP_ERR_INVALID_ARG;
     }
     /* This driver waits for at least a second, whatever it is told. */
-    return etsim_esp_message(etsim_esp()->i2c[port].hz, address, written, read, count, stop,
+    return etsim_esp_message(port, etsim_esp()->i2c[port].hz, address, written, read, count, stop,
                              ticks * ETSIM_ESP_TICK_NS + ETSIM_S, checks_ack ? ESP_FAIL : ESP_OK);
 }
 
@@ -158,7 +171,8 @@ static inline esp_err_t i2c_master_write(i2c_cmd_handle_t list, const uint8_t *b
 /* Whatever `ack` says, the last byte of a message is not acknowledged, and the others are. */
 static inline esp_err_t i2c_master_read(i2c_cmd_handle_t list, uint8_t *bytes, size_t count,
                                         i2c_ack_type_t ack) {
-    const etsim_esp_command command = {NULL, ETSIM_ESP_READ, NULL, bytes, count, 0, false};
+    etsim_esp_command command = {NULL, ETSIM_ESP_READ, NULL, NULL, count, 0, false};
+    command.read = bytes;
     return bytes != NULL && count > 0 && ack <= I2C_MASTER_LAST_NACK
                ? etsim_esp_append(list, command)
                : ESP_ERR_INVALID_ARG;
@@ -208,10 +222,10 @@ static inline esp_err_t i2c_master_cmd_begin(int port, i2c_cmd_handle_t list, Ti
              end = end->next) {
             count += end->count;
         }
-        if (count + mark->count > 0) {
-            code = mark->action == ETSIM_ESP_START
-                       ? etsim_esp_send_list(port, mark->next, end, count, ticks)
-                       : ESP_FAIL;
+        if (mark->action == ETSIM_ESP_START && count > 0) {
+            code = etsim_esp_send_list(port, mark->next, end, count, ticks);
+        } else if (count + mark->count > 0) {
+            code = ESP_FAIL;
         }
         mark = end;
     }

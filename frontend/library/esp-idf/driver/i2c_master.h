@@ -26,20 +26,24 @@ typedef struct {
 } i2c_device_config_t;
 
 typedef struct i2c_master_bus_t *i2c_master_bus_handle_t;
-typedef i2c_device_config_t *i2c_master_dev_handle_t;
+typedef struct i2c_master_dev_t {
+    int port;
+    i2c_device_config_t config;
+} * i2c_master_dev_handle_t;
 
 /* A bus's handle is its port's number, plus one. */
 static inline esp_err_t i2c_new_master_bus(const i2c_master_bus_config_t *config,
                                            i2c_master_bus_handle_t *bus) {
     const int port = config->i2c_port == -1 ? etsim_esp()->i2c[0].installed : config->i2c_port;
-    if (port < 0 || port >= I2C_NUM_MAX || !GPIO_IS_VALID_GPIO(config->sda_io_num) ||
-        !GPIO_IS_VALID_GPIO(config->scl_io_num)) {
+    if (port < 0 || port >= I2C_NUM_MAX || !etsim_esp_can_drive(config->sda_io_num) ||
+        !etsim_esp_can_drive(config->scl_io_num)) {
         return ESP_ERR_INVALID_ARG;
     }
     if (etsim_esp()->i2c[port].installed) {
         return ESP_ERR_INVALID_STATE;
     }
     etsim_esp()->i2c[port].installed = true;
+    etsim_esp()->i2c[port].is_astray = etsim_esp_is_astray(config->scl_io_num, config->sda_io_num);
     *bus = (i2c_master_bus_handle_t)(uintptr_t)(port + 1);
     return ESP_OK;
 }
@@ -61,11 +65,12 @@ static inline esp_err_t i2c_master_bus_add_device(i2c_master_bus_handle_t bus,
     if (bus == NULL || config->scl_speed_hz == 0 || config->dev_addr_length != I2C_ADDR_BIT_LEN_7) {
         return ESP_ERR_INVALID_ARG;
     }
-    *device = (i2c_master_dev_handle_t)malloc(sizeof *config);
+    *device = (i2c_master_dev_handle_t)malloc(sizeof **device);
     if (*device == NULL) {
         return ESP_ERR_NO_MEM;
     }
-    **device = *config;
+    (*device)->port = (int)(uintptr_t)bus - 1;
+    (*device)->config = *config;
     return ESP_OK;
 }
 
@@ -79,9 +84,10 @@ static inline esp_err_t etsim_esp_exchange(i2c_master_dev_handle_t device, const
     if (device == NULL || count == 0 || (written == NULL && read == NULL)) {
         return ESP_ERR_INVALID_ARG;
     }
-    return etsim_esp_message(device->scl_speed_hz, (uint8_t)device->device_address, written, read,
-                             count, stop, (uint32_t)timeout_ms * ETSIM_MS,
-                             device->flags.disable_ack_check ? ESP_OK : ESP_ERR_INVALID_STATE);
+    return etsim_esp_message(
+        device->port, device->config.scl_speed_hz, (uint8_t)device->config.device_address, written,
+        read, count, stop, (uint32_t)timeout_ms * ETSIM_MS,
+        device->config.flags.disable_ack_check ? ESP_OK : ESP_ERR_INVALID_STATE);
 }
 
 static inline esp_err_t i2c_master_transmit(i2c_master_dev_handle_t device, const uint8_t *bytes,
@@ -105,9 +111,10 @@ static inline esp_err_t i2c_master_transmit_receive(i2c_master_dev_handle_t devi
 
 static inline esp_err_t i2c_master_probe(i2c_master_bus_handle_t bus, uint16_t address,
                                          int timeout_ms) {
-    return bus == NULL ? ESP_ERR_INVALID_ARG
-                       : etsim_esp_message(100000, (uint8_t)address, NULL, NULL, 0, true,
-                                           (uint32_t)timeout_ms * ETSIM_MS, ESP_ERR_NOT_FOUND);
+    return bus == NULL
+               ? ESP_ERR_INVALID_ARG
+               : etsim_esp_message((int)(uintptr_t)bus - 1, 100000, (uint8_t)address, NULL, NULL, 0,
+                                   true, (uint32_t)timeout_ms * ETSIM_MS, ESP_ERR_NOT_FOUND);
 }
 
 #endif

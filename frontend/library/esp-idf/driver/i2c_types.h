@@ -1,4 +1,5 @@
-/* What ESP-IDF's two I2C interfaces share. Either port is the board's bus, on any pins. */
+/* What ESP-IDF's two I2C interfaces share. Either port is the board's bus: on any pins, unless
+ * --wire names scl or sda. */
 #ifndef ETSIM_ESP_IDF_DRIVER_I2C_TYPES_H
 #define ETSIM_ESP_IDF_DRIVER_I2C_TYPES_H
 

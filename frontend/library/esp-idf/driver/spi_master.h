@@ -14,7 +14,15 @@ typedef enum {
     HSPI_HOST = SPI2_HOST,
     VSPI_HOST = SPI3_HOST
 } spi_host_device_t;
-enum { SPI_DMA_DISABLED, SPI_DMA_CH1, SPI_DMA_CH2, SPI_DMA_CH_AUTO };
+typedef enum { SPI_DMA_DISABLED, SPI_DMA_CH1, SPI_DMA_CH2, SPI_DMA_CH_AUTO } spi_dma_chan_t;
+typedef enum { SPI_CLK_SRC_DEFAULT, SPI_CLK_SRC_APB } spi_clock_source_t;
+
+#define SPI_MASTER_FREQ_8M (80000000 / 10)
+#define SPI_MASTER_FREQ_10M (80000000 / 8)
+#define SPI_MASTER_FREQ_16M (80000000 / 5)
+#define SPI_MASTER_FREQ_20M (80000000 / 4)
+#define SPI_MASTER_FREQ_40M (80000000 / 2)
+#define SPI_MASTER_FREQ_80M (80000000 / 1)
 
 enum {
     SPICOMMON_BUSFLAG_MASTER = 1,
@@ -32,10 +40,23 @@ enum {
 };
 
 typedef struct {
-    int mosi_io_num, miso_io_num, sclk_io_num, quadwp_io_num, quadhd_io_num;
+    union {
+        int mosi_io_num, data0_io_num;
+    };
+    union {
+        int miso_io_num, data1_io_num;
+    };
+    int sclk_io_num;
+    union {
+        int quadwp_io_num, data2_io_num;
+    };
+    union {
+        int quadhd_io_num, data3_io_num;
+    };
     int data4_io_num, data5_io_num, data6_io_num, data7_io_num;
     int max_transfer_sz;
     uint32_t flags;
+    esp_intr_cpu_affinity_t isr_cpu_id;
     int intr_flags;
 } spi_bus_config_t;
 
@@ -59,6 +80,7 @@ typedef void (*transaction_cb_t)(spi_transaction_t *transaction);
 
 typedef struct {
     uint8_t command_bits, address_bits, dummy_bits, mode;
+    spi_clock_source_t clock_source;
     uint16_t duty_cycle_pos, cs_ena_pretrans;
     uint8_t cs_ena_posttrans;
     int clock_speed_hz, input_delay_ns, spics_io_num;
@@ -85,7 +107,7 @@ static inline void etsim_esp_take_pin(int line, int pin, bool level) {
 static inline esp_err_t spi_bus_initialize(spi_host_device_t host, const spi_bus_config_t *config,
                                            int dma) {
     if (host < SPI2_HOST || host > SPI3_HOST || dma > SPI_DMA_CH_AUTO ||
-        !GPIO_IS_VALID_GPIO(config->sclk_io_num) || !GPIO_IS_VALID_GPIO(config->mosi_io_num)) {
+        !etsim_esp_can_drive(config->sclk_io_num) || !etsim_esp_can_drive(config->mosi_io_num)) {
         return ESP_ERR_INVALID_ARG;
     }
     if (etsim_esp()->spi[host].installed) {

@@ -1,7 +1,8 @@
-/* FreeRTOS's types and ticks. There is one task. */
+/* FreeRTOS's types and ticks. */
 #ifndef ETSIM_ESP_IDF_FREERTOS_FREERTOS_H
 #define ETSIM_ESP_IDF_FREERTOS_FREERTOS_H
 
+#include <esp_heap_caps.h>
 #include <esp_rom_sys.h>
 
 typedef uint32_t TickType_t;
@@ -14,6 +15,8 @@ typedef int portMUX_TYPE;
 #define pdFAIL pdFALSE
 #define pdPASS pdTRUE
 #define configTICK_RATE_HZ CONFIG_FREERTOS_HZ
+#define configMINIMAL_STACK_SIZE 1536
+#define configMAX_PRIORITIES 25
 #define portMAX_DELAY ((TickType_t)0xFFFFFFFFU)
 #define portTICK_PERIOD_MS ((TickType_t)1000 / configTICK_RATE_HZ)
 #define portTICK_RATE_MS portTICK_PERIOD_MS
@@ -23,5 +26,7 @@ typedef int portMUX_TYPE;
 #define portENTER_CRITICAL(lock) ((void)(lock), etsim_mask_interrupts(etsim_adapter_board(), true))
 #define portEXIT_CRITICAL(lock) ((void)(lock), etsim_mask_interrupts(etsim_adapter_board(), false))
 #define ETSIM_ESP_TICK_NS (ETSIM_S / configTICK_RATE_HZ)
+
+#include "task.h"
 
 #endif
