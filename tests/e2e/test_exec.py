@@ -23,6 +23,17 @@ class Exec(Case):
         self.assertIn("30: -- -- 32 -- ", done.stdout)
         self.assertIn("00: 01 18 64 1f", done.stdout)
 
+    def test_what_is_left_in_the_background(self):
+        later = "i2cset -y 1 0x32 0 1; i2cset -y 1 0x32 3 0x1f; (sleep 2; i2cset -y 1 0x32 0x10 255) & "
+        for script, options, leds, left in [(later, ["--for", "5s"], [0], False), (later, [], [], True), (later.replace("sleep 2;", ""), [], [0], False),
+                                            (later + "mkfifo never; cat never &", ["--for", "100h"], [0], True)]:
+            done = self.shell(script, "--report", "-", *options)
+            self.assertEqual((lit(json.loads(done.stdout)), "running, which etsim ends" in done.stderr), (leds, left), script)
+
+    def test_a_streams_write_that_fails_is_told(self):
+        done = self.etsim("exec", "--chip", "et6142", "--", "bash", "-c", "echo hello >/dev/i2c-1")
+        self.assertIn("a stream of the C library failed (No such device or address)", done.stderr)
+
     def test_smbus2_and_the_kernels_error_codes(self):
         done = self.python("""if True:
             import errno, fcntl, os, smbus2

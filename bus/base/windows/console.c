@@ -62,6 +62,8 @@ void win32_begin_console(void) {
             _setmode(_fileno(files[i]), _O_BINARY);
         }
     }
+    // Windows would buffer it in a pipe.
+    setvbuf(stderr, NULL, _IONBF, 0);
     os_is_terminal(stdout);
     os_is_terminal(stderr);
     SetConsoleCtrlHandler(on_interrupt, TRUE);

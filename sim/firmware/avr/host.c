@@ -272,6 +272,9 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
         close_host(host);
         return false;
     }
+    if (spec->hz == 0 || (spec->mcu == NULL && host->memory.mcu[0] == '\0')) {
+        firmware_note(site, "taking --mcu %s --hz %u", machine->mcu, machine->hz);
+    }
     machine->is_probe = site->is_probe;
     origins_open(&machine->origins, &host->image, site);
     connect_serial(machine->avr, site->output);

@@ -7,6 +7,9 @@
 #define AS_MEGA8 "scl=PC5,sda=PC4,clk=PB5,din=PB3,stb=PB2"
 #define AS_MEGA16 "scl=PC0,sda=PC1,clk=PB7,din=PB5,stb=PB4"
 #define AS_MEGA128 "scl=PD0,sda=PD1,clk=PB1,din=PB2,stb=PB0"
+#define AS_TINY85 "scl=PB2,sda=PB0"
+#define AS_TINY84 "scl=PA4,sda=PA6"
+#define AS_TINY2313 "scl=PB7,sda=PB5"
 
 enum { SMCR = 0x53, MCUCR = 0x55, MEGA_CLKPR = 0x61, MEGA_PRR = 0x64, TINY_CLKPR = 0x46 };
 
@@ -22,10 +25,10 @@ static const struct avr_part parts[] = {
     {"atmega", " 32 ",               AS_MEGA16,  false, {MCUCR, 0x80, 0x10, 0x20, 0x40}, 0,          {0},                       {0}},
     {"atmega", " 128 ",              AS_MEGA128, false, {MCUCR, 0x20, 0x08, 0x10, 0x04}, 0,          {0},                       {0}},
     {"attiny", " 13 ",               NULL,       false, {MCUCR, 0x20, 0x08, 0x10, 0},    TINY_CLKPR, {0},                       {0}},
-    {"attiny", " 25 45 85 ",         NULL,       false, {MCUCR, 0x20, 0x08, 0x10, 0},    TINY_CLKPR, {0x40, 0, 0, 0x02},        {'B', 0x38, 0, 1, 2, 13}},
-    {"attiny", " 24 44 84 ",         NULL,       false, {MCUCR, 0x20, 0x08, 0x10, 0},    TINY_CLKPR, {0x20, 0, 0, 0x02},        {'A', 0x3B, 6, 5, 4, 15}},
+    {"attiny", " 25 45 85 ",         AS_TINY85,  false, {MCUCR, 0x20, 0x08, 0x10, 0},    TINY_CLKPR, {0x40, 0, 0, 0x02},        {'B', 0x38, 0, 1, 2, 13}},
+    {"attiny", " 24 44 84 ",         AS_TINY84,  false, {MCUCR, 0x20, 0x08, 0x10, 0},    TINY_CLKPR, {0x20, 0, 0, 0x02},        {'A', 0x3B, 6, 5, 4, 15}},
     // Here it is SM0 that asks for power-down, and SM1 for standby.
-    {"attiny", " 2313 4313 ",        NULL,       false, {MCUCR, 0x20, 0, 0x50, 0},       TINY_CLKPR, {0x26, 0, 0, 0x02},        {'B', 0x38, 5, 6, 7, 15}},
+    {"attiny", " 2313 4313 ",        AS_TINY2313,false, {MCUCR, 0x20, 0, 0x50, 0},       TINY_CLKPR, {0x26, 0, 0, 0x02},        {'B', 0x38, 5, 6, 7, 15}},
 };
 // clang-format on
 

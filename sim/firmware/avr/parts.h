@@ -21,7 +21,7 @@ struct avr_usi {
 
 struct avr_part {
     const char *prefix, *numbers;
-    const char *wires; // where the TWI and SPI come out
+    const char *wires; // where the TWI and SPI, or the USI's two wires, come out
     bool is_uno;       // its pins have numbers
     struct avr_sleep_control sleep;
     uint8_t clock_prescaler;

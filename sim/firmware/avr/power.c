@@ -107,7 +107,7 @@ static void on_sleep(avr_t *avr, avr_cycle_count_t cycles) {
         power_down(machine);
     } else if (control & (sleep->mode_low | sleep->mode_high)) {
         machine_report(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
-                       "etsim takes the power-save and ADC noise reduction modes for idle: "
+                       "etsim takes power-save, extended standby and ADC noise reduction for idle: "
                        "every timer runs on, and any interrupt ends the sleep.");
     }
 }

@@ -203,6 +203,17 @@ enum family_state family_look(struct family *family, const struct family_known *
     return family->is_complete ? found : FAMILY_BUSY;
 }
 
+uint32_t family_count_living(struct family *family) {
+    uint32_t count = 0;
+    list_threads(family);
+    family->is_complete = false;
+    for (const struct thread *at = family->threads; at < family->threads + family->count; at++) {
+        count +=
+            at->id == at->process && strchr("ZX", read_state(at->descriptor, &(pid_t){0})) == NULL;
+    }
+    return count;
+}
+
 void family_signal(struct family *family, int signal, int value,
                    bool (*chooses)(void *context, pid_t process, bool has_children),
                    void *context) {

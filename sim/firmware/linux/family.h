@@ -37,6 +37,8 @@ struct family_known {
 };
 
 enum family_state family_look(struct family *family, const struct family_known *known);
+// How many processes have not ended.
+uint32_t family_count_living(struct family *family);
 // Sends a signal with a value to the processes that `chooses` is true of, parents first.
 void family_signal(struct family *family, int signal, int value,
                    bool (*chooses)(void *context, pid_t process, bool has_children), void *context);

@@ -40,7 +40,9 @@ struct host {
     sigset_t signal_mask;
     pid_t program;
     int wait_status;
-    bool ended, spoke_of_pins;
+    bool ended;     // the first process
+    bool all_ended; // and what it left behind, or that will never move again
+    bool spoke_of_pins, spoke_of_streams;
     struct pace pace;
     struct family family;
     struct server server;
@@ -76,6 +78,24 @@ static void move_to(struct host *host, uint64_t t_ns) {
     kernel_follow(&host->server.kernel);
 }
 
+static void remark(struct host *host) {
+    if (host->server.kernel.drove_pins && !host->spoke_of_pins) {
+        host->spoke_of_pins = true;
+        firmware_note(&host->site,
+                      "exec cannot judge bit-banged timing: a call on a pin takes a fixed %s",
+                      time_format(KERNEL_CALL_NS).text);
+    }
+    if (host->server.unheard_error != 0 && !host->spoke_of_streams) {
+        host->spoke_of_streams = true;
+        firmware_note(&host->site,
+                      "at %s, a write through a stream of the C library failed (%s). "
+                      "Under etsim only write() and ioctl() return that error, "
+                      "so the program took it for a success",
+                      time_format_short(host->site.board->now_ns).text,
+                      strerror(host->server.unheard_error));
+    }
+}
+
 // True if anything happened. On real time, the clock does not pass `limit_ns`.
 static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns) {
     struct pace *pace = &host->pace;
@@ -98,12 +118,7 @@ static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns
         kernel_follow(&host->server.kernel);
         host->site.pacer.show(host->site.pacer.context);
     }
-    if (host->server.kernel.drove_pins && !host->spoke_of_pins) {
-        host->spoke_of_pins = true;
-        firmware_note(&host->site,
-                      "exec cannot judge bit-banged timing: a call on a pin takes a fixed %s",
-                      time_format(KERNEL_CALL_NS).text);
-    }
+    remark(host);
     if (host->server.sources[0].revents != 0) {
         on_signal(host);
     }
@@ -197,6 +212,8 @@ static void take_turn(struct host *host, uint64_t end_ns) {
         move_to(host, next_ns);
         *pace = (struct pace){.was_real = pace->was_real, .simulated_ns = board->now_ns};
         pace->wall_ns = pace->active_wall_ns = os_wall_clock_ns();
+    } else if (host->ended && state != FAMILY_BUSY) {
+        host->all_ended = true;
     } else if (!pace->is_real) {
         choose_pace(host, state, next_ns < TIME_LIMIT_NS);
     } else {
@@ -220,9 +237,30 @@ static void keep_to_the_window(struct host *host, uint64_t end_ns) {
     }
 }
 
+static void wait_until_still(struct host *host) {
+    const uint64_t since_ns = os_wall_clock_ns();
+    do {
+        host->server.kernel.has_signalled = true;
+    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == FAMILY_BUSY) &&
+             os_wall_clock_ns() - since_ns < FAREWELL_MS * NS_PER_MS);
+}
+
+// What the program left in the background goes on only in a run that has an end of its own.
+static bool goes_on(struct host *host, uint64_t t_ns) {
+    if (host->ended && !host->all_ended) {
+        const bool is_bounded = t_ns < TIME_LIMIT_NS;
+        if (!is_bounded && family_count_living(&host->family) > 0) {
+            wait_until_still(host);
+        }
+        host->all_ended = !is_bounded || host->wait_status != 0 ||
+                          (host->site.pacer.real_time && family_count_living(&host->family) == 0);
+    }
+    return !host->all_ended;
+}
+
 static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
-    while (!host->ended && host->site.board->now_ns < t_ns) {
+    while (goes_on(host, t_ns) && host->site.board->now_ns < t_ns) {
         (host->site.pacer.real_time ? keep_to_the_window : take_turn)(host, t_ns);
     }
     const int status = host->wait_status;
@@ -232,7 +270,7 @@ static enum firmware_state run_until(void *context, uint64_t t_ns, struct error 
         return FIRMWARE_REFUSED;
     }
     if (!host->ended || status == 0) {
-        return host->ended ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+        return host->all_ended ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
     }
     if (WIFEXITED(status)) {
         error_set(error, "%s failed, with exit status %d", host->name, WEXITSTATUS(status));
@@ -264,21 +302,20 @@ static bool is_left(void *host, pid_t process, bool has_children) {
     return true;
 }
 
-static void wait_until_still(struct host *host) {
-    const uint64_t since_ns = os_wall_clock_ns();
-    do {
-        host->server.kernel.has_signalled = true;
-    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == FAMILY_BUSY) &&
-             os_wall_clock_ns() - since_ns < FAREWELL_MS * NS_PER_MS);
-}
-
 // Shells go first, so that they start nothing more; then those that drive the board, as by Ctrl-C;
 // and last the filters that pass on their output.
 static void close_host(void *context) {
     struct host *host = context;
     host->server.is_over = true;
     host->pace.is_real = false;
-    if (!host->ended) {
+    const uint32_t living = family_count_living(&host->family);
+    if (living > 0 && host->all_ended && host->wait_status == 0) {
+        firmware_note(&host->site,
+                      "%s left %u process%s running, which etsim ends. "
+                      "With --for, those go on for as long as they compute or sleep",
+                      host->name, living, living == 1 ? "" : "es");
+    }
+    if (living > 0) {
         family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_parent, host);
         family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AS_INTERRUPTED, is_client,
                       host);

@@ -134,9 +134,8 @@ static bool hear_file(struct server *server, const struct file *file) {
             struct pollfd state = {file->descriptor, 0, 0};
             return poll(&state, 1, 0) == 0;
         }
-        if (!server->is_over) {
-            kernel_serve(&server->kernel, &call);
-        }
+        const int error_number = server->is_over ? 0 : kernel_serve(&server->kernel, &call);
+        server->unheard_error = error_number != 0 ? error_number : server->unheard_error;
     }
 }
 

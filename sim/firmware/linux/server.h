@@ -33,7 +33,8 @@ struct server {
     char path[sizeof(struct sockaddr_un) - 16];
     int listener, file_listener;
     bool met_unhookable;
-    bool is_over; // what the program does no longer reaches the board
+    int unheard_error; // of a write whose result the program cannot be told
+    bool is_over;      // what the program does no longer reaches the board
     size_t client_count;
     struct client clients[CLIENTS_MAX];
     // The first is the caller's.
