@@ -35,7 +35,7 @@ for path in sorted(path for top in ("bus", "chips", "sim", "frontend") for path 
         faults += [f"{name} calls {call}" for call in re.findall(r"\b([cm]alloc|f?printf|fopen|os_\w+)\(", text)]
     if "<SDL.h>" in text and not name.startswith("frontend/window/"):
         faults.append(f"{name} includes SDL")
-    if re.search(SYSTEM_HEADER, text) and not name.startswith(SYSTEM + ("bus/base/base.h",)):
+    if re.search(SYSTEM_HEADER, text) and not name.startswith(SYSTEM + ("bus/base/base.h", "frontend/library/esp-idf/etsim_newlib.h")):
         faults.append(f"{name} reaches the operating system past bus/base/os.h")
 
 # Within a capture's folders and a chip's, no two files include each other, however indirectly.

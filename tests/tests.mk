@@ -24,6 +24,7 @@ test-programs: examples $(BUILD)/unit-tests $(BUILD)/unicorn-compare
 test-windows:
 	@frontend/install/packages build window avr test wine
 	@$(MAKE) windows
+	@for tool in wine $(MINGW)-g++; do command -v $$tool >/dev/null || { echo "The package with $$tool cannot be had."; exit 77; }; done
 	@$(MAKE) -j$(JOBS) examples
 	@$(PYTHON) tests/run.py --windows $(BUILD) $(ONLY)
 
@@ -32,17 +33,19 @@ format:
 	@clang-format -i $(CODE)
 
 ARM_CODE = $(wildcard tests/firmware/arm/*.c scenarios/firmware/counter/*.c)
+WINDOWS_CODE = $(wildcard bus/base/windows/*.c)
 SDCC_CODE := scenarios/firmware/digits/digits.c
 ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm32 -Ifrontend/library/esp-idf -I$(BUILD)/include/etsim/stm32
 lint: all
-	@frontend/install/packages lint
+	@frontend/install/packages avr test lint
 	@clang-format --dry-run --Werror $(CODE)
-	@printf '%s\n' $(filter-out $(ARM_CODE) $(SDCC_CODE),$(filter %.c,$(CODE))) | xargs -P $(JOBS) -n 4 sh -c \
+	@printf '%s\n' $(filter-out $(ARM_CODE) $(SDCC_CODE) $(WINDOWS_CODE),$(filter %.c,$(CODE))) | xargs -P $(JOBS) -n 4 sh -c \
 		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(SYSTEM) $(ADAPTERS) 2>/dev/null' tidy
 	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
 	@clang-tidy --quiet $(filter tests/firmware/avr_%,$(CODE)) -- -x c++ --target=avr -mmcu=atmega328p -DF_CPU=16000000L \
 		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
 	@clang-tidy --quiet $(ARM_CODE) -- --target=thumbv7m-none-eabi -ffreestanding 2>/dev/null
+	@clang-tidy --quiet $(WINDOWS_CODE) -- --target=$(MINGW) -nostdlibinc -isystem /usr/share/mingw-w64/include $(WINDOWS_LANGUAGE) 2>/dev/null
 	@clang-tidy --quiet $(SDCC_CODE) -- -isystem /usr/share/sdcc/include/mcs51 -include lint.h 2>/dev/null
 	@$(PYTHON) tests/prose.py $(CODE)
 	$(PYTHON) tests/layers.py

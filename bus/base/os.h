@@ -62,6 +62,8 @@ FILE *os_share(FILE *file);
 struct file_facts os_facts_of(FILE *file);
 // Whether it is a terminal that obeys escape sequences.
 bool os_is_terminal(FILE *file);
+// fputs(), for text with whole characters and escape sequences that may be going to a terminal.
+void os_print(FILE *file, const char *text);
 // These four pass by the C library's buffer. The reads return a count, or -1. Those that take an
 // offset may move the file's own.
 bool os_await_input(FILE *file, int32_t timeout_ms);

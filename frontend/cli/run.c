@@ -25,10 +25,10 @@ static struct job job_at(const struct batch *batch, size_t index) {
 }
 
 static void print_result(const struct batch *batch, const struct result *result) {
-    static const char *const verdicts[] = {"PASS ", "FAIL ", "ERROR"};
-    static const char *const colors[] = {"\033[32m", "\033[31m", "\033[31m"};
+    static const char *const plain[] = {"PASS  ", "FAIL  ", "ERROR "};
+    static const char *const colored[] = {"\033[32mPASS \033[0m ", "\033[31mFAIL \033[0m ",
+                                          "\033[31mERROR\033[0m "};
     FILE *console = result->status == EXIT_REFUSED ? stderr : options_console(batch->options);
-    const bool color = terminal_has_color(console);
     if (result->status == EXIT_PASSED && batch->options->quiet) {
         return;
     }
@@ -40,8 +40,7 @@ static void print_result(const struct batch *batch, const struct result *result)
         *at = ' ';
     }
     fflush(stdout);
-    fprintf(console, "%s%s%s ", color ? colors[result->status] : "", verdicts[result->status],
-            color ? "\033[0m" : "");
+    os_print(console, (terminal_has_color(console) ? colored : plain)[result->status]);
     terminal_print(console, "%s\n%s", title, result->details);
 }
 

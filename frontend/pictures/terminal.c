@@ -33,12 +33,14 @@ void terminal_print(FILE *file, const char *format, ...) {
         const uint32_t character = unicode_next(&at);
         if ((unicode_is_control(character) && character != '\n') ||
             character == UNICODE_REPLACEMENT) {
-            fprintf(file, "%.*s\\x%02X", (int)(start - plain), plain,
-                    character == UNICODE_REPLACEMENT ? (uint8_t)*start : character);
+            const uint32_t code = character == UNICODE_REPLACEMENT ? (uint8_t)*start : character;
+            text[start - text] = '\0';
+            os_print(file, plain);
+            fprintf(file, "\\x%02X", code);
             plain = at;
         }
     }
-    fputs(plain, file);
+    os_print(file, plain);
     free(text);
 }
 
@@ -81,8 +83,10 @@ struct sketch {
 static void put_colored(const struct sketch *sketch, const struct lamp *lamp, const char *text) {
     const uint32_t color =
         0x262626 + color_scale(leds_color(lamp, sketch->chip, sketch->light), 217);
-    fprintf(sketch->file, "\033[38;2;%u;%u;%um%s\033[0m", color >> 16, color >> 8 & 0xFF,
-            color & 0xFF, text);
+    char colored[48];
+    text_format(colored, sizeof colored, "\033[38;2;%u;%u;%um%s\033[0m", color >> 16,
+                color >> 8 & 0xFF, color & 0xFF, text);
+    os_print(sketch->file, colored);
 }
 
 // Without colour, a pixel is its colour in hex, and an LED one of . - + # by its current.
@@ -163,6 +167,8 @@ void terminal_animate(FILE *file, struct film *film) {
         }
         fflush(file);
         os_sleep(NS_PER_S / film->fps);
-        fprintf(file, "\033[%uA", lines);
+        char up[16];
+        text_format(up, sizeof up, "\033[%uA", lines);
+        os_print(file, up);
     }
 }

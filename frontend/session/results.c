@@ -46,7 +46,7 @@ static void put_case(FILE *file, const struct result *result) {
 void results_add(struct results *results, const struct result *result) {
     results->counts[result->status]++;
     if (results->report.file != NULL) {
-        fputs(result->report, results->report.file);
+        os_print(results->report.file, result->report);
     }
     if (results->cases != NULL) {
         put_case(results->cases, result);
@@ -102,7 +102,8 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
     terminal_print_findings(details.file, &session->board, 0);
     os_memory_close(&details);
     if (console != NULL && details.size > 0) {
-        fprintf(console, "Findings:\n%s", details.text);
+        fputs("Findings:\n", console);
+        os_print(console, details.text);
     }
     results_add(results, &(struct result){status, session->name, session->name, details.text, ""});
     if (results->report.file != NULL) {

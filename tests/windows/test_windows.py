@@ -1,4 +1,5 @@
 """The zip for Windows under wine, held against the programs for Linux."""
+import contextlib
 import json
 import os
 import pty
@@ -12,6 +13,7 @@ import arm
 import formats
 import wine
 from links import broken_links
+from PIL import Image
 from screen import Screen
 from support import ETSIM, EXAMPLES, LIGHT, ROOT, Case, lit, wait_for
 from test_captures import lighting
@@ -30,6 +32,11 @@ def setUpModule():
 
 def tearDownModule():
     wine.stop()
+
+
+def first_chip(scenario):
+    chips = json.loads(scenario.read_text())["chips"]
+    return chips[0].get("id", chips[0]["type"])
 
 
 def running(name):
@@ -61,7 +68,7 @@ class AsOnLinux(OnWindows):
     def test_pictures_and_traces(self):
         for demo in sorted(INSTALLED.glob("demos/*.json")):
             with self.subTest(demo.name):
-                self.same("run", demo, "--show", "--from", "1s", "--to", "1.4s", "--png", "a.png", "--gif", "a.gif", "--vcd", "a.vcd", "--plot", "b.png", "--led", "1",
+                self.same("run", demo, "--show", "--from", "1s", "--to", "1.4s", "--png", "a.png", "--gif", "a.gif", "--vcd", "a.vcd", "--plot", "b.png", "--led", f"{first_chip(demo)}:1",
                           files=["a.png", "a.gif", "a.vcd", "b.png"])
 
     def test_captures_in_every_format(self):
@@ -163,8 +170,9 @@ class Manners(OnWindows):
     def test_a_console_gets_colour_and_chinese(self):
         process, terminal = self.in_a_console("run", self.scenario(LIGHT, name="灯"))
         shown = b""
-        while b"failed" not in shown:
-            shown += os.read(terminal, 4096)
+        with contextlib.suppress(OSError):
+            while more := os.read(terminal, 4096):
+                shown += more
         self.assertEqual(os.waitpid(process, 0)[1], 0)
         self.assertRegex(shown.decode(), r"(?s)\[32mPASS.*灯")
 
@@ -204,10 +212,10 @@ class Window(OnWindows):
             wait_for(self.screen.has_light, "light")
             self.screen.keys("s", "f", "p")
             wait_for((self.folder / "etsim-1.png").exists, "the screenshot")
-            shots.append(self.screen.picture().crop((0, 38, 1180, 600)).tobytes())
+            shots.append(Image.open(self.folder / "etsim-1.png").crop((0, 38, 1180, 600)).tobytes())
             (self.folder / "etsim-1.png").unlink()
             self.assertEqual(self.screen.quit(), 0)
-        self.assertEqual(*shots)
+        self.assertTrue(shots[0] == shots[1], "the screenshots differ")
 
     def test_with_no_file_it_offers_the_demos(self):
         self.screen.open(INSTALLED / "etsim-view.exe", program="wine")

@@ -115,6 +115,10 @@ bool os_is_terminal(FILE *file) {
     return isatty(fileno(file));
 }
 
+void os_print(FILE *file, const char *text) {
+    fputs(text, file);
+}
+
 bool os_await_input(FILE *file, int32_t timeout_ms) {
     return poll(&(struct pollfd){.fd = fileno(file), .events = POLLIN}, 1, timeout_ms) > 0;
 }

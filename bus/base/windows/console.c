@@ -55,6 +55,22 @@ bool os_is_terminal(FILE *file) {
                           mode | ENABLE_PROCESSED_OUTPUT | ENABLE_VIRTUAL_TERMINAL_PROCESSING);
 }
 
+// The C library would hand a console one byte at a time, which is slow and tears characters apart.
+void os_print(FILE *file, const char *text) {
+    const int count = GetConsoleMode(win32_handle(file), &(DWORD){0})
+                          ? MultiByteToWideChar(CP_UTF8, 0, text, -1, NULL, 0)
+                          : 0;
+    wchar_t *wide = count > 1 ? malloc((size_t)count * sizeof *wide) : NULL;
+    if (wide == NULL) {
+        fputs(text, file);
+        return;
+    }
+    fflush(file);
+    MultiByteToWideChar(CP_UTF8, 0, text, -1, wide, count);
+    WriteConsoleW(win32_handle(file), wide, (DWORD)count - 1, &(DWORD){0}, NULL);
+    free(wide);
+}
+
 void win32_begin_console(void) {
     FILE *const files[] = {stdin, stdout, stderr};
     for (size_t i = 0; i < COUNT_OF(files); i++) {
