@@ -55,8 +55,9 @@ void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns) {
 }
 
 static uint32_t lines_pulled_low(const struct pins *pins) {
+    const uint32_t count = LINE_STB + board_strobe_count(pins->board);
     uint32_t low = 0;
-    for (uint32_t line = 0; line < LINE_STB + board_strobe_count(pins->board); line++) {
+    for (uint32_t line = 0; line < count; line++) {
         const int32_t pin = pins->wiring.pins[line];
         low |= pin != NO_PIN && pin_drive(&pins->pins[pin]) == DRIVE_LOW ? BIT(line) : 0;
     }

@@ -156,22 +156,25 @@ static void check_picture(const struct checking *checking) {
     }
 }
 
+double check_color_part(uint32_t color, uint32_t part) {
+    return 255 * (color >> 8 * part & 0xFF) /
+           (double)max_u64(1, max_u64(color >> 16, max_u64(color >> 8 & 0xFF, color & 0xFF)));
+}
+
 // Only the proportions of red, green and blue count, not how bright they are.
 static void check_color(const struct checking *checking) {
     const struct expectation *expectation = checking->expectation;
     const struct lamp *lamp = &checking->layout->lamps[expectation->pixel];
     const uint32_t actual = lamp_color(lamp, checking->actual);
     const uint32_t color = expectation->color;
-    const double most =
-        (double)max_u64(1, max_u64(color >> 16, max_u64(color >> 8 & 0xFF, color & 0xFF)));
     bool holds = true;
     for (uint32_t part = 0; part < 3; part++) {
-        holds &= fabs(255 * (color >> 8 * part & 0xFF) / most - (actual >> 8 * part & 0xFF)) <=
+        holds &= fabs(check_color_part(color, part) - (actual >> 8 * part & 0xFF)) <=
                  expectation->color_tolerance + 0.5;
     }
     for (uint32_t part = 0; part < 3 && !holds; part++) {
         checking->expected->ma[lamp->leds[2 - part]] =
-            (color >> 8 * part & 0xFF) / most *
+            check_color_part(color, part) / 255 *
             chip_model(checking->chip)->for_people->full_scale_ma(checking->chip) / 2;
     }
     if (!holds) {

@@ -19,5 +19,7 @@ struct comparison {
 // Takes `actual`, and `golden` for a snapshot. Adds lines to `why` for each check that fails.
 bool check_holds(const struct board *board, const struct panel *panel, const struct step *step,
                  struct comparison *comparison, struct text *why);
+// Blue (0), green or red of a colour, scaled so that the largest is 255.
+double check_color_part(uint32_t color, uint32_t part);
 
 #endif

@@ -50,6 +50,27 @@ static void require_lamp(struct prospect *prospect, const struct lamp *lamp, boo
     }
 }
 
+// A pixel whose proportions are out by some factor stays wrong until one of its LEDs has changed by
+// the root of that factor.
+static void watch_color(struct prospect *prospect, const struct expectation *expectation,
+                        const struct lamp *lamp) {
+    const uint32_t actual = lamp_color(lamp, prospect->actual);
+    // Both the colour and the comparison round.
+    const double margin = expectation->color_tolerance + 1.01;
+    double factor = 1;
+    for (uint32_t part = 0; part < 3; part++) {
+        const double wanted = check_color_part(expectation->color, part);
+        const double shown = actual >> 8 * part & 0xFF;
+        factor = fmax(factor,
+                      fmax((wanted - margin) / (shown + 0.5), (shown - 0.5) / (wanted + margin)));
+    }
+    const double root = sqrt(factor);
+    for (const uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+        const double ma = prospect->actual->ma[*led];
+        watch(prospect, *led, (struct range){ma / root, ma * root});
+    }
+}
+
 static void watch_lamps(struct prospect *prospect, const struct expectation *expectation,
                         const struct layout *layout) {
     for (uint32_t i = 0; i < layout->lamp_count; i++) {
@@ -61,10 +82,9 @@ static void watch_lamps(struct prospect *prospect, const struct expectation *exp
             if (expectation->checks & CHECK_TEXT) {
                 watch(prospect, *led, LIT);
             }
-            if ((expectation->checks & CHECK_COLOR) && i == expectation->pixel) {
-                const double ma = prospect->actual->ma[*led];
-                watch(prospect, *led, (struct range){ma, ma});
-            }
+        }
+        if ((expectation->checks & CHECK_COLOR) && i == expectation->pixel) {
+            watch_color(prospect, expectation, lamp);
         }
     }
 }

@@ -201,7 +201,7 @@ def bench_watching(folder):
         return "sh", "-c", f'"$@"; [ $? = {int(kind == "within")} ]', "sh", program, "run", path
 
     released = BUILD / "first-release/build/etsim"
-    for name, check in [("holds", inputs.ALWAYS), ("within, in vain, LEDs", {"lit": [0]}), ("within, in vain, a colour", {"pixel": 0, "color": "#FF0001", "tolerance_color": 0})]:
+    for name, check in [("holds", inputs.ALWAYS), ("within, in vain, LEDs", {"lit": [0]}), ("within, in vain, a colour", {"pixel": 0, "color": "#FFFE80", "tolerance_color": 0})]:
         hour, minute = (seconds(*watch(inputs.ONE_BREATH, check, span)) for span in ("1h", "1min"))
         show(f"{name}: an hour against a minute", hour / minute, "times as long", f"{hour * 1000:.1f} ms against {minute * 1000:.1f} ms", most=3)
         if released.exists():
@@ -210,7 +210,7 @@ def bench_watching(folder):
 
 def bench_arm(folder):
     """The baseline must have sent about as many bytes as we did, so it has done the same work."""
-    for loop, (name, span_s, goal) in enumerate([("WFI", 30, 10), ("polls a tick", 10, 10), ("a counted delay", 10, 10), ("bit-bangs without pause", 5, 2)]):
+    for loop, (name, span_s, goal) in enumerate([("WFI", 120, 10), ("polls a tick", 10, 10), ("a counted delay", 10, 10), ("bit-bangs without pause", 5, 2)]):
         image = arm.build(folder, "loops", f"-DLOOP={loop}")
         ours = ETSIM, "arm", image, "--mcu", "stm32f103c8", "--chip", "et1616", "--wire", "stb=PA4,clk=PA5,din=PA7"
         run(*ours, "--for", "1s", "--vcd", folder / "t.vcd")

@@ -41,6 +41,17 @@ class LongRuns(Case):
         self.assertGreater(len(re.findall(r"\d ms into the span", fast.all)), 10)
         self.assertGreater(fast.all.count("still so after"), 10)
 
+    def test_a_colour_is_found_at_the_same_moment(self):
+        for seed in range(30):
+            dice = random.Random(seed)
+            ramps = [{"led": led, "frames": [{"from": low, "to": high, "duration": duration}, {"from": high, "to": low, "duration": duration}]}
+                     for led in (0, 6, 12) for low, high, duration in [(dice.choice([0, 0, 8]), 4 * dice.randrange(8, 32), dice.choice(["2ms", "4ms"]))]]
+            colours = [{"expect": {"pixel": 0, "color": f"#{dice.randrange(1 << 24):06X}", "tolerance_color": dice.choice([2, 8, 30]), "within": "2s"}} for _ in range(4)]
+            self.scenario([{"write": "00 24 00 00 BE EF FF*4 3F"}, *ramps, {"write": "7F 80"}, *colours], [{"type": "et6296y", "ram": "zero"}], file=f"many/{seed}.json")
+        fast, tick = (self.etsim("run", "many", "--report", "-", "--engine", engine, status=1) for engine in ("fast", "tick"))
+        self.assertEqual(fast.all.splitlines(), tick.all.splitlines())
+        self.assertTrue(10 < fast.stderr.count("still so after") < 110, "some are found, and some are not")
+
     def test_a_year_of_a_breath_is_watched(self):
         steps = [{"write": "00 24 00 00 BE FF*5 3F"}, *({"led": led, "frames": [{"from": 0, "to": 124, "step": 4, "duration": "2ms"}]} for led in (0, 6)), {"write": "7F 80"}]
         self.etsim("run", self.scenario(steps + [{"expect": {"led": 0, "ma": [0, 30 * 124 / 128 / 6], "holds": "8760h", "no_findings": True}}], "et6296y"))

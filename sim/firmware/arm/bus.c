@@ -155,12 +155,12 @@ static bool is_external(const struct machine *machine, uint32_t address) {
 
 static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *value) {
     struct machine *machine = context;
-    struct peripheral *peripheral = bus_peripheral_at(machine, address);
-    const uint8_t *bytes = peripheral == NULL ? memory_at(machine, address, size) : NULL;
+    const uint8_t *bytes = memory_at(machine, address, size);
     if (bytes != NULL) {
         memcpy(value, bytes, size);
         return true;
     }
+    struct peripheral *peripheral = bus_peripheral_at(machine, address);
     if (peripheral != NULL && peripheral_is_clocked(peripheral)) {
         const uint32_t offset = (uint32_t)offset_in(peripheral, address);
         begin_access(machine, peripheral, size, 2);

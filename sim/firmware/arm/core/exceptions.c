@@ -1,5 +1,6 @@
 #include "sim/firmware/arm/core/exceptions.h"
 
+#include "sim/firmware/arm/core/access.h"
 #include "sim/firmware/arm/core/system.h"
 
 enum {
@@ -97,6 +98,13 @@ void exceptions_call_supervisor(struct core *core) {
     }
 }
 
+// Where a plain frame at the stack pointer lies in the RAM, or NULL.
+static uint8_t *frame_in_ram(const struct core *core, uint32_t words) {
+    return words == FRAME_WORDS && memory_holds(&core->ram, core->r[SP], 4 * FRAME_WORDS)
+               ? core->ram.bytes + (core->r[SP] - core->ram.base)
+               : NULL;
+}
+
 static bool push_frame(struct core *core) {
     const uint32_t words = core->control & CONTROL_FPU_USED ? FPU_FRAME_WORDS : FRAME_WORDS;
     const bool padded = (core->r[SP] & 4) && ((core->ccr & CCR_ALIGN_STACK) || words > FRAME_WORDS);
@@ -109,6 +117,11 @@ static bool push_frame(struct core *core) {
         frame[i] = core->s[i - FRAME_WORDS];
     }
     core->r[SP] -= 4 * (words + padded);
+    uint8_t *const in_ram = frame_in_ram(core, words);
+    if (in_ram != NULL) {
+        memcpy(in_ram, frame, FRAME_WORDS * sizeof *frame);
+        return true;
+    }
     bool ok = true;
     for (uint32_t i = 0; i < words; i++) {
         ok &= core_poke(core, core->r[SP] + 4 * i, 4, frame[i]);
@@ -159,7 +172,11 @@ void exceptions_take(struct core *core) {
 
 static bool pop_frame(struct core *core, uint32_t words) {
     uint32_t frame[FPU_FRAME_WORDS] = {0};
-    for (uint32_t i = 0; i < words; i++) {
+    const uint8_t *const in_ram = frame_in_ram(core, words);
+    if (in_ram != NULL) {
+        memcpy(frame, in_ram, FRAME_WORDS * sizeof *frame);
+    }
+    for (uint32_t i = 0; i < words && in_ram == NULL; i++) {
         if (!core_peek(core, core->r[SP] + 4 * i, 4, &frame[i])) {
             return false;
         }
