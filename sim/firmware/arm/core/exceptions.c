@@ -165,7 +165,7 @@ void exceptions_take(struct core *core) {
         return;
     }
     core->sleeping = core->awaits_event = false;
-    if (preempts(core, first, true)) {
+    if (!core->primask || preempts(core, first, true)) {
         enter(core, first);
     }
 }
