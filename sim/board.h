@@ -7,15 +7,8 @@
 
 #include "bus/timing.h"
 #include "chips/chip.h"
+#include "sim/board_config.h"
 #include "sim/watch/watch.h"
-
-enum { BOARD_CHIPS_MAX = 16 };
-
-struct board_config {
-    uint32_t chip_count;
-    enum engine engine;
-    struct chip_config chips[BOARD_CHIPS_MAX];
-};
 
 // Everything that can be done to a board. The same inputs always leave the same state.
 enum board_input_kind {
@@ -68,12 +61,6 @@ struct board {
     struct findings findings;
     struct chip chips[BOARD_CHIPS_MAX];
 };
-
-// Refuses boards that cannot be built, such as two chips at one address; `culprit` is the later.
-bool board_config_check(const struct board_config *config, uint32_t *culprit, struct error *error);
-// The index of the chip with this id, or NO_CHIP.
-int32_t board_config_find(const struct board_config *config, const char *id);
-enum line board_config_strobe(const struct board_config *config, uint32_t chip);
 
 void board_init(struct board *board, const struct board_config *config);
 size_t board_size(const struct board *board);
