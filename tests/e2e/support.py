@@ -2,6 +2,7 @@
 import json
 import os
 import pathlib
+import signal
 import subprocess
 import tempfile
 import time
@@ -13,8 +14,10 @@ ETSIM = str(BUILD / "etsim")
 EXAMPLES = BUILD / "examples"
 SANITIZED = b"__asan_init" in pathlib.Path(ETSIM).read_bytes()
 LIGHT = [{"write": "00 01"}, {"write": "10 FF"}, {"write": "03 1F"}]
+# In a shell's background job it is ignored, and would be by every program that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ["PATH"] += ":/usr/sbin"
-os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions='{ROOT}/tests/e2e/simavr.supp'"
+os.environ["LSAN_OPTIONS"] = f"print_suppressions=0:suppressions='{ROOT}/tests/e2e/leaks.supp'"
 
 
 def wait_for(condition, what):

@@ -84,6 +84,8 @@ static void become_program(const struct launch *launch, const char *shim, struct
     set_variables(launch, shim);
     guard_real_buses();
     signal(SIGXFSZ, SIG_DFL);
+    // A shell's background job ignores it, and an interpreter would then not flush at --for.
+    signal(SIGINT, SIG_DFL);
     sigprocmask(SIG_SETMASK, launch->signal_mask, NULL);
     execvp(path, launch->spec->command);
     error_set(error, "cannot run \"%s\": %s", name, strerror(errno));

@@ -43,7 +43,7 @@ struct op *step_decode(struct core *core, struct op *scratch) {
 uint32_t step_in_block(struct core *core, struct op *op) {
     const uint8_t it = core->it;
     uint32_t next = core->r[PC] + op->size;
-    core->it = (it & 7) == 0 ? 0 : (uint8_t)((it & 0xE0) | (it << 1 & 0x1F));
+    core->it = (uint8_t)((it & 7) == 0 ? 0 : (it & 0xE0) | (it << 1 & 0x1F));
     if (!condition_holds(core, it >> 4)) {
         core->cycles++;
         return next;

@@ -224,8 +224,9 @@ bool system_write(struct core *core, uint32_t address, uint32_t value, uint32_t 
     } else if (priority_place(offset) != 0) {
         for (uint32_t i = 0; i < 4; i++) {
             uint8_t *priority = &core->priorities[priority_place(offset) + i];
-            *priority = bit_of(mask, 8 * i) ? (uint8_t)(value >> 8 * i) & system_priority_mask(core)
-                                            : *priority;
+            if (bit_of(mask, 8 * i)) {
+                *priority = (uint8_t)(value >> 8 * i & system_priority_mask(core));
+            }
         }
     } else if (offset == ICSR || offset == AIRCR || offset == STIR) {
         write_control(core, offset, value);

@@ -23,7 +23,7 @@ uint64_t deadline_of(clockid_t clock, const struct timespec *time) {
 }
 
 uint64_t simulated_now(void) {
-    struct exchange exchange = {.request = {REQUEST_CLOCK}};
+    struct exchange exchange = {.request = {.kind = REQUEST_CLOCK}};
     shim_call(&exchange);
     return exchange.now_ns;
 }
