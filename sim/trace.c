@@ -2,10 +2,13 @@
 
 #include "bus/capture/formats/vcd_writer.h"
 
+#include <string.h>
+
 // About a gigabyte.
 enum { VCD_MOMENTS_MAX = 50000000 };
 // SYNCLK has two million edges a second, so a longer VCD has only whether it runs.
 enum { SYNC_EDGES_MOST_S = 5 };
+enum { GLIMPSES = 200, GLIMPSE_MS = 100 };
 
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context) {
@@ -94,6 +97,44 @@ static bool dump_levels(void *context, const struct board *board,
     }
     dump->last = *levels;
     return dump->moments <= VCD_MOMENTS_MAX && !ferror(dump->writer.file);
+}
+
+struct tally {
+    struct trace_levels last;
+    uint64_t changes;
+};
+
+static bool count_pin_changes(void *context, const struct board *board,
+                              const struct trace_levels *levels) {
+    struct tally *tally = context;
+    tally->changes +=
+        memcmp(tally->last.pins, levels->pins, board->chip_count * sizeof *levels->pins) != 0;
+    tally->last = *levels;
+    return true;
+}
+
+// The glimpses are unevenly spaced, so as not to fall in step with a blinking display. Each stretch
+// counts at the rate of its quieter end, and a tenth is taken off.
+uint64_t trace_guess_scan_moments(const struct playback *playback, struct playhead *head,
+                                  uint64_t from_ns, uint64_t to_ns) {
+    const uint64_t glimpse_ns = GLIMPSE_MS * NS_PER_MS;
+    const uint64_t stretch_ns = (to_ns - from_ns) / GLIMPSES;
+    uint64_t seed = 1;
+    uint64_t before = 0;
+    uint128 sum = 0;
+    for (uint32_t i = 0; i < GLIMPSES && stretch_ns > 2 * glimpse_ns; i++) {
+        struct tally tally = {0};
+        const uint64_t t_ns =
+            from_ns + i * stretch_ns + random_next(&seed) % (stretch_ns - glimpse_ns);
+        if (playback_seek(playback, head, t_ns)) {
+            trace_pins(&head->cursor, &head->board, t_ns + glimpse_ns, count_pin_changes, &tally);
+        }
+        // The first look is no change.
+        tally.changes -= tally.changes > 0;
+        sum += min_u64(before, tally.changes);
+        before = tally.changes;
+    }
+    return (uint64_t)(sum * stretch_ns / glimpse_ns * 9 / 10);
 }
 
 bool trace_fits_vcd(uint64_t moments, struct error *error) {

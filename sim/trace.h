@@ -16,6 +16,9 @@ typedef bool trace_taker(void *context, const struct board *board,
 // From the board's present time.
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context);
+// A cautious guess, from glimpses, at how often the chips' own pins change; 0 for a short span.
+uint64_t trace_guess_scan_moments(const struct playback *playback, struct playhead *head,
+                                  uint64_t from_ns, uint64_t to_ns);
 // For one that has at least so many moments of change.
 bool trace_fits_vcd(uint64_t moments, struct error *error);
 bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board, uint64_t end_ns,

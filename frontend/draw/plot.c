@@ -6,28 +6,64 @@
 #include <math.h>
 #include <string.h>
 
-void plot_collect(struct plot *plot, const struct playback *playback, struct playhead *head,
-                  struct board *scratch) {
+// Further apart than this, points would miss most of the frames, and mark the rest at random.
+enum { MARKED_STEP_MOST_MS = 50 };
+
+static uint64_t time_of_point(const struct plot *plot, uint32_t point) {
+    return plot->from_ns +
+           (uint64_t)((uint128)(plot->to_ns - plot->from_ns) * point / (PLOT_POINTS - 1));
+}
+
+// Where points are frames apart, each is the average since the one before, so that no light is
+// missed and nothing beats with their spacing. They are whole frames apart, as exposures are.
+static void collect_chip(struct plot *plot, uint32_t index, const struct playback *playback,
+                         struct playhead *head, struct board *scratch) {
     const struct board *board = &head->board;
-    const uint64_t span_ns = plot->to_ns - plot->from_ns;
+    const struct chip *chip = &board->chips[index];
     for (uint32_t point = 0; point < PLOT_POINTS; point++) {
         struct light lights[BOARD_CHIPS_MAX];
-        uint64_t exposure_ns = 0;
-        playback_seek(playback, head,
-                      plot->from_ns + (uint64_t)((uint128)span_ns * point / (PLOT_POINTS - 1)));
-        for (size_t i = 0; i < plot->count; i++) {
-            exposure_ns = max_u64(exposure_ns, light_frame_ns(&board->chips[plot->series[i].chip]));
+        struct light_mark mark;
+        const uint64_t t_ns = time_of_point(plot, point);
+        const uint64_t before_ns = board->now_ns;
+        const uint64_t frames =
+            point > 0 ? (t_ns - min_u64(t_ns, before_ns)) / light_frame_ns(chip) : 0;
+        if (frames >= 2) {
+            const uint64_t clocks = frames * chip_model(chip)->for_time->frame_clocks(chip);
+            light_mark(chip, &mark);
+            playback_seek(playback, head,
+                          before_ns + oscillator_duration_ns(&chip->oscillator, clocks));
+        } else {
+            playback_seek(playback, head, t_ns);
         }
-        exposure_take(&head->cursor, board, exposure_ns, scratch, lights);
+        if (frames >= 2 && board->now_ns > before_ns) {
+            light_since(chip, &mark, &lights[index]);
+            plot->is_averaged = true;
+        } else {
+            exposure_take(&head->cursor, board, light_frame_ns(chip), scratch, lights);
+        }
         for (struct series *series = plot->series; series < plot->series + plot->count; series++) {
-            const struct chip *chip = &board->chips[series->chip];
             struct led_story story;
-            chip_explain(chip, series->led, &story);
-            series->ma[point] = (float)lights[series->chip].ma[series->led];
-            series->frames[point] = (int8_t)story.frame;
-            text_format(series->name, sizeof series->name, "%s LED %u", chip->config.id,
-                        series->led + chip_model(chip)->first_led);
+            if (series->chip == index) {
+                chip_explain(chip, series->led, &story);
+                series->ma[point] = (float)lights[index].ma[series->led];
+                series->frames[point] = (int8_t)story.frame;
+            }
         }
+    }
+}
+
+void plot_collect(struct plot *plot, const struct playback *playback, struct playhead *head,
+                  struct board *scratch) {
+    uint32_t collected = 0;
+    plot->is_averaged = false;
+    for (struct series *series = plot->series; series < plot->series + plot->count; series++) {
+        const struct chip *chip = &head->board.chips[series->chip];
+        if (!(collected & BIT(series->chip))) {
+            collected |= BIT(series->chip);
+            collect_chip(plot, series->chip, playback, head, scratch);
+        }
+        text_format(series->name, sizeof series->name, "%s LED %u", chip->config.id,
+                    series->led + chip_model(chip)->first_led);
     }
 }
 
@@ -104,7 +140,15 @@ struct rect plot_draw(const struct plot *plot, const struct pen *pen, struct rec
                         fmaxf(1, (float)area.height - 4.2F * pen->line_height), 0};
     float legend_x = axes.left;
     draw_axes(plot, pen, &axes);
-    mark_frames(&plot->series[0], pen, &axes);
+    const uint64_t step_ns = time_of_point(plot, 1) - plot->from_ns;
+    if (step_ns <= MARKED_STEP_MOST_MS * NS_PER_MS) {
+        mark_frames(&plot->series[0], pen, &axes);
+    } else if (plot->is_averaged) {
+        char caption[80];
+        text_format(caption, sizeof caption, "each point is the average over %s",
+                    time_format_short(step_ns).text);
+        pen->text(pen, axes.left, axes.top - 1.2F * pen->line_height, COLOR_FAINT, caption);
+    }
     for (size_t i = 0; i < plot->count; i++) {
         float points[2 * PLOT_POINTS];
         for (size_t point = 0; point < PLOT_POINTS; point++) {

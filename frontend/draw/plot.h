@@ -16,6 +16,7 @@ struct series {
 
 struct plot {
     uint64_t from_ns, to_ns;
+    bool is_averaged; // a point covers several scan frames
     size_t count;
     struct series series[PLOT_SERIES_MAX];
 };

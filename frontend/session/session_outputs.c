@@ -119,7 +119,9 @@ static uint64_t least_moments(struct film *film) {
 static bool write_vcd(const struct session *session, struct film *film, FILE *file,
                       struct error *error) {
     (void)session;
-    return trace_fits_vcd(least_moments(film), error) && film_rewind(film, error) &&
+    const uint64_t of_scan =
+        trace_guess_scan_moments(&film->playback, &film->head, film->from_ns, film->to_ns);
+    return trace_fits_vcd(least_moments(film) + of_scan, error) && film_rewind(film, error) &&
            trace_write_vcd(file, &film->head.cursor, &film->head.board, film->to_ns, error);
 }
 

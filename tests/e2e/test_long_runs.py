@@ -77,6 +77,28 @@ class LongRuns(Case):
             self.assertIn(words, self.etsim("exec", "--chip", "et6142", "--for", "1h", *flags, "--", "touch", "ran", status=2).stderr)
         self.assertFalse((self.folder / "ran").exists())
 
+    def test_a_scan_that_would_overfill_a_trace_is_refused_before_it_is_written(self):
+        self.assertIn("would have more", self.etsim("run", self.scenario(LIGHT + [{"wait": "10h"}]), "--vcd", "a.vcd", status=2).stderr)
+        self.etsim("run", self.scenario(LIGHT + [{"wait": "1s"}, {"write": "00 00"}, {"wait": "10h"}]), "--vcd", "a.vcd")
+
+    def plotted(self, steps, chip, led):
+        """The points, in milliamperes."""
+        self.etsim("run", self.scenario(steps, chip), "--plot", "p.svg", "--led", led)
+        svg = self.read("p.svg")
+        lines = [[tuple(map(float, point.split(","))) for point in points.split()] for points in re.findall(r'points="([^"]*)"', svg)]
+        labels = re.findall(r">([\d.]+) mA<", svg)
+        bottom, top = lines[0][0][1], lines[len(labels) - 1][0][1]
+        return [float(labels[-1]) * (bottom - y) / (bottom - top) for _, y in lines[-1]]
+
+    def test_a_long_plot_misses_no_flash_and_invents_no_beat(self):
+        for start_ms in (1000300, 1000700, 1002000):
+            flash = [{"write": "00 01 18 04 1F"}, {"wait": f"{start_ms}ms"}, {"write": "10 FF"}, {"wait": "300ms"}, {"write": "10 00"}, {"wait": f"{3600000 - 300 - start_ms}ms"}]
+            points = self.plotted(flash, "et6142", 1)
+            self.assertAlmostEqual(sum(ma - points[0] for ma in points) * 3600 / 799, 30 * 255 / 259 / 6 * 0.3, delta=0.02)
+        breath = [{"write": "00 24 00 00 FE FF*5 3F"}, {"led": 0, "frames": [{"from": 0, "to": 124, "duration": "8ms"}, {"from": 124, "to": 0, "duration": "8ms"}]}, {"write": "7F 80"}, {"wait": "24h"}]
+        points = self.plotted(breath, "et6296y", 0)[1:]
+        self.assertLess(max(points) / min(points), 1.05)
+
     def test_running_out_of_memory_is_called_that(self):
         if SANITIZED:
             self.skipTest("the sanitizer needs more address space than this allows")
