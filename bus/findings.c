@@ -177,18 +177,20 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
     findings->has_untraced = true;
 }
 
-// When the room runs out, the outer frames are left off.
 void findings_drop_lowered_twins(struct findings *findings) {
     for (uint32_t i = findings->count; i-- > 0;) {
         const struct finding_key key = findings->items[i].key;
-        if (key.lowered && findings_find(findings, (struct finding_key){key.code, key.chip,
-                                                                        key.rule, false}) != NULL) {
+        const uint8_t rule =
+            key.code == FINDING_BUS_TIMING ? (uint8_t)(key.rule % FINDING_HARMLESS) : key.rule;
+        if (key.lowered && findings_find(findings, (struct finding_key){key.code, key.chip, rule,
+                                                                        false}) != NULL) {
             memmove(&findings->items[i], &findings->items[i + 1],
                     (--findings->count - i) * sizeof(struct finding));
         }
     }
 }
 
+// When the room runs out, the outer frames are left off.
 void findings_set_source(struct findings *findings, struct finding *finding, const char *source) {
     const size_t start = findings->sources_used + 1U;
     size_t length = min_u64(strlen(source), sizeof findings->sources -

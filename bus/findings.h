@@ -62,6 +62,9 @@ enum { FINDINGS_MAX = 128, FINDING_MESSAGE_SIZE = 400, FINDING_SOURCES_SIZE = 16
 enum { OF_FIRMWARE = UINT8_MAX };
 
 // Findings with one key are repeats of each other. `rule` tells apart the causes of one code.
+// In a rule: a note that no harm was done, which is counted apart from those that are in doubt.
+enum { FINDING_HARMLESS = 0x80 };
+
 struct finding_key {
     enum finding_code code;
     uint8_t chip;

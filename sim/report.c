@@ -72,8 +72,13 @@ static void put_source(FILE *file, const char *source) {
     }
 }
 
-void report_write(FILE *file, const struct board *board, const char *name, bool passed) {
+void report_write(FILE *file, const struct board *board, const char *name, bool passed,
+                  const char *failure) {
     put_head(file, name, passed, board->now_ns);
+    if (failure != NULL) {
+        fputs(",\"failure\":", file);
+        report_put_string(file, failure);
+    }
     fputs(",\"chips\":[", file);
     for (uint32_t i = 0; i < board->chip_count; i++) {
         fputs(i > 0 ? "," : "", file);

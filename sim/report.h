@@ -6,7 +6,9 @@
 
 #include <stdio.h>
 
-void report_write(FILE *file, const struct board *board, const char *name, bool passed);
+// `failure` is how the firmware failed, or NULL.
+void report_write(FILE *file, const struct board *board, const char *name, bool passed,
+                  const char *failure);
 // For a run that could not take place.
 void report_write_error(FILE *file, const char *name, const char *message);
 void report_put_string(FILE *file, const char *text);

@@ -103,9 +103,15 @@ static bool find_board(const struct options *options, struct firmware_spec *spec
                             wires, (struct firmware_listener){note, NULL}, error))) {
         return false;
     }
-    return setup->board.chip_count > 0 ||
-           (is_binary && !options->view && options->leds.count == 0) ||
-           fail(error,
+    if (setup->board.chip_count > 0 || (is_binary && !options->view && options->leds.count == 0)) {
+        error->text[0] = '\0';
+        return true;
+    }
+    if (is_binary && error->text[0] != '\0') {
+        error_prefix(error, "the firmware failed before it spoke to a chip");
+        return false;
+    }
+    return fail(error,
                 "%ssay what is on the board, with --chip TYPE or --board FILE; "
                 "etsim chips lists the types",
                 is_binary ? "the firmware sent nothing that is for a chip that etsim knows; " : "");

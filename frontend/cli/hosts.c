@@ -33,12 +33,14 @@ bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t
     if (!wiring_parse(&given, spec->wires, error)) {
         return false;
     }
+    error->text[0] = '\0';
     if (is_wired(&given, &setup->board)) {
         return true;
     }
     if (!probe_firmware(starters[spec->kind], spec, &setup->board, end_ns, &found, error)) {
         return false;
     }
+    *error = found.crash;
     wiring_say(&found.wiring, &text);
     spec->wires = wires;
     text = TEXT_IN(flags);

@@ -9,6 +9,7 @@ enum { WIRES_SIZE = 512, DEFAULT_RUN_S = 10 };
 
 // Finds the chips, if `setup` has none, and the pins that `spec` does not give, and says which.
 // `spec` may then point to `wires`.
+// When it succeeds, `error` is empty, or says how the firmware crashed meanwhile.
 bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
                        char wires[WIRES_SIZE], struct firmware_listener listener,
                        struct error *error);

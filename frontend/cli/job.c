@@ -213,7 +213,7 @@ static enum exit_status run_loaded(struct running *running, struct scenario *sce
                             passed ? run->excused | running->options->allowed : 0);
     fputc('\0', result);
     if (running->options->outputs[OUTPUT_REPORT] != NULL) {
-        report_write(result, &session->board, name, passed);
+        report_write(result, &session->board, name, passed, NULL);
     }
     fputc('\0', result);
     return passed ? EXIT_PASSED : EXIT_FAILED;

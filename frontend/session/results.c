@@ -107,7 +107,8 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
     }
     results_add(results, &(struct result){status, session->name, session->name, details.text, ""});
     if (results->report.file != NULL) {
-        report_write(results->report.file, &session->board, session->name, status == EXIT_PASSED);
+        report_write(results->report.file, &session->board, session->name, status == EXIT_PASSED,
+                     failure);
     }
     free(details.text);
     return finished && results_commit(results, error) ? status : EXIT_REFUSED;

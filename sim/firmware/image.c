@@ -57,6 +57,9 @@ static bool parse_elf(const struct image *image, const struct image_target *targ
                     "this ELF file is not a linked %s program; give the file that the linker wrote",
                     processor_name((uint32_t)target->processor));
     }
+    if (header.sections_offset + header.section_count * sizeof(struct elf_section) > image->count) {
+        return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+    }
     for (size_t i = 0; i < header.segment_count; i++) {
         struct elf_segment segment;
         if (!image_take(image, header.segments_offset + i * sizeof segment, &segment,

@@ -25,6 +25,7 @@ struct probe {
     int32_t pin_of[CHANNELS_MAX];
     struct replay replay;
     bool has_lines, is_full;
+    struct error crash;
     size_t count;
     struct edge edges[EDGES_MAX];
 };
@@ -99,7 +100,7 @@ static bool is_satisfied(const struct probe *probe) {
 static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct error *error) {
     const struct firmware_site site = {.board = &probe->board, .is_probe = true};
     struct firmware firmware = {0};
-    struct error unheard;
+    struct error why = {""};
     board_init(&probe->board, &(struct board_config){0});
     memset(probe->counts, 0, sizeof probe->counts);
     probe->count = 0;
@@ -114,10 +115,11 @@ static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct er
     bool runs = ok;
     for (uint64_t look_ns = FIRST_LOOK_S * NS_PER_S; runs; look_ns *= 2) {
         while (runs && probe->board.now_ns < look_ns) {
-            runs = firmware.run_until(firmware.context,
-                                      min_u64(end_ns, probe->board.now_ns + SLICE_MS * NS_PER_MS),
-                                      &unheard) == FIRMWARE_RUNNING &&
-                   probe->board.now_ns < end_ns && !probe->is_full;
+            const enum firmware_state state = firmware.run_until(
+                firmware.context, min_u64(end_ns, probe->board.now_ns + SLICE_MS * NS_PER_MS),
+                &why);
+            probe->crash = state == FIRMWARE_FAILED ? why : (struct error){""};
+            runs = state == FIRMWARE_RUNNING && probe->board.now_ns < end_ns && !probe->is_full;
         }
         look(probe);
         runs = runs && !is_satisfied(probe);
@@ -165,6 +167,7 @@ static bool find(struct probe *probe, uint64_t end_ns, struct probe_result *resu
         strobes += strchr(result->chips[i].text, ',') == NULL;
     }
     take_lines(probe, strobes, result);
+    result->crash = probe->crash;
     return true;
 }
 

@@ -9,6 +9,7 @@
 struct probe_result {
     struct wiring wiring; // with the lines that were given
     bool found_lines;
+    struct error crash; // why the firmware failed; empty if it did not
     size_t chip_count;
     struct short_text chips[BOARD_CHIPS_MAX];
 };

@@ -79,9 +79,10 @@ class Parts(Case):
     def test_what_cannot_run_is_refused(self):
         counter = EXAMPLES / "counter.elf"
         self.write("cut.elf", counter.read_bytes()[:200])
+        self.write("short.elf", counter.read_bytes()[:-100])
         self.write("large.bin", bytes.fromhex("00100020 09000008") + bytes(70_000))
         self.call("avr-objcopy", "-O", "ihex", EXAMPLES / "clock.elf", "avr.hex")
-        for arguments, words in [([EXAMPLES / "clock.elf", *F103], "it is for AVR"), (["avr.hex", *F103], "vector table"), (["cut.elf", *F103], "cut short"),
+        for arguments, words in [([EXAMPLES / "clock.elf", *F103], "it is for AVR"), (["avr.hex", *F103], "vector table"), (["cut.elf", *F103], "cut short"), (["short.elf", *F103], "cut short"),
                                  (["large.bin", *F103], "69 KB of flash"), ([counter, "--mcu", "stm32f103c6"], "20 KB of RAM"), ([counter], "--mcu"),
                                  ([counter, "--mcu", "stm32h743zi"], "unknown part"), ([counter, *F103, "--wire", "stb=10"], "no pin 10"),
                                  ([counter, *F103, "--set", "PA0=2"], "0, 1, or z"), ([counter, *F103, "--set", "0x40010808=1"], "GPIOA")]:
@@ -103,6 +104,8 @@ class Mistakes(Case):
         done = self.make(0, status=1)
         self.assertRegex(done.stderr, rf"HardFault.*wrote to 0x30000000.*\n +in main \(mistakes.c:{line_of(self.SOURCE, 'line of the fault')}\)")
         self.assertEqual(done.stdout, "3 ", "its handler ran")
+        self.assertIn("HardFault", done.report["failure"])
+        self.assertRegex(self.etsim("arm", "m.elf", *F103, "--view", status=2).stderr, "before it spoke to a chip: HardFault")
         self.assertIn("even address 0x08000100", self.make(1, status=1).stderr)
         self.assertRegex(self.make(2, status=1).stderr, r"(?s)HardFault.*Lock-up.*UDF.*in handle")
         self.assertIn("exit status 3", self.make(8, status=1).stderr)
@@ -121,6 +124,8 @@ class Mistakes(Case):
         nearly = finding(self.make(6, "--strict").report, "bus-timing")
         self.assertEqual(nearly["severity"], "note")
         self.assertIn("25 %", nearly["message"])
+        notes = [found["message"] for found in self.make(11).report["findings"] if found["code"] == "bus-timing"]
+        self.assertEqual(["harmless" in message for message in notes], [True, False], "a glitch does not excuse the bytes after it")
         self.call("arm-none-eabi-strip", "-g", "m.elf")
         self.assertEqual(finding(self.make(5, status=1).report, "bus-timing")["source"], [{"function": name} for name in ("set_pins", "send_mode", "main")])
 

@@ -12,7 +12,8 @@ enum mistake {
     INPUTS,
     FAILURE,
     WRONG_DMA,
-    DEBUG_PIN
+    DEBUG_PIN,
+    GLITCH_THEN_NEARLY_HASTY
 };
 
 void handle(uint32_t exception) {
@@ -73,6 +74,17 @@ int main(void) {
     for (uint32_t i = 0; i < 20 && mistake == DEBUG_PIN; i++) {
         AT(GPIOB + 0x0C) ^= 1 << 3;
     }
-    send_mode(mistake == HASTY ? 1 : mistake == NEARLY_HASTY ? 2 : 20);
+    if (mistake == GLITCH_THEN_NEARLY_HASTY) {
+        set_pins(STB | CLK);
+        AT(GPIOA) = 0x34334444;
+        wait_us(2);
+        set_pins(STB << 16);
+        wait_us(2);
+        pulse(1);
+        wait_us(2);
+        set_pins(STB);
+    }
+    const bool is_nearly = mistake == NEARLY_HASTY || mistake == GLITCH_THEN_NEARLY_HASTY;
+    send_mode(mistake == HASTY ? 1 : is_nearly ? 2 : 20);
     return mistake == FAILURE ? 3 : 0;
 }
