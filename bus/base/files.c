@@ -31,7 +31,7 @@ bool files_are_same(const char *a, const char *b) {
     files_resolve(folders[0], a, ".");
     files_resolve(folders[1], b, ".");
     return are_one(a, b, FILE_PLAIN) ||
-           (!files_exist(a) && strcmp(os_base_name(a), os_base_name(b)) == 0 &&
+           (!files_exist(a) && os_is_same_name(os_base_name(a), os_base_name(b)) &&
             are_one(folders[0], folders[1], FILE_FOLDER));
 }
 

@@ -42,6 +42,8 @@ struct file_facts os_facts(const char *path);
 // What follows the last folder. It is `path` itself if that names none.
 const char *os_base_name(const char *path);
 bool os_is_absolute(const char *path);
+// Whether two names in one folder would be one file.
+bool os_is_same_name(const char *a, const char *b);
 void os_make_folder(const char *path);
 // The names in a folder, in no order. `take` ends the listing by returning false.
 bool os_list_folder(const char *path, bool (*take)(void *context, const char *name), void *context);

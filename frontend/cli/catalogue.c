@@ -138,7 +138,9 @@ enum exit_status command_init(const struct options *options, struct error *error
         return EXIT_REFUSED;
     }
     if (strcmp(path, "-") != 0) {
-        terminal_print(stdout, "Wrote %s. Try: etsim run %s --show\n", path, path);
+        const char *quote = strchr(path, ' ') != NULL ? "\"" : "";
+        terminal_print(stdout, "Wrote %s. Try: etsim run %s%s%s --show\n", path, quote, path,
+                       quote);
     }
     return EXIT_PASSED;
 }

@@ -21,10 +21,20 @@ bool gather_spare_inputs(const struct options *options, const struct scenario *s
     return ok;
 }
 
+static char *with_slashes(char *text) {
+    for (char *at = text; (at = strchr(at, '\\')) != NULL;) {
+        *at = '/';
+    }
+    return text;
+}
+
 static bool matches(const char *filter, const char *text) {
     char pattern[1024];
+    char subject[PATH_SIZE];
     text_format(pattern, sizeof pattern, "*%s*", filter);
-    return text_after(text, filter) != NULL || text_matches(pattern, text);
+    text_format(subject, sizeof subject, "%s", text);
+    return text_after(text, filter) != NULL ||
+           text_matches(with_slashes(pattern), with_slashes(subject));
 }
 
 static bool keep(void *context, const char *path) {
@@ -97,9 +107,11 @@ static bool walk(struct search *search, const char *path, const struct ancestry 
     if (names.count > 0) {
         qsort(names.paths, names.count, sizeof *names.paths, by_name);
     }
+    const char *last = os_base_name(path);
+    const char *slash = last > path && last[-1] == '\\' ? "\\" : "/";
     for (size_t i = 0; i < names.count && ok; i++) {
         char inner[PATH_SIZE];
-        text_format(inner, sizeof inner, "%s%s%s", path, *os_base_name(path) == '\0' ? "" : "/",
+        text_format(inner, sizeof inner, "%s%s%s", path, *last == '\0' ? "" : slash,
                     names.paths[i]);
         ok = names.paths[i][0] == '.' ||
              walk(search, inner, &(struct ancestry){facts.identity, parent}, error);

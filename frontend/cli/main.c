@@ -98,6 +98,9 @@ static enum exit_status run_command(char **arguments, char **words, struct error
     if (options.operand_count < entry->least || options.operand_count > entry->most) {
         error_set(error, "usage: etsim %s [OPTION...] %s\nFor example: %s", entry->name,
                   entry->operands, entry->example);
+        if (options.operand_count > entry->most) {
+            error_prefix(error, "\"%s\" is one too many", options.operands[entry->most]);
+        }
         return EXIT_REFUSED;
     }
     options.arguments = arguments;

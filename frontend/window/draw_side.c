@@ -164,8 +164,11 @@ static void draw_bus(struct column *column) {
         const struct rect rect = {app->side.x, column->y - points(app, 3), app->side.width, height};
         canvas_fill(&app->canvas, rect, place == 0 ? COLOR_RAISED : COLOR_SURFACE);
         draw_target(app, rect, ACTION_GO_TO, (int64_t)kept.message.end_ns);
-        const int32_t x = draw_text(app, column->x, column->y, COLOR_FAINT, "%-9s ",
-                                    time_format_short(kept.message.t_ns).text);
+        const uint64_t t_ns = kept.message.t_ns;
+        const struct short_text when = t_ns < NS_PER_S
+                                           ? time_format_short(t_ns)
+                                           : time_format(t_ns - t_ns % (100 * NS_PER_US));
+        const int32_t x = draw_text(app, column->x, column->y, COLOR_FAINT, "%-9s ", when.text);
         draw_text(app, x, column->y, place <= 0 ? COLOR_ACCENT : COLOR_FAINT, "%s", bytes);
         column->y += column->line;
         write_wrapped(column, indent, place <= 0 ? COLOR_TEXT : COLOR_FAINT, meaning);

@@ -62,6 +62,11 @@ bool loader_path(const struct loader *loader, const cJSON *item, bool must_exist
     for (char *slash = resolved; !files_exist(resolved) && (slash = strchr(slash, '\\')) != NULL;) {
         *slash = '/';
     }
+    if (strpbrk(text, "\b\f\n\r\t") != NULL && !files_exist(resolved)) {
+        return json_fail(loader->json, item,
+                         "in JSON, \\b, \\f, \\n, \\r and \\t are control characters; "
+                         "write a path with / or \\\\");
+    }
     errno = ENOENT;
     if (text[0] == '\0' || (must_exist && !os_facts(resolved).readable)) {
         return json_fail(loader->json, item, "cannot read \"%s\": %s", resolved, strerror(errno));

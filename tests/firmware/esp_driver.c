@@ -1,5 +1,8 @@
 // What drivers name of ESP-IDF: two ET1616s, on SPI and on pins, and an ET6142 through
 // both I2C interfaces.
+#include <unistd.h>
+
+// The adapter renames two of its functions.
 #include <driver/gpio.h>
 #include <driver/i2c.h>
 #include <driver/i2c_master.h>
@@ -8,7 +11,6 @@
 #include <esp_timer.h>
 #include <freertos/FreeRTOS.h>
 #include <freertos/semphr.h>
-#include <unistd.h>
 
 static const char *const TAG = "test";
 static const uint8_t digits[] = {0x06, 0, 0x5B, 0, 0x4F, 0, 0x66};

@@ -102,6 +102,12 @@ class AsOnLinux(OnWindows):
         self.assertIn("spinning", done.stderr)
         self.assertEqual(lit(json.loads(self.read("报告.json"))), [0])
 
+    def test_the_other_adapters(self):
+        shutil.copy(INSTALLED / "etsim.dll", self.folder)
+        for adapter, source, shown in [("stm32", "hal_driver.c", "1234"), ("esp-idf", "esp_driver.c", "1234 1234")]:
+            self.call("x86_64-w64-mingw32-gcc", ROOT / "tests/firmware" / source, f"-I{INSTALLED}/include", f"-I{INSTALLED}/include/etsim/{adapter}", INSTALLED / "lib/etsim.lib", "-o", "a.exe")
+            self.assertEqual(self.call("wine", "a.exe", "--for", "1min", env=wine.ENV).stdout.splitlines()[-1], shown)
+
     def test_gdb(self):
         with subprocess.Popen(["wine", INSTALLED / "etsim.exe", "arm", EXAMPLES / "counter.elf", *F103, "--for", "1s", "--gdb", "0"], env=wine.ENV, stderr=subprocess.PIPE, text=True) as run:
             self.addCleanup(run.kill)
@@ -136,6 +142,7 @@ class Manners(OnWindows):
             self.assertTrue(json.loads(self.read("测试 一/报告.txt"))["passed"])
         self.assertIn("is an input", self.windows("run", "测试 一\\灯 a.json", "--report", "测试 一/灯 A.JSON", status=2).stderr)
         self.windows("run", "测试 一", "--report", "NUL", "--junit", "j")
+        self.assertIn("two outputs", self.windows("run", "测试 一", "--report", "Same.txt", "--junit", "same.TXT", status=2).stderr)
         for name, data in formats.saleae_export(lighting(), 0).items():
             self.write(f"导出/{name}", data)
         self.assertIn("display on", self.windows("decode", "导出\\digital_0.bin").stdout)
@@ -148,6 +155,8 @@ class Manners(OnWindows):
         self.assertEqual(re.findall(r"PASS  (\S+)", self.windows("run", "*\\*.json").stdout), ["a\\one.json", "a\\灯.JSON", "b\\two.json"])
         self.assertIn("1 passed", self.windows("run", "?", "--filter", "b*").stdout)
         self.assertIn("c*.json", self.windows("run", "c*.json", status=2).stderr)
+        for operand, wanted in [("*\\*.json", "b/two"), (".", "b\\two")]:
+            self.assertIn("1 passed", self.windows("run", operand, "--filter", wanted).stdout)
 
     def test_a_file_is_replaced_whole_or_left(self):
         self.write("r", "old")

@@ -44,6 +44,10 @@ bool os_is_absolute(const char *path) {
     return path[0] == '/';
 }
 
+bool os_is_same_name(const char *a, const char *b) {
+    return strcmp(a, b) == 0;
+}
+
 void os_make_folder(const char *path) {
     mkdir(path, 0777);
 }

@@ -59,6 +59,10 @@ bool os_is_absolute(const char *path) {
     return path[0] == '/' || path[0] == '\\' || has_drive(path);
 }
 
+bool os_is_same_name(const char *a, const char *b) {
+    return CompareStringOrdinal(win32_text(a).text, -1, win32_text(b).text, -1, TRUE) == CSTR_EQUAL;
+}
+
 void os_make_folder(const char *path) {
     CreateDirectoryW(win32_path(path).text, NULL);
 }

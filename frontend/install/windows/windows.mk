@@ -33,7 +33,7 @@ $(WINDOWS)/etsim-view.exe: $(call windows_objects_in,frontend/window) $(WINDOWS)
 	@$(WINDOWS_LINK) -mwindows -lSDL2 -lwinmm -limm32 -lole32 -loleaut32 -lversion -luuid -lsetupapi
 
 $(WINDOWS)/etsim.def: $(call windows_objects_in,frontend/library)
-	@{ echo 'LIBRARY etsim.dll'; echo EXPORTS; $(MINGW)-nm $^ | sed -n 's/.* T \(etsim_\)/\1/p' | sort; } >$@
+	@{ echo 'LIBRARY etsim.dll'; echo EXPORTS; $(MINGW)-nm $^ | sed -n 's/.* T \(etsim_\)/\1/p; s/.* [BD] \(etsim_.*\)/\1 DATA/p' | sort; } >$@
 
 $(WINDOWS)/etsim.dll: $(WINDOWS)/etsim.def $(call windows_objects_in,frontend/library) $(WINDOWS)/core.a
 	@$(WINDOWS_LINK) -shared -Wl,--out-implib,$(WINDOWS)/libetsim.dll.a

@@ -11,8 +11,10 @@
 extern "C" {
 #endif
 
+// NOLINTBEGIN(readability-redundant-declaration): unistd.h may have come first
 int usleep(unsigned) __asm__("etsim_usleep");
 unsigned sleep(unsigned) __asm__("etsim_sleep");
+// NOLINTEND(readability-redundant-declaration)
 
 #ifdef __cplusplus
 }
