@@ -46,7 +46,7 @@ lint: all
 		-nostdlibinc -isystem /usr/lib/avr/include $(addprefix -isystem /usr/share/arduino/hardware/arduino/avr/,cores/arduino variants/standard) 2>/dev/null
 	@clang-tidy --quiet $(ARM_CODE) -- --target=thumbv7m-none-eabi -ffreestanding 2>/dev/null
 	@clang-tidy --quiet $(WINDOWS_CODE) -- --target=$(MINGW) -nostdlibinc -isystem /usr/share/mingw-w64/include $(WINDOWS_LANGUAGE) 2>/dev/null
-	@clang-tidy --quiet $(SDCC_CODE) -- -isystem /usr/share/sdcc/include/mcs51 -include lint.h 2>/dev/null
+	@clang-tidy --quiet $(SDCC_CODE) -- -isystem /usr/share/sdcc/include/mcs51 -include stdbool.h -include lint.h 2>/dev/null
 	@$(PYTHON) tests/prose.py $(CODE)
 	$(PYTHON) tests/layers.py
 

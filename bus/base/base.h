@@ -10,7 +10,7 @@ __extension__ typedef unsigned __int128 uint128;
 __extension__ typedef __int128 int128;
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-#ifdef __MINGW32__
+#if defined __MINGW32__ && !defined __clang__
 #define PRINTF_LIKE(format_at, first_at) __attribute__((format(gnu_printf, format_at, first_at)))
 #else
 #define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))

@@ -19,6 +19,9 @@ $(WINDOWS)/obj/%.o: %.c Makefile frontend/install/windows/windows.mk
 	@echo "  CC $<"
 	@$(MINGW)-gcc $(WINDOWS_LANGUAGE) $(WARNINGS) -Wno-float-conversion $(if $(STRICT),-Werror) -O2 -MMD -MP -c $< -o $@
 
+# A DLL cannot export a weak variable, and needs none: a program's own definition wins anyway.
+$(WINDOWS)/obj/frontend/library/stm32.o: WINDOWS_LANGUAGE += -Dweak=used
+
 $(WINDOWS)/obj/resources.o: $(RESOURCES) frontend/install/embed
 	@mkdir -p $(@D)
 	@frontend/install/embed $(RESOURCES) | $(MINGW)-gcc $(DIALECT) -x c -c - -o $@
