@@ -22,10 +22,15 @@ bool worker_start(struct process *worker, worker_job *job, const void *context) 
     char path[PATH_SIZE];
     (void)job, (void)context;
     fflush(NULL);
-    return win32_check(GetModuleFileNameW(NULL, program.text, PATH_SIZE) > 0 &&
-                       win32_to_utf8(path, sizeof path, program.text)) &&
-           win32_start(worker, &(struct process_plan){.path = path, .variable = WORKER_VARIABLE},
-                       family());
+    // Until it is in the family, a worker would outlive a Ctrl-C.
+    win32_hold_interrupt(true);
+    const bool ok =
+        win32_check(GetModuleFileNameW(NULL, program.text, PATH_SIZE) > 0 &&
+                    win32_to_utf8(path, sizeof path, program.text)) &&
+        win32_start(worker, &(struct process_plan){.path = path, .variable = WORKER_VARIABLE},
+                    family());
+    win32_hold_interrupt(false);
+    return ok;
 }
 
 void worker_resume(worker_job *job, const void *context) {
