@@ -180,10 +180,8 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
 void findings_drop_lowered_twins(struct findings *findings) {
     for (uint32_t i = findings->count; i-- > 0;) {
         const struct finding_key key = findings->items[i].key;
-        const uint8_t rule =
-            key.code == FINDING_BUS_TIMING ? (uint8_t)(key.rule % FINDING_HARMLESS) : key.rule;
-        if (key.lowered && findings_find(findings, (struct finding_key){key.code, key.chip, rule,
-                                                                        false}) != NULL) {
+        if (key.lowered && findings_find(findings, (struct finding_key){key.code, key.chip,
+                                                                        key.rule, false}) != NULL) {
             memmove(&findings->items[i], &findings->items[i + 1],
                     (--findings->count - i) * sizeof(struct finding));
         }

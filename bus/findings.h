@@ -61,15 +61,16 @@ enum { FINDINGS_MAX = 128, FINDING_MESSAGE_SIZE = 400, FINDING_SOURCES_SIZE = 16
 // In place of a chip, for a finding about the processor.
 enum { OF_FIRMWARE = UINT8_MAX };
 
-// Findings with one key are repeats of each other. `rule` tells apart the causes of one code.
-// In a rule: a note that no harm was done, which is counted apart from those that are in doubt.
-enum { FINDING_HARMLESS = 0x80 };
+// False and true are the first two. A note that no harm was done is counted apart from
+// one in doubt.
+enum lowering { NOT_LOWERED, LOWERED, LOWERED_AS_HARMLESS };
 
+// Findings with one key are repeats of each other. `rule` tells apart the causes of one code.
 struct finding_key {
     enum finding_code code;
     uint8_t chip;
     uint8_t rule;
-    bool lowered; // to a note, whatever its code
+    uint8_t lowered; // to a note, whatever its code: an `enum lowering`
 };
 
 struct finding {

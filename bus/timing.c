@@ -113,9 +113,8 @@ void timing_report(struct timing *timing, uint32_t rules, struct findings *findi
         const struct timing_breach *breach = &timing->breaches[rule];
         const struct limit *limit = &limits[rule];
         const struct finding_key key = {
-            rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD : FINDING_BUS_TIMING, chip,
-            (uint8_t)(rule | (lowered && rule != TIMING_SDA_HOLD ? FINDING_HARMLESS : 0)),
-            lowered || is_tolerated(rule, breach)};
+            rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD : FINDING_BUS_TIMING, chip, rule,
+            lowered ? LOWERED_AS_HARMLESS : is_tolerated(rule, breach)};
         char margin[64] = "";
         if (timing->resolution_ns > 1) {
             text_format(margin, sizeof margin, " (to within %s)",

@@ -14,7 +14,7 @@ static uint32_t rules_broken(void) {
     for (uint32_t i = 0; i < board.findings.count; i++) {
         const struct finding_key key = board.findings.items[i].key;
         rules |= key.code == FINDING_BUS_TIMING || key.code == FINDING_SHORT_DATA_HOLD
-                     ? BIT(key.rule % FINDING_HARMLESS)
+                     ? BIT(key.rule)
                      : 0;
     }
     return rules;
