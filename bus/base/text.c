@@ -64,6 +64,13 @@ void text_mark_cut(struct text *text) {
     }
 }
 
+char *text_replace(char *text, const char *set, char by) {
+    for (char *at = text; (at = strpbrk(at, set)) != NULL; at++) {
+        *at = by;
+    }
+    return text;
+}
+
 char *text_split(char **rest, char separator) {
     char *part = *rest;
     *rest = part != NULL ? strchr(part, separator) : NULL;

@@ -32,6 +32,8 @@ const char *text_after_prefix(const char *text, const char *word);
 const char *text_after(const char *text, const char *word);
 // With a shell's *, ? and [a-z], in any letter case.
 bool text_matches(const char *pattern, const char *text);
+// Puts `by` in place of each character that is in `set`. Returns `text`.
+char *text_replace(char *text, const char *set, char by);
 // Cuts off what comes before the next separator. `rest` is NULL after the last part.
 char *text_split(char **rest, char separator);
 // The place of `word` among `names`, which end with NULL, in any letter case; or -1.

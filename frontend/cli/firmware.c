@@ -97,19 +97,18 @@ static bool find_board(const struct options *options, struct firmware_spec *spec
                        struct setup *setup, uint64_t end_ns, char wires[WIRES_SIZE],
                        struct error *error) {
     const bool is_binary = spec->kind != FIRMWARE_PROGRAM;
+    struct error crash = {""};
     if (!options_read_board(options, setup, error) ||
         (is_binary &&
          !hosts_find_wiring(spec, setup, end_ns != TIME_NEVER ? end_ns : DEFAULT_RUN_S * NS_PER_S,
-                            wires, (struct firmware_listener){note, NULL}, error))) {
+                            wires, (struct firmware_listener){note, NULL}, &crash, error))) {
         return false;
     }
     if (setup->board.chip_count > 0 || (is_binary && !options->view && options->leds.count == 0)) {
-        error->text[0] = '\0';
         return true;
     }
-    if (is_binary && error->text[0] != '\0') {
-        error_prefix(error, "the firmware failed before it spoke to a chip");
-        return false;
+    if (crash.text[0] != '\0') {
+        return fail(error, "the firmware failed before it spoke to a chip: %s", crash.text);
     }
     return fail(error,
                 "%ssay what is on the board, with --chip TYPE or --board FILE; "

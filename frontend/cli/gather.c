@@ -21,20 +21,13 @@ bool gather_spare_inputs(const struct options *options, const struct scenario *s
     return ok;
 }
 
-static char *with_slashes(char *text) {
-    for (char *at = text; (at = strchr(at, '\\')) != NULL;) {
-        *at = '/';
-    }
-    return text;
-}
-
 static bool matches(const char *filter, const char *text) {
     char pattern[1024];
     char subject[PATH_SIZE];
     text_format(pattern, sizeof pattern, "*%s*", filter);
     text_format(subject, sizeof subject, "%s", text);
     return text_after(text, filter) != NULL ||
-           text_matches(with_slashes(pattern), with_slashes(subject));
+           text_matches(text_replace(pattern, "\\", '/'), text_replace(subject, "\\", '/'));
 }
 
 static bool keep(void *context, const char *path) {

@@ -24,7 +24,7 @@ static bool is_wired(const struct wiring *wiring, const struct board_config *boa
 
 bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
                        char wires[WIRES_SIZE], struct firmware_listener listener,
-                       struct error *error) {
+                       struct error *crash, struct error *error) {
     struct wiring given = wiring_none();
     struct probe_result found;
     const char *chips[BOARD_CHIPS_MAX];
@@ -33,14 +33,13 @@ bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t
     if (!wiring_parse(&given, spec->wires, error)) {
         return false;
     }
-    error->text[0] = '\0';
     if (is_wired(&given, &setup->board)) {
         return true;
     }
     if (!probe_firmware(starters[spec->kind], spec, &setup->board, end_ns, &found, error)) {
         return false;
     }
-    *error = found.crash;
+    *crash = found.crash;
     wiring_say(&found.wiring, &text);
     spec->wires = wires;
     text = TEXT_IN(flags);

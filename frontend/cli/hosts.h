@@ -9,10 +9,10 @@ enum { WIRES_SIZE = 512, DEFAULT_RUN_S = 10 };
 
 // Finds the chips, if `setup` has none, and the pins that `spec` does not give, and says which.
 // `spec` may then point to `wires`.
-// When it succeeds, `error` is empty, or says how the firmware crashed meanwhile.
+// If the firmware crashes meanwhile, `crash` says how; otherwise it is empty or left alone.
 bool hosts_find_wiring(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
                        char wires[WIRES_SIZE], struct firmware_listener listener,
-                       struct error *error);
+                       struct error *crash, struct error *error);
 // `output` is where the firmware's own text goes. With `real_time`, it runs by the wall clock.
 bool hosts_start(struct firmware *firmware, const struct firmware_spec *spec,
                  struct session *session, uint32_t i2c_hz, FILE *output, bool real_time,

@@ -43,9 +43,7 @@ static bool write_diff(const struct running *running, const struct failure *fail
     text_format(name, sizeof name, "%s",
                 running->job->path + strlen(running->job->path) -
                     min_u64(strlen(running->job->path), sizeof name - 1));
-    for (char *at = name; (at = strpbrk(at, "/\\:.")) != NULL;) {
-        *at = '_';
-    }
+    text_replace(name, "/\\:.", '_');
     static const char *const corners[] = {"", "-slow", "-fast"};
     text_format(path, PATH_SIZE, "%s/%s%s-%" PRIu64 ".png", running->options->diff,
                 name + strspn(name, "_"), corners[running->job->corner], running->run.failures);
@@ -118,7 +116,7 @@ static bool run_with_firmware(struct running *running, struct scenario *scenario
     bool ok = output != NULL &&
               (spec.kind == FIRMWARE_PROGRAM ||
                hosts_find_wiring(&spec, &scenario->setup, DEFAULT_RUN_S * NS_PER_S, wires, listener,
-                                 &run->error)) &&
+                                 &(struct error){""}, &run->error)) &&
               hosts_start(&run->firmware, &spec, running->session, scenario->i2c_hz, output, false,
                           listener, &run->error);
     if (ok) {

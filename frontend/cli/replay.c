@@ -1,6 +1,4 @@
 // `etsim replay`
-#include "bus/base/files.h"
-#include "bus/base/os.h"
 #include "frontend/cli/commands.h"
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"

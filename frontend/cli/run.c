@@ -36,9 +36,7 @@ static void print_result(const struct batch *batch, const struct result *result)
     char title[JOB_NAME_SIZE + PATH_SIZE];
     text_format(title, sizeof title, strcmp(result->name, result->path) != 0 ? "%s: %s" : "%s",
                 result->path, result->name);
-    for (char *at = title; (at = strchr(at, '\n')) != NULL;) {
-        *at = ' ';
-    }
+    text_replace(title, "\n", ' ');
     fflush(stdout);
     os_print(console, (terminal_has_color(console) ? colored : plain)[result->status]);
     terminal_print(console, "%s\n%s", title, result->details);

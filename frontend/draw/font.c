@@ -1,12 +1,12 @@
 #include "frontend/draw/font.h"
 
+#include "bus/base/files.h"
 #include "bus/base/unicode.h"
 
 #include <ft2build.h>
 #include <stdlib.h>
 #include <string.h>
 #include FT_FREETYPE_H
-#include "bus/base/files.h"
 
 enum { CACHE_PLACES = 1024, FILE_SIZE_MAX = 256 << 20 };
 

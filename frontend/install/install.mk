@@ -18,8 +18,6 @@ install: all
 	frontend/install/write-pc $(TO)/lib/pkgconfig $(VERSION) "$(PREFIX)/include" "$(PREFIX)/lib" $(LIBRARIES)
 	for program in $(notdir $(PROGRAMS)); do frontend/install/write-man $(BUILD)/etsim $$program >$(TO)/share/man/man1/$$program.1; done
 	install -m 644 frontend/install/etsim.bash $(TO)/share/bash-completion/completions/etsim
-	cp -R scenarios/etsim.schema.json scenarios/demos scenarios/readings scenarios/firmware $(TO)/share/etsim/
-	rm $(TO)/share/etsim/demos/generate.py
 	frontend/install/copy-manual $(TO)/share/doc/etsim ../../etsim ../../../include
 
 uninstall:

@@ -16,9 +16,10 @@ enum {
 static void set_title(struct window *window) {
     const struct app *app = &window->app;
     char title[sizeof window->title];
-    text_format(title, sizeof title, "etsim: %s",
-                window->start_page.firmware[0] != '\0' ? "which part?" : "open a file");
-    if (!app->chooses) {
+    if (app->chooses) {
+        text_format(title, sizeof title, "etsim: %s",
+                    window->start_page.firmware[0] != '\0' ? "which part?" : "open a file");
+    } else {
         text_format(title, sizeof title, "etsim: %s (%s%s%s)", app->reel->info.title,
                     app->paused ? "paused at " : "playing at ",
                     app->paused ? time_format(app->t_ns).text

@@ -41,11 +41,15 @@ static const char *processor_name(uint32_t machine) {
     return "another processor";
 }
 
+static bool cut_short(const struct image *image, struct error *error) {
+    return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+}
+
 static bool parse_elf(const struct image *image, const struct image_target *target,
                       struct error *error) {
     struct elf_header header = {0};
     if (!image_take(image, 0, &header, sizeof header)) {
-        return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+        return cut_short(image, error);
     }
     if ((enum processor)header.machine != target->processor) {
         return fail(error, "this ELF file is not a linked %s program; it is for %s",
@@ -58,14 +62,14 @@ static bool parse_elf(const struct image *image, const struct image_target *targ
                     processor_name((uint32_t)target->processor));
     }
     if (header.sections_offset + header.section_count * sizeof(struct elf_section) > image->count) {
-        return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+        return cut_short(image, error);
     }
     for (size_t i = 0; i < header.segment_count; i++) {
         struct elf_segment segment;
         if (!image_take(image, header.segments_offset + i * sizeof segment, &segment,
                         sizeof segment) ||
             (segment.file_size > 0 && (size_t)segment.offset + segment.file_size > image->count)) {
-            return fail(error, "offset %zu: the file is cut short or damaged", image->count);
+            return cut_short(image, error);
         }
         // Some linker scripts load the file's own headers, before the first section.
         const uint32_t headers =

@@ -60,10 +60,7 @@ static bool open_without_heading(struct capture *capture, struct table *table, c
                                  struct error *error) {
     capture_note(capture, "the table has no heading; taking it to be %s", heading);
     add_to_preamble(table, heading);
-    for (char *at = table->preamble[table->preamble_count - 1]; (at = strchr(at, ',')) != NULL;
-         at++) {
-        *at = table->separator;
-    }
+    text_replace(table->preamble[table->preamble_count - 1], ",", table->separator);
     table->first_data_line = table->stream->line;
     return table_open_decoded(capture, table, error);
 }
