@@ -1,4 +1,7 @@
-"""Usage: pictures.py FOLDER. Makes the manual's pictures."""
+"""Usage: pictures.py FOLDER
+
+This script writes the manual's pictures into FOLDER.
+"""
 import pathlib
 import subprocess
 import sys
@@ -19,8 +22,38 @@ def shoot(screen, name):
 
 
 FOLDER.mkdir(exist_ok=True)
-subprocess.run([ETSIM, "run", DEMOS / "showcase.json", "--gif", FOLDER / "showcase.gif", "--from", "236ms", "--to", "4.136s", "--fps", "10", "--width", "560"], check=True)
-subprocess.run([ETSIM, "run", DEMOS / "front-panel.json", "--png", FOLDER / "front-panel.png", "--to", "2s", "--width", "480"], check=True)
+subprocess.run(
+    [
+        ETSIM,
+        "run",
+        DEMOS / "showcase.json",
+        "--gif",
+        FOLDER / "showcase.gif",
+        "--from",
+        "236ms",
+        "--to",
+        "4.136s",
+        "--fps",
+        "10",
+        "--width",
+        "560",
+    ],
+    check=True,
+)
+subprocess.run(
+    [
+        ETSIM,
+        "run",
+        DEMOS / "front-panel.json",
+        "--png",
+        FOLDER / "front-panel.png",
+        "--to",
+        "2s",
+        "--width",
+        "480",
+    ],
+    check=True,
+)
 with Screen() as window:
     window.open("view", DEMOS / "showcase.json", "--paused", "--from", "1.07s")
     window.point(400, 460, "click", 1)

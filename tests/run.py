@@ -1,4 +1,8 @@
-"""Usage: run.py [--windows] BUILD [PATTERN]. Runs the Check suites, the scenarios and the end-to-end tests; or those of the zip for Windows."""
+"""Usage: run.py [--windows] BUILD [PATTERN]
+
+This script runs the Check suites, the scenarios and the end-to-end tests. With --windows it runs
+the tests of the zip for Windows instead.
+"""
 import os
 import pathlib
 import re
@@ -11,7 +15,9 @@ TESTS = pathlib.Path(__file__).resolve().parent
 
 def count(command, pattern):
     """Runs a program that ends with its own totals. One that does not counts as a failure."""
-    done = subprocess.run(command, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    done = subprocess.run(
+        command, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+    )
     totals = re.search(pattern, done.stdout)
     if done.returncode != 0:
         print(done.stdout)
@@ -22,19 +28,29 @@ def count(command, pattern):
 
 def main():
     windows = sys.argv[1] == "--windows"
-    build, only = [*sys.argv[1 + windows:], None][:2]
+    build, only = [*sys.argv[1 + windows :], None][:2]
     build = pathlib.Path(build).resolve()
     sys.path.insert(0, str(TESTS / "e2e"))
     os.environ["ETSIM_BUILD"] = str(build)
     totals = r"(\d+) passed, (\d+) failed\n$"
-    results = [] if only or windows else [
-        count([build / "unit-tests"], totals),
-        count([build / "etsim", "run", "--strict", "--quiet", TESTS.parent / "scenarios"], totals),
-    ]
+    results = (
+        []
+        if only or windows
+        else [
+            count([build / "unit-tests"], totals),
+            count(
+                [build / "etsim", "run", "--strict", "--quiet", TESTS.parent / "scenarios"], totals
+            ),
+        ]
+    )
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{only}*"] if only else None
-    outcome = unittest.TextTestRunner().run(loader.discover(str(TESTS / ("windows" if windows else "e2e"))))
-    broken = {getattr(test, "test_case", test).id() for test, _ in outcome.failures + outcome.errors}
+    outcome = unittest.TextTestRunner().run(
+        loader.discover(str(TESTS / ("windows" if windows else "e2e")))
+    )
+    broken = {
+        getattr(test, "test_case", test).id() for test, _ in outcome.failures + outcome.errors
+    }
     results.append((outcome.testsRun - len(broken) - len(outcome.skipped), len(broken)))
     passed, failed = map(sum, zip(*results))
     print(f"{passed} passed, {failed} failed")

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the demos beside it. `make pictures` runs it."""
+"""This script writes the demo scenarios into its own folder. `make pictures` runs it."""
 import colorsys
 import itertools
 import json
@@ -7,8 +7,12 @@ import math
 import pathlib
 
 GLYPHS = {  # columns, with the top row in bit 0
-    "E": [0x7F, 0x49, 0x49, 0x41], "T": [0x01, 0x01, 0x7F, 0x01, 0x01], "S": [0x46, 0x49, 0x49, 0x31],
-    "I": [0x41, 0x7F, 0x41], "M": [0x7F, 0x02, 0x0C, 0x02, 0x7F], " ": [0, 0],
+    "E": [0x7F, 0x49, 0x49, 0x41],
+    "T": [0x01, 0x01, 0x7F, 0x01, 0x01],
+    "S": [0x46, 0x49, 0x49, 0x31],
+    "I": [0x41, 0x7F, 0x41],
+    "M": [0x7F, 0x02, 0x0C, 0x02, 0x7F],
+    " ": [0, 0],
     "*": [0x0E, 0x1F, 0x3F, 0x7E, 0x3F, 0x1F, 0x0E],
 }
 DIGITS = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F]
@@ -36,7 +40,11 @@ def scrolling_text():
 def ripple():
     yield [write([0, 1], "awake"), write([3, 0x3F], "50 mA, display on")]
     for tick in range(TICKS):
-        waves = (math.cos(math.hypot(x - 5.5, y - 2.5) * 1.1 - tick * math.pi / 10) for y in range(6) for x in range(12))
+        waves = (
+            math.cos(math.hypot(x - 5.5, y - 2.5) * 1.1 - tick * math.pi / 10)
+            for y in range(6)
+            for x in range(12)
+        )
         yield [write([0x10] + [round(255 * max(0, wave) ** 3) for wave in waves])]
 
 
@@ -44,18 +52,31 @@ def colour_wheel():
     yield [write([0, 0], "awake")]
     for tick in range(TICKS):
         colours = (colorsys.hsv_to_rgb((pixel / 6 - tick / TICKS) % 1, 1, 1) for pixel in range(6))
-        yield [write([2 + led, round(0x70 * part)]) for led, part in enumerate(itertools.chain(*colours))]
+        yield [
+            write([2 + led, round(0x70 * part)])
+            for led, part in enumerate(itertools.chain(*colours))
+        ]
 
 
 def clock():
-    yield [write([0x00], "4 digits"), write([0x44], "fixed address"), *(write([0xC0 + 2 * place, 0]) for place in range(4)), write([0x8F], "on")]
+    yield [
+        write([0x00], "4 digits"),
+        write([0x44], "fixed address"),
+        *(write([0xC0 + 2 * place, 0]) for place in range(4)),
+        write([0x8F], "on"),
+    ]
     for tick in range(TICKS):
         shown = ["1257", "1258", "1259", "1300"][tick // 20]
-        yield [write([0xC0 + 2 * place, DIGITS[int(digit)]], digit) for place, digit in enumerate(shown)] if tick % 20 == 0 else []
+        yield [
+            write([0xC0 + 2 * place, DIGITS[int(digit)]], digit)
+            for place, digit in enumerate(shown)
+        ] if tick % 20 == 0 else []
 
 
 def breathing_wave():
-    """Every LED rises, falls and rests, in 2 s; a pause before the rise sets its place in the wave."""
+    """Every LED rises, falls and rests, in 2 s; a pause before the rise sets its place in
+    the wave."""
+
     def pause(ms):
         sizes = [size for size in (1024, 512) if ms & size] + [64] * (ms % 512 // 64)
         return [{"from": 0, "duration": f"{size}ms"} for size in sizes]
@@ -64,7 +85,10 @@ def breathing_wave():
     for led in range(54):
         row, colour, column = led // 18, led // 6 % 3, led % 6
         delay = (column + row) * 64 + colour * 256
-        swell = [{"from": 0, "to": 124, "step": 4, "duration": "16ms"}, {"from": 124, "to": 0, "step": 4, "duration": "16ms"}]
+        swell = [
+            {"from": 0, "to": 124, "step": 4, "duration": "16ms"},
+            {"from": 124, "to": 0, "step": 4, "duration": "16ms"},
+        ]
         frames = pause(delay) + swell + pause(960 - delay)
         steps.append({"frames": frames, "led": led, "bytes": 2 * len(frames) + 5})
     yield steps + [write([0x7F, 0x80], "display on: from here the chip does it all")]
@@ -72,8 +96,13 @@ def breathing_wave():
 
 
 def save(file, name, parts):
-    """`parts` are chips, each with a generator of its set-up and then of its writes for each tick."""
-    steps = [{"wait": "200ms", "note": "the ET1616's start-up"}] if any(chip["type"] == "et1616" for chip, _ in parts) else []
+    """`parts` are chips, each with a generator of its set-up and then of its writes for
+    each tick."""
+    steps = (
+        [{"wait": "200ms", "note": "the ET1616's start-up"}]
+        if any(chip["type"] == "et1616" for chip, _ in parts)
+        else []
+    )
     rest_us = 0
     for tick, batches in enumerate(zip(*(make() for _, make in parts))):
         for (chip, _), batch in zip(parts, batches):
@@ -87,7 +116,10 @@ def save(file, name, parts):
     steps += [{"wait": f"{rest_us / 1000:g}ms"}, {"expect": {"no_findings": True}}]
     chips = ",\n    ".join(json.dumps(chip) for chip, _ in parts)
     lines = ",\n    ".join(map(json.dumps, steps))
-    text = f'{{\n  "version": 1,\n  "name": "{name}",\n  "chips": [\n    {chips}\n  ],\n  "i2c_hz": {I2C_HZ},\n  "steps": [\n    {lines}\n  ]\n}}\n'
+    text = (
+        f'{{\n  "version": 1,\n  "name": "{name}",\n  "chips": [\n    {chips}\n  ],\n'
+        f'  "i2c_hz": {I2C_HZ},\n  "steps": [\n    {lines}\n  ]\n}}\n'
+    )
     (pathlib.Path(__file__).parent / f"{file}.json").write_text(text)
 
 
@@ -100,9 +132,13 @@ save("et6143-text", "Scrolling text", [({"type": "et6143"}, scrolling_text)])
 save("et6037-wheel", "A colour wheel", [({"type": "et6037", "layout": "ring"}, colour_wheel)])
 save("et6296y-wave", "A breathing wave", [({"type": "et6296y"}, breathing_wave)])
 save("et1616-clock", "A clock, a minute to the second", [({"type": "et1616"}, clock)])
-save("showcase", "Four chips on one board", [
-    (placed("et6143", "matrix", 0, 0), scrolling_text),
-    (placed("et1616", "digits", 13.2, 0), clock),
-    (placed("et6037", "ring", 24.2, 3), colour_wheel),
-    (placed("et6296y", "rgb", 13.8, 5.7), breathing_wave),
-])
+save(
+    "showcase",
+    "Four chips on one board",
+    [
+        (placed("et6143", "matrix", 0, 0), scrolling_text),
+        (placed("et1616", "digits", 13.2, 0), clock),
+        (placed("et6037", "ring", 24.2, 3), colour_wheel),
+        (placed("et6296y", "rgb", 13.8, 5.7), breathing_wave),
+    ],
+)

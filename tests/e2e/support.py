@@ -1,4 +1,4 @@
-"""What the end-to-end tests share."""
+"""This module holds the paths, functions and base class that the end-to-end tests share."""
 import json
 import os
 import pathlib
@@ -32,6 +32,7 @@ def wait_for(condition, what):
 
 class Case(unittest.TestCase):
     """Each test has an empty folder to work in."""
+
     maxDiff = 2000
 
     def setUp(self):
@@ -51,10 +52,23 @@ class Case(unittest.TestCase):
     def scenario(self, steps, chips="et6142", file="s.json", **top):
         chips = [{"type": chips}] if isinstance(chips, str) else chips
         lines = ",\n".join(map(json.dumps, steps))
-        return self.write(file, json.dumps({"version": 1, **({"chips": chips} if chips else {}), **top})[:-1] + f', "steps": [\n{lines}\n]}}')
+        return self.write(
+            file,
+            json.dumps({"version": 1, **({"chips": chips} if chips else {}), **top})[:-1]
+            + f', "steps": [\n{lines}\n]}}',
+        )
 
     def call(self, *command, status=0, **options):
-        done = subprocess.run(list(map(str, command)), cwd=self.folder, capture_output=True, text=True, errors="replace", timeout=600, check=False, **options)
+        done = subprocess.run(
+            list(map(str, command)),
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=600,
+            check=False,
+            **options,
+        )
         done.all = done.stdout + done.stderr
         self.assertEqual(done.returncode, status, done.all[-3000:])
         return done
@@ -72,11 +86,16 @@ class Case(unittest.TestCase):
         return json.loads(self.etsim(command, "--report", "-", *arguments, **options).stdout)
 
     def decode(self, *arguments, **options):
-        return [json.loads(line) for line in self.etsim("decode", "--json", *arguments, **options).stdout.splitlines()]
+        return [
+            json.loads(line)
+            for line in self.etsim("decode", "--json", *arguments, **options).stdout.splitlines()
+        ]
 
 
 def codes(report):
-    return sorted({finding["code"] for finding in report["findings"] if finding["severity"] != "note"})
+    return sorted(
+        {finding["code"] for finding in report["findings"] if finding["severity"] != "note"}
+    )
 
 
 def lit(report, chip=0):

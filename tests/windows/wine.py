@@ -1,4 +1,4 @@
-"""Wine, with a Windows of its own in the build folder, and the zip unpacked as a user would."""
+"""This module sets up a Wine prefix in the build folder and unpacks the zip as a user would."""
 import os
 import shutil
 import subprocess
@@ -8,8 +8,17 @@ from support import BUILD
 
 PREFIX = BUILD / "windows/wine"
 # Without Mono, Gecko and menu entries, which it would ask for or put on the user's desktop.
-ENV = {**{name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY")},
-       "WINEPREFIX": str(PREFIX), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe=", "LC_ALL": "C.UTF-8"}
+ENV = {
+    **{
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("DISPLAY", "WAYLAND_DISPLAY")
+    },
+    "WINEPREFIX": str(PREFIX),
+    "WINEDEBUG": "-all",
+    "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe=",
+    "LC_ALL": "C.UTF-8",
+}
 HOME = PREFIX / "drive_c/我的 程序"
 QUIET = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
