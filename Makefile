@@ -33,11 +33,12 @@ LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -Wl,--as-needed
 LINKS := $(call links_of,$(LIBRARIES)) -lm -ldl
 
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(addsuffix /*.c,$(1)))))
-RESOURCES := $(sort $(wildcard scenarios/first/* sim/firmware/arm/parts/*))
+RESOURCES := $(sort $(wildcard scenarios/first/* sim/firmware/cortex_m/stm32/parts/*))
 AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
 AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
-PORTABLE := bus bus/base bus/capture bus/capture/* bus/capture/*/* chips chips/* sim sim/* \
-	sim/firmware/symbols sim/firmware/arm sim/firmware/arm/* frontend/draw frontend/pictures frontend/session
+folders_in = $(shell find $(1) -type d)
+PORTABLE := $(filter-out bus/base/% sim/firmware/avr% sim/firmware/linux% sim/firmware/windows, \
+	$(call folders_in,bus chips sim)) frontend/draw frontend/pictures frontend/session
 CORE := $(call objects_in,$(PORTABLE) bus/base/posix) $(BUILD)/obj/resources.o
 KERNEL := $(call objects_in,sim/firmware/linux/kernel)
 COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux) $(KERNEL)

@@ -4,7 +4,7 @@
 #define ETSIM_BUS_TIMING_H
 
 #include "bus/findings.h"
-#include "bus/i2c_monitor.h"
+#include "bus/protocols/i2c/monitor.h"
 
 enum timing_rule {
     TIMING_SCL_PERIOD,

@@ -1,5 +1,5 @@
 // The chips that etsim knows. A capture that fits several is taken for the first.
-#include "chips/model.h"
+#include "chips/led/model.h"
 
 #define CHIPS(X) X(et6142) X(et6143) X(et6037) X(et6296y) X(et1616)
 

@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_LIGHT_H
 #define ETSIM_SIM_LIGHT_H
 
-#include "sim/board.h"
+#include "sim/board/board.h"
 
 struct light {
     double ma[CHIP_LEDS_MAX];

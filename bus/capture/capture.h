@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_CAPTURE_CAPTURE_H
 #define ETSIM_BUS_CAPTURE_CAPTURE_H
 
-#include "bus/decoder.h"
+#include "bus/protocols/decoder.h"
 
 enum {
     CHANNELS_MAX = 64,

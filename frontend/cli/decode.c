@@ -3,7 +3,7 @@
 #include "frontend/cli/commands.h"
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"
-#include "sim/message_words.h"
+#include "sim/message_text.h"
 #include "sim/report.h"
 
 #include <inttypes.h>

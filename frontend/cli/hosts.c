@@ -1,6 +1,6 @@
 #include "frontend/cli/hosts.h"
 
-#include "sim/firmware/arm/host.h"
+#include "sim/firmware/cortex_m/host.h"
 #include "sim/firmware/avr/host.h"
 #include "sim/firmware/gdb.h"
 #include "sim/firmware/linux/host.h"

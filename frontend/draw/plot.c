@@ -1,7 +1,7 @@
 #include "frontend/draw/plot.h"
 
 #include "frontend/draw/xml.h"
-#include "sim/exposure.h"
+#include "sim/recording/exposure.h"
 
 #include <math.h>
 #include <string.h>

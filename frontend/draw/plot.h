@@ -3,7 +3,7 @@
 #define ETSIM_FRONTEND_DRAW_PLOT_H
 
 #include "frontend/draw/font.h"
-#include "sim/playback.h"
+#include "sim/recording/playback.h"
 
 enum { PLOT_POINTS = 800, PLOT_SERIES_MAX = 8 };
 

@@ -1,6 +1,6 @@
 // What the adapters share, beside pins and interrupts.
-#include "bus/controller.h"
-#include "bus/spi.h"
+#include "bus/protocols/controller.h"
+#include "bus/protocols/three_wire/spi.h"
 #include "frontend/library/library.h"
 #include "frontend/pictures/terminal.h"
 

@@ -66,6 +66,6 @@ void library_keep_pace(etsim_board *board);
 bool library_fail(const struct error *cause, etsim_error *error);
 
 // Raises `no-traffic` on `wires`, which is the board's own or a copy.
-void library_conclude_silence(const etsim_board *board, struct board *wires);
+void library_report_no_traffic(const etsim_board *board, struct board *wires);
 
 #endif

@@ -1,7 +1,7 @@
 // Opening and closing a board.
 #include "frontend/library/library.h"
 #include "frontend/pictures/terminal.h"
-#include "sim/firmware/silence.h"
+#include "sim/firmware/no_traffic.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -108,14 +108,14 @@ etsim_board *etsim_open(const char *words, etsim_error *error) {
 }
 
 // A test may drive some of a board's chips and not the rest; whole firmware must reach them all.
-void library_conclude_silence(const etsim_board *board, struct board *wires) {
+void library_report_no_traffic(const etsim_board *board, struct board *wires) {
     bool uses_pins = false;
     for (size_t pin = 0; pin < PIN_COUNT; pin++) {
         uses_pins |= board->pins.history[pin].edges + board->pins.history[pin].idle_writes > 0;
     }
     watch_conclude(wires, FINDINGS_SO_FAR);
     if (board->exits_when_over || (wires->watch.reached == 0 && (wires->now_ns > 0 || uses_pins))) {
-        silence_conclude(wires, uses_pins ? &board->pins : NULL);
+        no_traffic_report(wires, uses_pins ? &board->pins : NULL);
     }
 }
 
@@ -125,7 +125,7 @@ int etsim_close(etsim_board *board) {
     }
     struct error error;
     board->depth++;
-    library_conclude_silence(board, library_wires(board));
+    library_report_no_traffic(board, library_wires(board));
     const enum exit_status status =
         results_conclude(&board->results, board->session, NULL, NULL, &error);
     if (board->options.show) {

@@ -1,6 +1,6 @@
 // Animations. One pass over a few frames chooses the colours, and a second writes every frame.
 #include "frontend/draw/leds.h"
-#include "frontend/pictures/film.h"
+#include "frontend/pictures/animation.h"
 #include "frontend/pictures/palette.h"
 
 #include <gif_lib.h>
@@ -10,7 +10,7 @@
 enum { FRAMES_SAMPLED = 60, TICKS_PER_S = 100, COLOR_BITS = 8 };
 
 struct studio {
-    struct film *film;
+    struct animation *animation;
     struct led_painter painter;
     struct canvas canvas;
     struct palette palette;
@@ -19,10 +19,10 @@ struct studio {
 };
 
 static void draw_frame(struct studio *studio, uint64_t frame) {
-    struct film *film = studio->film;
-    film_expose(film, frame);
-    leds_draw(&studio->painter, &studio->canvas, studio->canvas.clip, film->panel,
-              &film->head.board, film->lights);
+    struct animation *animation = studio->animation;
+    animation_expose(animation, frame);
+    leds_draw(&studio->painter, &studio->canvas, studio->canvas.clip, animation->panel,
+              &animation->head.board, animation->lights);
 }
 
 static int write_bytes(GifFileType *gif, const GifByteType *bytes, int count) {
@@ -90,14 +90,14 @@ static bool put_frame(GifFileType *gif, struct studio *studio, int32_t ticks) {
 }
 
 static bool encode(struct studio *studio, FILE *file, struct error *error) {
-    struct film *film = studio->film;
-    const uint64_t frames = film_frame_count(film);
+    struct animation *animation = studio->animation;
+    const uint64_t frames = animation_frame_count(animation);
     for (uint64_t frame = 0; frame < frames; frame += frames / FRAMES_SAMPLED + 1) {
         draw_frame(studio, frame);
         palette_count(&studio->palette, &studio->canvas);
     }
     palette_choose(&studio->palette);
-    if (!film_rewind(film, error)) {
+    if (!animation_rewind(animation, error)) {
         return false;
     }
     GifFileType *gif = EGifOpen(file, write_bytes, NULL);
@@ -107,23 +107,23 @@ static bool encode(struct studio *studio, FILE *file, struct error *error) {
         palette_map(&studio->palette, &studio->canvas, studio->indexes);
         ok = put_frame(
             gif, studio,
-            (int32_t)((frame + 1) * TICKS_PER_S / film->fps - frame * TICKS_PER_S / film->fps));
+            (int32_t)((frame + 1) * TICKS_PER_S / animation->fps - frame * TICKS_PER_S / animation->fps));
     }
     return (gif != NULL && EGifCloseFile(gif, NULL) && ok) ||
            fail(error, "cannot write the GIF; is the disk full?");
 }
 
-bool film_write_gif(struct film *film, FILE *file, int32_t width, struct error *error) {
-    if (!film_fits_gif(film->to_ns - film->from_ns, film->fps, error)) {
+bool animation_write_gif(struct animation *animation, FILE *file, int32_t width, struct error *error) {
+    if (!animation_fits_gif(animation->to_ns - animation->from_ns, animation->fps, error)) {
         return false;
     }
-    const int32_t height = leds_height(film->panel, width);
+    const int32_t height = leds_height(animation->panel, width);
     const size_t pixels = (size_t)width * (size_t)height;
     struct studio *studio = calloc(1, sizeof *studio + 2 * pixels + (size_t)width);
     if (studio == NULL) {
         return fail(error, "out of memory");
     }
-    studio->film = film;
+    studio->animation = animation;
     studio->shown = memset(studio->indexes + pixels, PALETTE_COLORS, pixels);
     studio->line = studio->shown + pixels;
     studio->painter.font = font_open(error);

@@ -155,18 +155,18 @@ uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const 
     return lines;
 }
 
-void terminal_animate(FILE *file, struct film *film) {
-    const uint64_t frames = film_frame_count(film);
+void terminal_animate(FILE *file, struct animation *animation) {
+    const uint64_t frames = animation_frame_count(animation);
     const bool moves = os_is_terminal(file);
     for (uint64_t frame = moves ? 0 : frames / 2; frame < frames; frame++) {
-        film_expose(film, frame);
-        const uint32_t lines = terminal_draw(file, terminal_has_color(file), film->panel,
-                                             &film->head.board, film->lights);
+        animation_expose(animation, frame);
+        const uint32_t lines = terminal_draw(file, terminal_has_color(file), animation->panel,
+                                             &animation->head.board, animation->lights);
         if (!moves || frame + 1 == frames) {
             return;
         }
         fflush(file);
-        os_sleep(NS_PER_S / film->fps);
+        os_sleep(NS_PER_S / animation->fps);
         char up[16];
         text_format(up, sizeof up, "\033[%uA", lines);
         os_print(file, up);

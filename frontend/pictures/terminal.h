@@ -2,7 +2,7 @@
 #ifndef ETSIM_FRONTEND_PICTURES_TERMINAL_H
 #define ETSIM_FRONTEND_PICTURES_TERMINAL_H
 
-#include "frontend/pictures/film.h"
+#include "frontend/pictures/animation.h"
 
 // Not for pipes, nor under NO_COLOR.
 bool terminal_has_color(FILE *file);
@@ -18,6 +18,6 @@ uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const 
                        const struct light *lights);
 void terminal_print_findings(FILE *file, const struct board *board, uint64_t hidden_codes);
 // In real time. In a pipe it shows only the middle frame.
-void terminal_animate(FILE *file, struct film *film);
+void terminal_animate(FILE *file, struct animation *animation);
 
 #endif

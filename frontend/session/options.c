@@ -1,7 +1,7 @@
 #include "frontend/session/options.h"
 
 #include "bus/base/files.h"
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 
 #include <inttypes.h>
 #include <string.h>

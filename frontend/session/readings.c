@@ -1,5 +1,5 @@
 #include "frontend/session/readings.h"
-#include "sim/playback.h"
+#include "sim/recording/playback.h"
 
 #include <math.h>
 #include <stdlib.h>

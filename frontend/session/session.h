@@ -4,7 +4,7 @@
 
 #include "bus/base/files.h"
 #include "frontend/session/viewer.h"
-#include "sim/tape.h"
+#include "sim/recording/tape.h"
 
 struct session;
 

@@ -3,7 +3,7 @@
 #include "frontend/draw/plot.h"
 #include "frontend/pictures/png_file.h"
 #include "frontend/pictures/terminal.h"
-#include "sim/trace.h"
+#include "sim/recording/trace.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -41,7 +41,7 @@ bool session_outputs_fit(const struct options *options, struct run_extent extent
     const bool is_whole = options->from_ns == 0 && options->to_ns == TIME_NEVER;
     return starts_in_time(options, extent.most_ns, error) &&
            (options->outputs[OUTPUT_GIF] == NULL ||
-            film_fits_gif(to_ns - min_u64(to_ns, options->from_ns), (uint32_t)options->fps,
+            animation_fits_gif(to_ns - min_u64(to_ns, options->from_ns), (uint32_t)options->fps,
                           error)) &&
            (options->outputs[OUTPUT_VCD] == NULL || !is_whole ||
             trace_fits_vcd(extent.least_edges, error));
@@ -105,55 +105,55 @@ static int32_t width_or(const struct session *session, int32_t usual) {
 }
 
 // Of those between the first key and the last in the span.
-static uint64_t least_moments(struct film *film) {
-    const size_t first = playback_key_by(&film->playback, film->from_ns) + 1;
-    const size_t last = playback_key_by(&film->playback, film->to_ns);
-    if (first >= last || !playback_load(&film->playback, first, &film->head)) {
+static uint64_t least_moments(struct animation *animation) {
+    const size_t first = playback_key_by(&animation->playback, animation->from_ns) + 1;
+    const size_t last = playback_key_by(&animation->playback, animation->to_ns);
+    if (first >= last || !playback_load(&animation->playback, first, &animation->head)) {
         return 0;
     }
-    const uint64_t before = film->head.cursor.key.moments;
-    playback_load(&film->playback, last, &film->head);
-    return film->head.cursor.key.moments - before;
+    const uint64_t before = animation->head.cursor.key.moments;
+    playback_load(&animation->playback, last, &animation->head);
+    return animation->head.cursor.key.moments - before;
 }
 
-static bool write_vcd(const struct session *session, struct film *film, FILE *file,
+static bool write_vcd(const struct session *session, struct animation *animation, FILE *file,
                       struct error *error) {
     (void)session;
     const uint64_t of_scan =
-        trace_guess_scan_moments(&film->playback, &film->head, film->from_ns, film->to_ns);
-    return trace_fits_vcd(least_moments(film) + of_scan, error) && film_rewind(film, error) &&
-           trace_write_vcd(file, &film->head.cursor, &film->head.board, film->to_ns, error);
+        trace_guess_scan_moments(&animation->playback, &animation->head, animation->from_ns, animation->to_ns);
+    return trace_fits_vcd(least_moments(animation) + of_scan, error) && animation_rewind(animation, error) &&
+           trace_write_vcd(file, &animation->head.cursor, &animation->head.board, animation->to_ns, error);
 }
 
-static bool write_png(const struct session *session, struct film *film, FILE *file,
+static bool write_png(const struct session *session, struct animation *animation, FILE *file,
                       struct error *error) {
     const struct board *board = &session->board;
-    if (film->to_ns < board->now_ns) {
-        if (!film_go_to(film, film->to_ns, error)) {
+    if (animation->to_ns < board->now_ns) {
+        if (!animation_go_to(animation, animation->to_ns, error)) {
             return false;
         }
-        board = &film->head.board;
+        board = &animation->head.board;
     }
-    light_of_board(board, film->lights);
-    return png_file_write_panels(file, film->panel, board, (const struct light *[]){film->lights},
+    light_of_board(board, animation->lights);
+    return png_file_write_panels(file, animation->panel, board, (const struct light *[]){animation->lights},
                                  NULL, 1, width_or(session, PICTURE_WIDTH), error);
 }
 
-static bool write_gif(const struct session *session, struct film *film, FILE *file,
+static bool write_gif(const struct session *session, struct animation *animation, FILE *file,
                       struct error *error) {
-    return film_rewind(film, error) &&
-           film_write_gif(film, file, width_or(session, GIF_WIDTH), error);
+    return animation_rewind(animation, error) &&
+           animation_write_gif(animation, file, width_or(session, GIF_WIDTH), error);
 }
 
-static bool write_plot(const struct session *session, struct film *film, FILE *file,
+static bool write_plot(const struct session *session, struct animation *animation, FILE *file,
                        struct error *error) {
     struct plot plot;
-    if (!choose_series(session, &plot, error) || !film_rewind(film, error)) {
+    if (!choose_series(session, &plot, error) || !animation_rewind(animation, error)) {
         return false;
     }
-    plot.from_ns = film->from_ns;
-    plot.to_ns = film->to_ns;
-    plot_collect(&plot, &film->playback, &film->head, &film->scratch);
+    plot.from_ns = animation->from_ns;
+    plot.to_ns = animation->to_ns;
+    plot_collect(&plot, &animation->playback, &animation->head, &animation->scratch);
     const int32_t width = width_or(session, PICTURE_WIDTH);
     const char *suffix = strrchr(session->options->outputs[OUTPUT_PLOT], '.');
     if (suffix == NULL || !text_equal_nocase(suffix, ".png")) {
@@ -174,45 +174,45 @@ static bool write_plot(const struct session *session, struct film *film, FILE *f
     return ok;
 }
 
-static bool write_all(struct session *session, struct film *film, struct error *error) {
-    static bool (*const writers[])(const struct session *, struct film *, FILE *,
+static bool write_all(struct session *session, struct animation *animation, struct error *error) {
+    static bool (*const writers[])(const struct session *, struct animation *, FILE *,
                                    struct error *) = {[OUTPUT_VCD] = write_vcd,
                                                       [OUTPUT_PNG] = write_png,
                                                       [OUTPUT_GIF] = write_gif,
                                                       [OUTPUT_PLOT] = write_plot};
-    if (!starts_in_time(session->options, film->to_ns, error)) {
+    if (!starts_in_time(session->options, animation->to_ns, error)) {
         return false;
     }
-    film->from_ns = min_u64(film->from_ns, film->to_ns);
+    animation->from_ns = min_u64(animation->from_ns, animation->to_ns);
     for (size_t i = 0; i < COUNT_OF(writers); i++) {
         struct output *output = &session->outputs[i];
         if (output->file != NULL &&
-            (!writers[i](session, film, output->file, error) || !output_commit(output, error))) {
+            (!writers[i](session, animation, output->file, error) || !output_commit(output, error))) {
             return false;
         }
     }
-    if (session->options->animate && film_rewind(film, error)) {
-        terminal_animate(options_console(session->options), film);
+    if (session->options->animate && animation_rewind(animation, error)) {
+        terminal_animate(options_console(session->options), animation);
     }
     return true;
 }
 
 bool session_outputs_write(struct session *session, struct error *error) {
-    struct film *film = malloc(sizeof *film);
-    if (film == NULL) {
+    struct animation *animation = malloc(sizeof *animation);
+    if (animation == NULL) {
         return fail(error, "out of memory");
     }
-    film->playback = (struct playback){.file = tape_file(session->tape)};
-    film->head.cursor.playback = NULL;
+    animation->playback = (struct playback){.file = tape_file(session->tape)};
+    animation->head.cursor.playback = NULL;
     if (session_outputs_need_tape(session->options)) {
-        playback_follow(&film->playback);
+        playback_follow(&animation->playback);
     }
-    film->panel = &session->setup->panel;
-    film->from_ns = session->options->from_ns;
-    film->to_ns = min_u64(session->options->to_ns, session->board.now_ns);
-    film->fps = (uint32_t)session->options->fps;
-    const bool ok = write_all(session, film, error);
-    playback_close(&film->playback);
-    free(film);
+    animation->panel = &session->setup->panel;
+    animation->from_ns = session->options->from_ns;
+    animation->to_ns = min_u64(session->options->to_ns, session->board.now_ns);
+    animation->fps = (uint32_t)session->options->fps;
+    const bool ok = write_all(session, animation, error);
+    playback_close(&animation->playback);
+    free(animation);
     return ok;
 }

@@ -6,7 +6,7 @@
 
 #include "bus/base/os.h"
 #include "frontend/session/options.h"
-#include "sim/tape.h"
+#include "sim/recording/tape.h"
 
 #define VIEWER_HANDED "--handed"
 

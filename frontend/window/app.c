@@ -3,7 +3,7 @@
 
 #include "bus/base/files.h"
 #include "frontend/pictures/png_file.h"
-#include "sim/exposure.h"
+#include "sim/recording/exposure.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "frontend/window/bus_log.h"
 
-#include "sim/message_words.h"
+#include "sim/message_text.h"
 
 #include <stdlib.h>
 #include <string.h>

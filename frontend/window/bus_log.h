@@ -2,8 +2,8 @@
 #ifndef ETSIM_FRONTEND_WINDOW_BUS_LOG_H
 #define ETSIM_FRONTEND_WINDOW_BUS_LOG_H
 
-#include "bus/decoder.h"
-#include "sim/playback.h"
+#include "bus/protocols/decoder.h"
+#include "sim/recording/playback.h"
 
 enum { LOGGED_BYTES = 128, LOG_PAGES = 4 };
 

@@ -1,6 +1,6 @@
 // What lies over the rest: an LED's story, the keys, a failed reload, and passing remarks.
 #include "frontend/window/app.h"
-#include "sim/message_words.h"
+#include "sim/message_text.h"
 #include "sim/report.h"
 
 #include <string.h>

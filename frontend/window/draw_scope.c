@@ -1,6 +1,6 @@
 // The scope: the bus lines and one chip's pins around the present moment.
 #include "frontend/window/app.h"
-#include "sim/trace.h"
+#include "sim/recording/trace.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 // The inspector: registers by field name, the bus log in words, and the findings.
 #include "frontend/window/app.h"
-#include "sim/message_words.h"
+#include "sim/message_text.h"
 #include "sim/report.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef ETSIM_FIRMWARE_DEVICES_H
 #define ETSIM_FIRMWARE_DEVICES_H
 
-#include "bus/i2c_monitor.h"
+#include "bus/protocols/i2c/monitor.h"
 
 struct devices {
     uint128 addresses; // a bit for each

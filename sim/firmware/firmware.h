@@ -3,7 +3,7 @@
 #define ETSIM_FIRMWARE_FIRMWARE_H
 
 #include "sim/firmware/settings.h"
-#include "sim/tape.h"
+#include "sim/recording/tape.h"
 
 enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_ARM, FIRMWARE_PROGRAM };
 

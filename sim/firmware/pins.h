@@ -3,7 +3,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_PINS_H
 #define ETSIM_SIM_FIRMWARE_PINS_H
 
-#include "sim/board.h"
+#include "sim/board/board.h"
 #include "sim/firmware/devices.h"
 #include "sim/firmware/wiring.h"
 

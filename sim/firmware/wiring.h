@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_WIRING_H
 #define ETSIM_SIM_FIRMWARE_WIRING_H
 
-#include "bus/wires.h"
+#include "bus/lines.h"
 
 // A pin is a plain number, as on an Arduino, or PIN_OF_PORT(port, bit) for PB2 and the like.
 enum {

@@ -3,7 +3,7 @@
 #include "sim/replay/save_scenario.h"
 
 #include "bus/base/os.h"
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/report.h"
 
 #include <inttypes.h>

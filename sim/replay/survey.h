@@ -4,8 +4,8 @@
 #define ETSIM_SIM_REPLAY_SURVEY_H
 
 #include "bus/capture/lines/lines.h"
-#include "bus/decoder.h"
-#include "sim/board.h"
+#include "bus/protocols/decoder.h"
+#include "sim/board/board.h"
 
 enum { SURVEY_MODELS_MAX = 16, SURVEY_RATES = 12 };
 

@@ -1,6 +1,6 @@
 // Expectations in time: now, over a span, within one, all through one, and blinking.
 #include "bus/base/files.h"
-#include "sim/scenario/foresight.h"
+#include "sim/scenario/next_change.h"
 #include "sim/scenario/run.h"
 #include "sim/scenario/snapshot.h"
 
@@ -33,15 +33,15 @@ static void pass_to_next_change(struct run *run, const struct step *step, uint64
 }
 
 // An expectation that is watched over a span.
-struct vigil {
-    struct foresight foresight;
+struct span_watch {
+    struct change_search search;
     uint64_t end_ns;
     bool findings_will_stay;
     uint32_t findings_tried; // how many there were when that was last asked, plus 1
 };
 
-static struct vigil vigil_of(const struct run *run, const struct step *step) {
-    return (struct vigil){{run->board, &run->scenario->setup.panel, step, &run->comparison, 0, 0},
+static struct span_watch span_watch_of(const struct run *run, const struct step *step) {
+    return (struct span_watch){{run->board, &run->scenario->setup.panel, step, &run->comparison, 0, 0},
                           run->board->now_ns + step->expect->span_ns,
                           !(step->expect->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)),
                           0};
@@ -49,35 +49,35 @@ static struct vigil vigil_of(const struct run *run, const struct step *step) {
 
 // A copy of the board shows whether time alone brings any. Those that are raised only when asked
 // for depend on the moment of asking.
-static bool findings_will_stay(struct vigil *vigil) {
-    const struct board *board = vigil->foresight.board;
-    if (vigil->findings_will_stay || vigil->findings_tried == board->findings.count + 1 ||
-        (vigil->foresight.step->expect->findings & ~FINDINGS_SO_FAR &
+static bool findings_will_stay(struct span_watch *watch) {
+    const struct board *board = watch->search.board;
+    if (watch->findings_will_stay || watch->findings_tried == board->findings.count + 1 ||
+        (watch->search.step->expect->findings & ~FINDINGS_SO_FAR &
          ~board->findings.codes_seen)) {
-        return vigil->findings_will_stay;
+        return watch->findings_will_stay;
     }
     struct board *copy = malloc(sizeof *copy);
-    vigil->findings_tried = board->findings.count + 1;
+    watch->findings_tried = board->findings.count + 1;
     if (copy != NULL) {
         copy->tap = BOARD_NO_TAP;
         board_copy(copy, board);
-        board_advance(copy, vigil->end_ns);
+        board_advance(copy, watch->end_ns);
         watch_conclude(copy, FINDINGS_SO_FAR);
-        vigil->findings_will_stay = copy->findings.count == board->findings.count &&
+        watch->findings_will_stay = copy->findings.count == board->findings.count &&
                                     copy->findings.codes_seen == board->findings.codes_seen;
     }
     free(copy);
-    return vigil->findings_will_stay;
+    return watch->findings_will_stay;
 }
 
 // The tick engine looks at every step, and tests hold the two ways equal.
-static void pass_to_next_look(struct run *run, struct vigil *vigil, bool holds) {
-    const struct step *step = vigil->foresight.step;
-    if (has_live_firmware(run) || run->board->engine == ENGINE_TICK || !findings_will_stay(vigil)) {
-        pass_to_next_change(run, step, vigil->end_ns);
+static void pass_to_next_look(struct run *run, struct span_watch *watch, bool holds) {
+    const struct step *step = watch->search.step;
+    if (has_live_firmware(run) || run->board->engine == ENGINE_TICK || !findings_will_stay(watch)) {
+        pass_to_next_change(run, step, watch->end_ns);
     } else {
         board_advance(run->board,
-                      min_u64(vigil->end_ns, foresight_next_ns(&vigil->foresight, holds)));
+                      min_u64(watch->end_ns, next_change_ns(&watch->search, holds)));
     }
 }
 
@@ -177,9 +177,9 @@ static void watch_blinking(struct run *run, const struct step *step, struct text
     const uint64_t start_ns = run->board->now_ns;
     look_now(run, step);
     struct blinks blinks = {.lit = *ma > 0, .rise_ns = start_ns};
-    for (struct vigil vigil = vigil_of(run, step);
-         run->board->now_ns < vigil.end_ns && !run->broken;) {
-        pass_to_next_look(run, &vigil, true);
+    for (struct span_watch watch = span_watch_of(run, step);
+         run->board->now_ns < watch.end_ns && !run->broken;) {
+        pass_to_next_look(run, &watch, true);
         look_now(run, step);
         const uint64_t now_ns = run->board->now_ns;
         if (*ma > 0 && !blinks.lit) {
@@ -206,11 +206,11 @@ static void watch_blinking(struct run *run, const struct step *step, struct text
 static bool watch_span(struct run *run, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
     const uint64_t start_ns = run->board->now_ns;
-    struct vigil vigil = vigil_of(run, step);
+    struct span_watch watch = span_watch_of(run, step);
     const bool within = expectation->span == SPAN_WITHIN;
     bool holds = holds_now(run, step, why);
-    while (holds != within && run->board->now_ns < vigil.end_ns && !run->broken) {
-        pass_to_next_look(run, &vigil, holds);
+    while (holds != within && run->board->now_ns < watch.end_ns && !run->broken) {
+        pass_to_next_look(run, &watch, holds);
         look_now(run, step);
         holds = holds_now(run, step, why);
     }

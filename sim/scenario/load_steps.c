@@ -1,6 +1,6 @@
 // Reads steps. Included lists and breathing frames become plain steps here.
 #include "bus/base/files.h"
-#include "chips/breathing.h"
+#include "chips/led/et6296y/breathing.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "sim/scenario/run.h"
 
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/replay/replay.h"
 
 #include <stdlib.h>

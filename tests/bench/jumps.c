@@ -1,10 +1,10 @@
 // Records an hour of the animation as for the window, and jumps about in it. Prints the bytes for
 // each edge; the seconds of the slowest jump; and those of simulating 2 s without a recording.
 #include "bus/base/os.h"
-#include "bus/controller.h"
-#include "sim/playback.h"
+#include "bus/protocols/controller.h"
+#include "sim/recording/playback.h"
 #include "sim/scenario/setup.h"
-#include "sim/tape.h"
+#include "sim/recording/tape.h"
 
 enum { PICTURES_A_SECOND = 60, JUMPS = 300, TRIES = 3 };
 

@@ -1,7 +1,7 @@
 // The Cortex-M loader, core and peripherals. The first byte chooses the part. With its top bit the
 // rest is a file; otherwise it is code, and then a list of registers to write. Each runs with and
 // without skipping ahead, to the same end.
-#include "sim/firmware/arm/loading.h"
+#include "sim/firmware/cortex_m/mcu/loading.h"
 
 #include <stdlib.h>
 #include <string.h>

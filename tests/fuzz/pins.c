@@ -1,5 +1,5 @@
 // Any edges, bytes and power cuts at any time. The engines must agree on the outcome.
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/scenario/setup.h"
 
 #include <stdlib.h>

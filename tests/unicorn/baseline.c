@@ -1,7 +1,7 @@
 // Usage: unicorn-baseline FILE.elf SECONDS. The least that Unicorn, with a hook on each
 // instruction, must do to run tests/firmware/arm/loops.c: count cycles, call the tick's handler,
 // and drive an ET1616. Prints how many bytes that got.
-#include "sim/board.h"
+#include "sim/board/board.h"
 #include "tests/unicorn/peer.h"
 
 enum {

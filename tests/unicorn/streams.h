@@ -2,7 +2,7 @@
 #ifndef ETSIM_UNICORN_STREAMS_H
 #define ETSIM_UNICORN_STREAMS_H
 
-#include "sim/firmware/arm/core/core.h"
+#include "sim/firmware/cortex_m/core/core.h"
 
 enum { NOT_USED = 0xFF };
 

@@ -2,7 +2,7 @@
 #ifndef ETSIM_TESTS_UNIT_SUITES_H
 #define ETSIM_TESTS_UNIT_SUITES_H
 
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/scenario/setup.h"
 
 #include <check.h>

@@ -1,7 +1,7 @@
 // Seeded property tests: however time is cut up, and by whichever engine, the board comes
 // out the same.
-#include "sim/exposure.h"
-#include "sim/trace.h"
+#include "sim/recording/exposure.h"
+#include "sim/recording/trace.h"
 #include "tests/unit/suites.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 // Seeded property tests: a tape gives back, at any time, the board that was recorded.
 #include "bus/base/os.h"
-#include "sim/playback.h"
-#include "sim/tape.h"
+#include "sim/recording/playback.h"
+#include "sim/recording/tape.h"
 #include "tests/unit/suites.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef ETSIM_CAPTURE_LINES_MAP_H
 #define ETSIM_CAPTURE_LINES_MAP_H
 
-#include "bus/wires.h"
+#include "bus/lines.h"
 
 enum { NO_CHANNEL = -1 };
 

@@ -3,7 +3,7 @@
 #include "sim/firmware/avr/debug.h"
 #include "sim/firmware/avr/flash.h"
 #include "sim/firmware/avr/machine.h"
-#include "sim/firmware/silence.h"
+#include "sim/firmware/no_traffic.h"
 
 #include <avr_adc.h>
 #include <avr_eeprom.h>
@@ -192,7 +192,7 @@ static void conclude(void *context) {
     struct machine *machine = context;
     watch_conclude(machine->board, ALL_FINDINGS);
     if (machine->avr->state != cpu_Crashed) {
-        silence_conclude(machine->board, &machine->pins);
+        no_traffic_report(machine->board, &machine->pins);
     }
     origins_catch_up(&machine->origins);
 }

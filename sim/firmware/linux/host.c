@@ -3,7 +3,7 @@
 #include "bus/base/os.h"
 #include "sim/firmware/linux/launch.h"
 #include "sim/firmware/linux/pace.h"
-#include "sim/firmware/silence.h"
+#include "sim/firmware/no_traffic.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -96,7 +96,7 @@ static void conclude(void *context) {
     struct host *host = context;
     const struct kernel *kernel = &host->server.kernel;
     watch_conclude(host->site.board, ALL_FINDINGS);
-    silence_conclude(host->site.board, kernel->drove_pins ? &kernel->pins : NULL);
+    no_traffic_report(host->site.board, kernel->drove_pins ? &kernel->pins : NULL);
 }
 
 static uint64_t clock_ns(clockid_t clock) {

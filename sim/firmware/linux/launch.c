@@ -3,7 +3,7 @@
 #include "bus/base/os.h"
 #include "sim/firmware/linux/channel.h"
 #include "sim/firmware/linux/hookable.h"
-#include "sim/tape.h"
+#include "sim/recording/tape.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #include "bus/base/unicode.h"
 #include "bus/capture/formats/csv/decoded_rows.h"
 #include "bus/capture/formats/csv/kinds.h"
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 
 #include <stdlib.h>
 #include <string.h>

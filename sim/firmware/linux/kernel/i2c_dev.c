@@ -1,5 +1,5 @@
 // /dev/i2c-N, after the kernel's i2c-dev.c. The shim turns SMBus calls into transfers.
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/firmware/linux/kernel/devices.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "sim/firmware/linux/kernel/kernel.h"
 
-#include "bus/controller.h"
+#include "bus/protocols/controller.h"
 #include "sim/firmware/linux/kernel/devices.h"
 #include "sim/firmware/linux/kernel/gpio_lines.h"
 

@@ -1,7 +1,7 @@
 // /dev/spidev0.N, after the kernel's spidev.c. It drives CLK and DIN, and a strobe as its chip
 // select. Nothing is on MISO, so the shim fills in what is read.
-#include "bus/controller.h"
-#include "bus/spi.h"
+#include "bus/protocols/controller.h"
+#include "bus/protocols/three_wire/spi.h"
 #include "sim/firmware/linux/kernel/devices.h"
 
 #include <errno.h>

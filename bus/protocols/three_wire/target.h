@@ -1,0 +1,25 @@
+// A listener on the 3-wire bus: while its STB is low it samples DIN on rising CLK, LSB first.
+#ifndef ETSIM_BUS_PROTOCOLS_THREE_WIRE_TARGET_H
+#define ETSIM_BUS_PROTOCOLS_THREE_WIRE_TARGET_H
+
+#include "bus/lines.h"
+
+// Several can come from one change of the lines, in this order.
+enum {
+    THREE_WIRE_BEGAN = 1,
+    THREE_WIRE_RECEIVED = 2, // `shift` is byte number `bytes - 1`
+    THREE_WIRE_ENDED = 4,    // `bits` of a further byte had come
+};
+
+struct three_wire_target {
+    uint32_t bytes;
+    uint8_t strobe; // an enum line
+    uint8_t bits;
+    uint8_t shift;
+    bool selected;
+};
+
+uint32_t three_wire_target_change(struct three_wire_target *target, uint32_t before,
+                                  uint32_t after);
+
+#endif

@@ -1,0 +1,130 @@
+// An instruction, decoded once. narrow.c and wide.c take encodings apart, and the files below them
+// carry the instructions out.
+#ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_OP_H
+#define ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_OP_H
+
+#include "sim/firmware/cortex_m/core/core.h"
+
+// `next` is the address of the following instruction. Returns that of the one to run next.
+typedef uint32_t op_handler(struct core *core, struct op *op, uint32_t next);
+
+// A 16-bit instruction sets flags only outside an IT block.
+enum { SETS_NEVER = 0, SETS_ALWAYS = 1, SETS_OUTSIDE_IT = 2 };
+
+// What loops.c may take for granted about an instruction.
+enum op_nature {
+    OP_OPAQUE,
+    OP_PURE, // it depends on nothing but rn, rm, ra and the flags, or it moves whole words at such an address
+    OP_LINEAR, // rd is rn plus or minus rm or a constant; or it tests rn against 0
+    OP_EXTEND, // rd is the lowest `shift` bits of rm
+    OP_NARROW, // a load or store of the lowest `shift` bits of rd
+};
+
+struct op {
+    op_handler *run; // NULL until it is decoded
+    uint32_t imm;    // or, for rare instructions, the whole encoding
+    uint8_t rd, rn, rm, ra;
+    uint8_t size, cycles, sets, nature;
+    uint8_t mode, shift;
+    uint16_t patience; // how often a backward branch is yet taken before its loop is looked at
+};
+
+enum alu {
+    ALU_AND,
+    ALU_BIC,
+    ALU_ORR,
+    ALU_ORN,
+    ALU_EOR,
+    ALU_ADD,
+    ALU_ADC,
+    ALU_SBC,
+    ALU_SUB,
+    ALU_RSB
+};
+enum shift { SHIFT_LSL, SHIFT_LSR, SHIFT_ASR, SHIFT_ROR, SHIFT_RRX };
+enum reversal { REVERSE_BYTES, REVERSE_HALVES, REVERSE_BITS, REVERSE_SIGNED_HALF };
+enum transfer {
+    STORE_WORD,
+    STORE_HALF,
+    STORE_BYTE,
+    LOAD_SIGNED_BYTE,
+    LOAD_WORD,
+    LOAD_HALF,
+    LOAD_BYTE,
+    LOAD_SIGNED_HALF
+};
+enum indexing { INDEX_AFTER = 1, INDEX_WRITES_BACK = 2, INDEX_DOWNWARDS = 4 };
+enum { CONDITION_ALWAYS = 14 };
+
+static inline void op_use(struct op *op, op_handler *run, enum op_nature nature) {
+    op->run = run;
+    op->nature = (uint8_t)nature;
+}
+
+static inline void op_registers(struct op *op, uint32_t rd, uint32_t rn, uint32_t rm) {
+    op->rd = (uint8_t)rd;
+    op->rn = (uint8_t)rn;
+    op->rm = (uint8_t)rm;
+}
+
+// These leave `run` NULL for an encoding that this core does not have.
+void narrow_decode(const struct core *core, struct op *op, uint32_t code, uint32_t pc);
+void wide_decode(const struct core *core, struct op *op, uint32_t code, uint32_t pc);
+void multiply_decode(const struct core *core, struct op *op, uint32_t code);
+void packed_decode(struct op *op, uint32_t code);
+void floating_decode(struct op *op, uint32_t code);
+
+// alu.c. With `rotated`, the constant's top bit is the carry.
+void op_alu_constant(struct op *op, enum alu alu, uint32_t rd, uint32_t rn, uint32_t value,
+                     bool rotated);
+// `amount` is as it is encoded, so 0 can be 32.
+void op_alu_register(struct op *op, enum alu alu, uint32_t rd, uint32_t rn, uint32_t rm,
+                     enum shift shift, uint32_t amount);
+void op_shift_by_register(struct op *op, enum shift shift, uint32_t rd, uint32_t rn, uint32_t rm);
+void op_extend(struct op *op, uint32_t rd, uint32_t rn, uint32_t rm, uint32_t width, bool is_signed,
+               uint32_t rotation);
+void op_reverse(struct op *op, enum reversal reversal, uint32_t rd, uint32_t rm);
+op_handler run_multiply, run_count_zeros, run_move_top, run_extract, run_insert, run_saturate;
+uint32_t alu_shift(uint32_t value, enum shift shift, uint32_t amount, bool *carry);
+int32_t alu_saturate(int64_t value, uint32_t width, bool is_signed, bool *saturated);
+
+// transfer.c. The address is rn, plus rm shifted left, plus imm; `mode` is the indexing.
+void op_transfer(const struct core *core, struct op *op, enum transfer transfer, uint32_t rt,
+                 uint32_t rn, uint32_t rm, uint32_t offset);
+void op_transfer_many(const struct core *core, struct op *op, bool loads, uint32_t rn,
+                      uint32_t list, uint32_t indexing);
+op_handler run_load_pair, run_store_pair, run_load_exclusive, run_store_exclusive,
+    run_clear_exclusive, run_table_branch;
+
+// flow.c
+void op_branch(struct op *op, uint32_t condition, uint32_t pc, uint32_t target);
+void op_hint(struct op *op, uint32_t hint);
+op_handler run_call, run_call_register, run_exchange, run_jump, run_compare_branch, run_if_then,
+    run_svc, run_breakpoint, run_change_state, run_read_special, run_write_special, run_undefined;
+// To an address whose lowest bit is the Thumb state, or out of a handler.
+uint32_t flow_exchange(struct core *core, uint32_t target);
+
+static inline bool condition_holds(const struct core *core, uint32_t condition) {
+    const bool negative = core->negative >> 31;
+    const bool zero = core->nonzero == 0;
+    switch (condition >> 1) {
+    case 0:
+        return zero != (condition & 1);
+    case 1:
+        return core->carry != (condition & 1);
+    case 2:
+        return negative != (condition & 1);
+    case 3:
+        return core->overflow != (condition & 1);
+    case 4:
+        return (core->carry && !zero) != (condition & 1);
+    case 5:
+        return (negative == core->overflow) != (condition & 1);
+    case 6:
+        return (negative == core->overflow && !zero) != (condition & 1);
+    default:
+        return true;
+    }
+}
+
+#endif

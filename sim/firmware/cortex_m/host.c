@@ -1,0 +1,238 @@
+#include "sim/firmware/cortex_m/host.h"
+
+#include "sim/firmware/cortex_m/mcu/memory_map.h"
+#include "sim/firmware/cortex_m/mcu/debug.h"
+#include "sim/firmware/cortex_m/mcu/faults.h"
+#include "sim/firmware/cortex_m/mcu/loading.h"
+#include "sim/firmware/cortex_m/mcu/semihosting.h"
+#include "sim/firmware/no_traffic.h"
+
+#include <stdlib.h>
+
+// A fault's handler gets this long to say what it has to, or to recover.
+enum { HANDLER_MS = 100 };
+
+struct host {
+    struct machine machine; // first, so that the debugger's functions can take the host for it
+    struct firmware_site site;
+    struct image image;
+    struct semihosting semihosting;
+    struct fault fault; // the first whose handler has not returned
+    uint64_t fault_ns;  // TIME_NEVER for none
+    bool said_crystal, failed;
+    struct origins origins;
+};
+
+static uint64_t now_ns(const struct host *host) {
+    return machine_ns(&host->machine, host->machine.core.cycles);
+}
+
+static enum firmware_state fail_by_fault(struct host *host, struct error *error) {
+    struct machine *machine = &host->machine;
+    struct text text = TEXT_IN(error->text);
+    faults_say(machine, &host->fault, host->fault_ns, &text);
+    if (machine->core.stop == STOP_FAULT && machine->core.fault.taken == EXCEPTION_NONE &&
+        host->fault.taken != EXCEPTION_NONE) {
+        faults_say(machine, &machine->core.fault, now_ns(host), &text);
+    }
+    text.length -= text.length > 0;
+    text.data[text.length] = '\0';
+    host->failed = true;
+    return FIRMWARE_FAILED;
+}
+
+// Any fault but a HardFault is the firmware's own business, if its handler returns.
+static bool is_lost(struct host *host) {
+    const struct core *core = &host->machine.core;
+    if (core->stop == STOP_FAULT &&
+        (host->fault_ns == TIME_NEVER || host->fault.taken > EXCEPTION_HARD_FAULT)) {
+        host->fault = core->fault;
+        host->fault_ns = now_ns(host);
+    }
+    if (host->fault_ns == TIME_NEVER) {
+        return false;
+    }
+    if (host->fault.taken > EXCEPTION_HARD_FAULT &&
+        !((core->active | core->pending) & exception_bit(host->fault.taken))) {
+        host->fault_ns = TIME_NEVER;
+        return false;
+    }
+    const bool stops_here = core->stop == STOP_FAULT &&
+                            (core->fault.taken == EXCEPTION_NONE ||
+                             (host->site.is_debugged && core->fault.taken == EXCEPTION_HARD_FAULT));
+    return stops_here || core->stop == STOP_RESET || host->machine.reset_due != 0 ||
+           host->semihosting.exited || now_ns(host) >= host->fault_ns + HANDLER_MS * NS_PER_MS;
+}
+
+static enum firmware_state after_stop(struct host *host, struct error *error) {
+    struct machine *machine = &host->machine;
+    if (machine->core.stop == STOP_SEMIHOSTING) {
+        semihosting_serve(&host->semihosting, machine);
+    }
+    if (is_lost(host)) {
+        return fail_by_fault(host, error);
+    }
+    if (machine->core.stop == STOP_RESET || machine->reset_due != 0) {
+        machine_reset(machine, machine->reset_due != 0 ? machine->reset_due : RESET_SOFTWARE);
+    } else if (machine->core.stop == STOP_DEEP_SLEEP) {
+        machine_report(
+            machine, FINDING_NOT_MODELLED, UINT8_MAX, false,
+            "The firmware entered Stop or Standby mode. etsim takes that for plain sleep: "
+            "the clocks run on, and any interrupt ends it.");
+    }
+    if (host->semihosting.exited && host->semihosting.status != 0) {
+        error_set(error, "the firmware ended with exit status %u", host->semihosting.status);
+        return FIRMWARE_FAILED;
+    }
+    return host->semihosting.exited ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+}
+
+static void bring_board_along(struct host *host, uint64_t t_ns) {
+    struct machine *machine = &host->machine;
+    board_drive(host->site.board, min_u64(t_ns, now_ns(host)), 0, 0);
+    if (machine->crystal_guessed && !host->said_crystal &&
+        machine->fastest_hz != machine->part.hz) {
+        host->said_crystal = true;
+        firmware_note(
+            &host->site,
+            "taking the crystal to be %s, which clocks the core at %s (--hz gives another)",
+            number_format_hz(machine->crystal_hz).text, number_format_hz(machine->fastest_hz).text);
+    }
+}
+
+// A HardFault's handler may outlast `t_ns`, so that no run ends without telling of it.
+static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+    struct host *host = context;
+    struct machine *machine = &host->machine;
+    enum firmware_state state = FIRMWARE_RUNNING;
+    while (state == FIRMWARE_RUNNING && (now_ns(host) < t_ns || host->fault_ns != TIME_NEVER)) {
+        machine_run(machine, machine_cycle_at(machine, host->fault_ns != TIME_NEVER
+                                                           ? now_ns(host) + 10 * NS_PER_US
+                                                           : t_ns));
+        state = after_stop(host, error);
+    }
+    bring_board_along(host, t_ns);
+    return state;
+}
+
+static enum firmware_state step(void *context, uint64_t t_ns, struct error *error) {
+    struct host *host = context;
+    struct machine *machine = &host->machine;
+    machine->core.steps = true;
+    machine_run(machine, max_u64(machine->core.cycles + 1, machine_cycle_at(machine, t_ns)));
+    machine->core.steps = false;
+    const enum firmware_state state = after_stop(host, error);
+    bring_board_along(host, t_ns);
+    return state;
+}
+
+static bool set_register(struct machine *machine, const struct setting *setting,
+                         struct error *error) {
+    const uint32_t address = (uint32_t)setting->which;
+    const struct peripheral *peripheral = bus_peripheral_at(machine, address);
+    struct stored *stored =
+        peripheral == NULL && bus_is_register(address) && address >> 12 != 0xE000E
+            ? bus_stored(machine, address)
+            : NULL;
+    if (stored == NULL) {
+        return fail(error, "0x%08X cannot be set: it is %s%s", address,
+                    peripheral != NULL ? "a register that etsim models, of "
+                                       : "not a peripheral's register",
+                    peripheral != NULL ? peripheral->unit->name : "");
+    }
+    *stored = (struct stored){.address = address, .value = setting->value, .fixed = true};
+    return true;
+}
+
+static bool check_pin(const struct machine *machine, int32_t pin, struct error *error) {
+    return pin == NO_PIN ||
+           (pin >= FIRST_PORT_PIN &&
+            machine->ports[(pin - FIRST_PORT_PIN) / PINS_PER_PORT] != NULL) ||
+           fail(error, "the %s has no pin %s; name the port and bit, as in PA4", machine->part.name,
+                wiring_pin_name(pin).text);
+}
+
+static bool set(void *context, const struct setting *setting, struct error *error) {
+    struct machine *machine = context;
+    if (setting->kind == SETTING_REGISTER) {
+        return set_register(machine, setting, error);
+    }
+    if (setting->kind == SETTING_ADC) {
+        for (int64_t channel = 0; channel < ADC_CHANNELS; channel++) {
+            machine->adc[channel] = setting->which == channel || setting->which == EVERY_CHANNEL
+                                        ? (uint16_t)setting->value
+                                        : machine->adc[channel];
+        }
+        return true;
+    }
+    const bool ok =
+        (setting->kind != SETTING_PIN || check_pin(machine, (int32_t)setting->which, error)) &&
+        setting_apply_to_pins(setting, &machine->pins, error);
+    machine_sense(machine);
+    return ok;
+}
+
+static void conclude(void *context) {
+    struct host *host = context;
+    watch_conclude(host->site.board, ALL_FINDINGS);
+    if (!host->failed) {
+        no_traffic_report(host->site.board, &host->machine.pins);
+        bus_conclude(&host->machine);
+    }
+    origins_catch_up(&host->origins);
+}
+
+static void close_host(void *context) {
+    struct host *host = context;
+    origins_close(&host->origins);
+    machine_close(&host->machine);
+    image_close(&host->image);
+    free(host);
+}
+
+static bool build(struct host *host, const struct firmware_spec *spec, struct error *error) {
+    struct machine *machine = &host->machine;
+    if (spec->mcu == NULL) {
+        return fail(error, "say which processor it is for, as in --mcu stm32f103c8");
+    }
+    pins_init(&machine->pins, host->site.board, (struct pin){.direction = PIN_INPUT});
+    bool ok = part_load(&machine->part, spec->mcu, error) && machine_open(machine, error) &&
+              image_open(&host->image, spec->image, error) &&
+              loading_load(machine, &host->image, error) &&
+              wiring_parse(&machine->pins.wiring, spec->wires, error);
+    for (size_t wire = 0; wire < WIRE_COUNT && ok; wire++) {
+        ok = check_pin(machine, machine->pins.wiring.pins[wire], error);
+    }
+    return ok;
+}
+
+bool arm_host_start(struct firmware *firmware, const struct firmware_spec *spec,
+                    const struct firmware_site *site, struct error *error) {
+    static const struct debug_target target = {
+        debug_describe, debug_get_register, debug_set_register, PC, debug_read, debug_write, step};
+    struct host *host = calloc(1, sizeof *host);
+    if (host == NULL) {
+        return fail(error, "out of memory");
+    }
+    struct machine *machine = &host->machine;
+    host->site = *site;
+    host->fault_ns = TIME_NEVER;
+    if (!build(host, spec, error)) {
+        close_host(host);
+        return false;
+    }
+    origins_open(&host->origins, &host->image, site);
+    machine->origins = &host->origins;
+    machine->output = site->output;
+    machine->crystal_hz = spec->hz;
+    machine->core.skips = site->board->engine == ENGINE_FAST;
+    machine_reset(machine, RESET_POWER);
+    if (machine->vector_table != 0) {
+        firmware_note(
+            site, "the firmware begins at 0x%08X, so it is started there, as a boot loader would",
+            machine->vector_table);
+    }
+    *firmware =
+        (struct firmware){run_until, close_host, host, set, conclude, &machine->pins, &target};
+    return true;
+}

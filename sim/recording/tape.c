@@ -1,0 +1,323 @@
+#include "sim/recording/tape.h"
+
+#include "bus/base/os.h"
+#include "sim/recording/packer.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    HASH_BITS = 10,
+    // A jump plays at most about this many inputs for each chip, after a key. Where they are
+    // sparse, keys come as often as keeps them a small part of the tape.
+    INPUTS_A_KEY = 16000,
+    INPUTS_A_KEY_BYTE = 4,
+    // A key waits so many times as long for the bus to be idle.
+    KEY_PATIENCE = 4,
+    DROPPED_SHARE = 16,
+};
+
+#define BLOCK_FULL (TAPE_BLOCK_SIZE - 2 * TAPE_LONGEST_INPUT)
+
+struct tape {
+    FILE *file;
+    struct tape_plan plan;
+    struct board *board;
+    struct tape_state state;
+    struct tape_key key; // as the next would be
+    int failure;         // an error number
+    bool is_armed;
+    uint64_t key_ns, key_size, inputs_since_key;
+    uint64_t told_count, told_total; // of the findings
+    struct packer *packer;
+
+    // The block that is being filled. At either limit there is more to do than add to it.
+    uint64_t block_ns, last_ns, look_ns;
+    size_t size, look_size;
+    uint32_t number_count;
+    uint64_t known[1 << HASH_BITS]; // delay and levels, plus 1
+    uint8_t numbers[1 << HASH_BITS];
+    uint8_t inputs[TAPE_BLOCK_SIZE];
+    uint8_t packed[sizeof(struct tape_block) + 2 * sizeof(struct board)];
+};
+
+static void note_result(struct tape *tape, bool ok) {
+    tape->failure = ok || tape->failure != 0 ? tape->failure : errno;
+}
+
+static void put(struct tape *tape, uint64_t offset, const void *bytes, size_t size) {
+    note_result(tape, os_write_at(tape->file, offset, bytes, size));
+}
+
+static void publish(struct tape *tape) {
+    tape->state.check = tape_check_of_state(&tape->state);
+    put(tape, 0, &tape->state, sizeof tape->state);
+}
+
+// When there is a new one, and whenever their counts have doubled.
+static void tell_findings(struct tape *tape, bool anyway) {
+    const struct findings *findings = &tape->board->findings;
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < findings->count; i++) {
+        total += findings->items[i].count;
+    }
+    if (tape->plan.is_watched &&
+        (anyway || findings->count != tape->told_count || total > 2 * tape->told_total)) {
+        tape->told_count = findings->count;
+        tape->told_total = total;
+        tape->state.findings_check = tape_check_of(findings, sizeof *findings);
+        put(tape, TAPE_FINDINGS_AT, findings, sizeof *findings);
+    }
+}
+
+// Readers are told before anything is written over.
+static void make_room(struct tape *tape, size_t size) {
+    struct tape_state *state = &tape->state;
+    if (state->end + size - state->first <= state->capacity) {
+        return;
+    }
+    const uint64_t wanted = state->end + size - state->capacity + state->capacity / DROPPED_SHARE;
+    struct tape_block block;
+    for (uint64_t at = state->first;
+         state->first < wanted && at < state->end &&
+         tape_ring_read(tape->file, state->capacity, at, &block, sizeof block);
+         at += sizeof block + block.size) {
+        state->first = block.is_key ? at : state->first;
+    }
+    publish(tape);
+}
+
+static size_t write_block(struct tape *tape, uint64_t t_ns, bool is_key, const struct piece *pieces,
+                          size_t count) {
+    struct tape_block block = {tape->state.end, t_ns, 0, is_key};
+    block.size = (uint32_t)packer_pack(tape->packer, pieces, count, tape->packed + sizeof block,
+                                       sizeof tape->packed - sizeof block);
+    const size_t size = sizeof block + block.size;
+    memcpy(tape->packed, &block, sizeof block);
+    make_room(tape, size);
+    note_result(tape, tape_ring_write(tape->file, tape->state.capacity, tape->state.end,
+                                      tape->packed, size));
+    tape->state.end += size;
+    return size;
+}
+
+static void close_block(struct tape *tape) {
+    if (tape->size > 0) {
+        write_block(tape, tape->block_ns, false, &(struct piece){tape->inputs, tape->size}, 1);
+        memset(tape->known, 0, sizeof tape->known);
+    }
+    tape->inputs_since_key += tape->size;
+    tape->size = tape->number_count = 0;
+    tape->block_ns = tape->last_ns;
+}
+
+// The chips are brought up to date first, or each jump to here would have to do that.
+static void write_key(struct tape *tape) {
+    struct board *board = tape->board;
+    close_block(tape);
+    board->tap.from_ns = TIME_NEVER;
+    board_advance(board, board->now_ns);
+    board->tap.from_ns = 0;
+    tape->key.has_findings = !tape->is_armed;
+    const struct piece pieces[] = {
+        {&tape->key, sizeof tape->key},
+        {board, offsetof(struct board, findings)},
+        {&board->findings, tape->key.has_findings ? sizeof board->findings : 0},
+        {board->chips, board->chip_count * sizeof *board->chips}};
+    tape->key_size = write_block(tape, board->now_ns, true, pieces, COUNT_OF(pieces));
+    tape->key_ns = tape->block_ns = tape->last_ns = board->now_ns;
+    tape->inputs_since_key = 0;
+    tape->is_armed = true;
+}
+
+// False once there is nothing more to record.
+OUT_OF_LINE static bool look_up(struct tape *tape, uint64_t t_ns) {
+    const struct board *board = tape->board;
+    const uint64_t end = tape->state.end;
+    const uint64_t inputs = tape->inputs_since_key + tape->size;
+    const uint64_t usual = (uint64_t)INPUTS_A_KEY * (board->chip_count + 1);
+    const bool is_due = inputs >= usual || (inputs >= INPUTS_A_KEY_BYTE * tape->key_size &&
+                                            t_ns - tape->key_ns >= NS_PER_S);
+    const bool is_idle = !board->monitor.in_message && (board->lines & STROBE_BITS) == STROBE_BITS;
+    const bool takes_key =
+        !tape->is_armed || (is_due && (is_idle || inputs >= KEY_PATIENCE * usual));
+    if (takes_key) {
+        write_key(tape);
+    } else if (tape->size >= BLOCK_FULL || (tape->plan.is_watched && t_ns >= tape->look_ns)) {
+        close_block(tape);
+    }
+    if (tape->plan.is_watched && tape->state.end != end) {
+        tape->state.reached_ns = tape->last_ns;
+        tell_findings(tape, false);
+        publish(tape);
+    }
+    tape->look_size = is_due && !takes_key ? 0 : BLOCK_FULL;
+    tape->look_ns = min_u64(t_ns + NS_PER_S, tape->plan.to_ns);
+    tape->board->tap.from_ns = t_ns > tape->plan.to_ns ? TIME_NEVER : 0;
+    return t_ns <= tape->plan.to_ns;
+}
+
+static void put_varint(struct tape *tape, uint64_t number) {
+    for (; number >= 0x80; number >>= 7) {
+        tape->inputs[tape->size++] = (uint8_t)(number | 0x80);
+    }
+    tape->inputs[tape->size++] = (uint8_t)number;
+}
+
+static void spell_out(struct tape *tape, const struct board_input *input, uint64_t delay_ns) {
+    tape->inputs[tape->size++] = TAPE_SPELT_OUT;
+    tape->inputs[tape->size++] = (uint8_t)input->kind;
+    tape->inputs[tape->size++] = (uint8_t)input->chip;
+    put_varint(tape, delay_ns);
+    put_varint(tape, input->value);
+}
+
+static inline uint64_t name_of(uint64_t delay_ns, uint32_t levels) {
+    return (delay_ns << LINE_COUNT | levels) + 1;
+}
+
+static inline size_t first_place_of(uint64_t name) {
+    return name * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS);
+}
+
+OUT_OF_LINE static void record_anything(struct tape *tape, const struct board_input *input) {
+    if (((input->t_ns >= tape->look_ns || tape->size >= tape->look_size) &&
+         !look_up(tape, input->t_ns)) ||
+        (input->kind == INPUT_DRIVE && input->value == tape->board->driven)) {
+        return;
+    }
+    const uint64_t delay_ns = input->t_ns - tape->last_ns;
+    tape->last_ns = input->t_ns;
+    tape->key.moments += delay_ns != 0;
+    if (input->kind == INPUT_DRIVE && delay_ns >> TAPE_SHORT_DELAY_BITS == 0) {
+        const uint64_t name = name_of(delay_ns, input->value);
+        size_t place = first_place_of(name);
+        for (; tape->known[place] != 0; place = (place + 1) % COUNT_OF(tape->known)) {
+            if (tape->known[place] == name) {
+                tape->inputs[tape->size++] = tape->numbers[place];
+                return;
+            }
+        }
+        if (tape->number_count < TAPE_SPELT_OUT) {
+            tape->known[place] = name;
+            tape->numbers[place] = (uint8_t)tape->number_count++;
+        }
+    }
+    spell_out(tape, input, delay_ns);
+}
+
+// Nearly every input is one that is known.
+static void record(void *context, const struct board_input *input) {
+    struct tape *tape = context;
+    const uint64_t delay_ns = input->t_ns - tape->last_ns;
+    const uint64_t name = name_of((uint32_t)delay_ns, input->value);
+    const size_t place = first_place_of(name);
+    if (tape->known[place] != name || (delay_ns >> 32 | input->kind) != INPUT_DRIVE ||
+        input->t_ns >= tape->look_ns || tape->size >= tape->look_size ||
+        input->value == tape->board->driven) {
+        record_anything(tape, input);
+        return;
+    }
+    tape->last_ns = input->t_ns;
+    tape->key.moments += delay_ns != 0;
+    tape->inputs[tape->size++] = tape->numbers[place];
+}
+
+struct tape *tape_open(FILE *file, const struct tape_plan *plan, struct error *error) {
+    struct tape *tape = calloc(1, sizeof *tape);
+    if (tape == NULL || (tape->packer = packer_open()) == NULL) {
+        error_set(error, "out of memory");
+        fclose(file);
+        free(tape);
+        return NULL;
+    }
+    tape->file = file;
+    tape->plan = *plan;
+    tape->state.capacity = plan->capacity;
+    return tape;
+}
+
+FILE *tape_file(const struct tape *tape) {
+    return tape != NULL ? tape->file : NULL;
+}
+
+void tape_begin(struct tape *tape, struct board *board, const struct panel *panel,
+                const char *title, bool is_live) {
+    if (tape == NULL) {
+        return;
+    }
+    char start[offsetof(struct tape_head, panel)] = "";
+    text_format(start, offsetof(struct tape_head, is_live), "%s", title);
+    start[offsetof(struct tape_head, is_live)] = (char)is_live;
+    put(tape, TAPE_HEAD_AT, start, sizeof start);
+    put(tape, TAPE_HEAD_AT + sizeof start, panel, sizeof *panel);
+    close_block(tape);
+    tape->board = board;
+    tape->state.generation++;
+    tape->state.first = tape->state.end;
+    tape->state.begin_ns = tape->state.reached_ns = board->now_ns;
+    tape->is_armed = false;
+    tape->look_ns = 0;
+    board->tap = (struct board_tap){record, tape, tape->plan.from_ns};
+    tell_findings(tape, true);
+    board_drive(board, board->now_ns, 0, 0);
+    publish(tape);
+}
+
+bool tape_watch(struct tape *tape, struct error *error) {
+    if (tape->plan.is_watched) {
+        return true;
+    }
+    tape->plan = (struct tape_plan){0, TIME_NEVER, tape->plan.capacity, true};
+    tell_findings(tape, true);
+    write_key(tape);
+    return tape_flush(tape, error);
+}
+
+void tape_note(struct tape *tape, enum tape_note_kind kind, uint64_t t_ns, const char *text) {
+    const struct tape_note note = {t_ns, kind, (uint32_t)strlen(text)};
+    // Places leave room for the failures that may follow them.
+    const size_t room = kind == TAPE_PLACE ? TAPE_NOTES_SIZE * 3 / 4 : TAPE_NOTES_SIZE;
+    if (tape != NULL && tape->plan.is_watched &&
+        tape->state.notes_size + sizeof note + note.size <= room) {
+        put(tape, TAPE_NOTES_AT + tape->state.notes_size, &note, sizeof note);
+        put(tape, TAPE_NOTES_AT + tape->state.notes_size + sizeof note, text, note.size);
+        tape->state.notes_size += sizeof note + note.size;
+    }
+}
+
+void tape_note_origin(struct tape *tape, uint32_t place) {
+    if (tape != NULL && tape->plan.is_watched) {
+        record(tape, &(struct board_input){tape->board->now_ns, place, INPUT_ORIGIN, 0});
+        tape->key.origin = place;
+    }
+}
+
+bool tape_flush(struct tape *tape, struct error *error) {
+    if (tape == NULL) {
+        return true;
+    }
+    close_block(tape);
+    tape->state.reached_ns = tape->board->now_ns;
+    tell_findings(tape, tape->state.has_ended);
+    publish(tape);
+    return tape->failure == 0 ||
+           fail(error, "cannot record the run in the temporary folder (TMPDIR): %s",
+                strerror(tape->failure));
+}
+
+bool tape_end(struct tape *tape, struct error *error) {
+    if (tape != NULL) {
+        tape->state.has_ended = true;
+    }
+    return tape_flush(tape, error);
+}
+
+void tape_close(struct tape *tape) {
+    if (tape != NULL) {
+        packer_close(tape->packer);
+        fclose(tape->file);
+        free(tape);
+    }
+}

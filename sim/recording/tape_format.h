@@ -1,0 +1,80 @@
+// How a tape lies in its file. It is for one build of etsim to pass to itself, not a
+// format to keep.
+//
+// At fixed places are its state, the findings, the head and the notes. After them comes a ring of
+// deflated blocks. A key is a block that holds the board; any other holds inputs, mostly one byte
+// each: the number of an earlier input of that block with the same delay and levels.
+#ifndef ETSIM_SIM_RECORDING_TAPE_FORMAT_H
+#define ETSIM_SIM_RECORDING_TAPE_FORMAT_H
+
+#include "sim/panel.h"
+
+#include <stdio.h>
+
+enum { TAPE_PLACES_MAX = 4096, TAPE_NOTES_SIZE = 1 << 20, TAPE_BLOCK_SIZE = 16384 };
+
+// An input that is spelt out: this byte, its kind and chip, and its delay and value as varints.
+// A change of levels gets the next number, while there are any.
+enum { TAPE_SPELT_OUT = 255, TAPE_LONGEST_INPUT = 18, TAPE_SHORT_DELAY_BITS = 40 };
+
+// Beside the board's own: `value` is the number of the place that makes the writes from here on.
+enum { INPUT_ORIGIN = INPUT_KIND_COUNT };
+
+// It is rewritten while others read it, hence the checks.
+struct tape_state {
+    uint64_t check;
+    uint64_t generation; // grows when the tape starts over
+    uint64_t capacity;   // of the ring
+    uint64_t first, end; // offsets in it, which do not wrap round; the first is a key's
+    uint64_t begin_ns, reached_ns;
+    uint64_t notes_size;
+    uint64_t findings_check;
+    uint64_t has_ended;
+};
+
+struct tape_head {
+    char title[256];
+    bool is_live; // it is being made in real time
+    struct panel panel;
+};
+
+enum tape_note_kind {
+    TAPE_FAILURE,
+    TAPE_SOURCE, // the path of a file that the run was read from
+    TAPE_PLACE,  // a source in the firmware, as a finding has it; they count from 1
+};
+
+// Its text follows.
+struct tape_note {
+    uint64_t t_ns;
+    uint32_t kind, size;
+};
+
+struct tape_block {
+    uint64_t offset; // its own, which tells it from one that has taken its place
+    uint64_t t_ns;   // that its first delay counts from
+    uint32_t size;   // of what follows
+    uint32_t is_key;
+};
+
+// What a key holds before the board. Only a tape's first has the board's findings.
+struct tape_key {
+    uint64_t moments; // at which there was an input, so far
+    uint32_t origin;
+    uint32_t has_findings;
+};
+
+#define TAPE_FINDINGS_AT sizeof(struct tape_state)
+#define TAPE_HEAD_AT (TAPE_FINDINGS_AT + sizeof(struct findings))
+#define TAPE_NOTES_AT (TAPE_HEAD_AT + sizeof(struct tape_head))
+#define TAPE_RING_AT (TAPE_NOTES_AT + TAPE_NOTES_SIZE)
+
+uint64_t tape_check_of(const void *bytes, size_t size);
+static inline uint64_t tape_check_of_state(const struct tape_state *state) {
+    return tape_check_of(&state->generation, sizeof *state - sizeof state->check);
+}
+bool tape_ring_read(FILE *file, uint64_t capacity, uint64_t offset, void *to, size_t size);
+bool tape_ring_write(FILE *file, uint64_t capacity, uint64_t offset, const void *bytes,
+                     size_t size);
+
+#endif
