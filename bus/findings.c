@@ -112,6 +112,13 @@ const struct finding *findings_first(const struct findings *findings, enum sever
     return NULL;
 }
 
+static void review_untraced(struct findings *findings) {
+    findings->has_untraced = false;
+    for (uint32_t i = 0; i < findings->count; i++) {
+        findings->has_untraced |= !findings->items[i].traced;
+    }
+}
+
 // The echoes' codes stay among those seen, since a scenario may expect them.
 void findings_explain(struct findings *findings, struct finding_key cause, struct echoes echoes) {
     if (findings_find(findings, cause) == NULL) {
@@ -132,18 +139,33 @@ void findings_explain(struct findings *findings, struct finding_key cause, struc
         }
     }
     findings->count = kept;
+    review_untraced(findings);
     findings_find(findings, cause)->echoes |= explained;
 }
 
-static uint128 rank(const struct finding *finding) {
-    const struct finding_key key = finding->key;
-    return (uint128)finding->t_ns << 24 | (uint32_t)key.code << 16 | (uint32_t)key.chip << 8 |
-           key.rule;
+static bool comes_after(const struct finding *a, const struct finding *b) {
+    if (a->t_ns != b->t_ns) {
+        return a->t_ns > b->t_ns;
+    }
+    if (a->key.code != b->key.code) {
+        return a->key.code > b->key.code;
+    }
+    return a->key.chip != b->key.chip ? a->key.chip > b->key.chip : a->key.rule > b->key.rule;
+}
+
+bool findings_repeat(struct findings *findings, struct finding_key key, uint64_t t_ns,
+                     uint64_t repeats) {
+    struct finding *earlier = find_repeat(findings, key);
+    if (earlier == NULL || earlier->t_ns > t_ns) {
+        return false;
+    }
+    earlier->count += repeats;
+    return true;
 }
 
 void findings_raise(struct findings *findings, struct finding_key key, uint64_t t_ns,
                     uint64_t repeats, const char *format, ...) {
-    if (findings == NULL) {
+    if (findings == NULL || findings_repeat(findings, key, t_ns, repeats)) {
         return;
     }
     struct finding *place = find_repeat(findings, key);
@@ -154,9 +176,6 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
     }
     if (place == NULL) {
         place = &findings->items[findings->count++];
-    } else if (place->t_ns <= t_ns) {
-        place->count += repeats;
-        return;
     } else {
         repeats += place->count;
     }
@@ -170,7 +189,7 @@ void findings_raise(struct findings *findings, struct finding_key key, uint64_t 
     va_start(arguments, format);
     text_add_va(&text, format, arguments);
     va_end(arguments);
-    for (; place > findings->items && rank(place - 1) > rank(&finding); place--) {
+    for (; place > findings->items && comes_after(place - 1, &finding); place--) {
         *place = place[-1];
     }
     *place = finding;
@@ -184,19 +203,25 @@ void findings_drop_lowered_twins(struct findings *findings) {
                                                                         key.rule, false}) != NULL) {
             memmove(&findings->items[i], &findings->items[i + 1],
                     (--findings->count - i) * sizeof(struct finding));
+            review_untraced(findings);
         }
     }
 }
 
 // When the room runs out, the outer frames are left off.
-void findings_set_source(struct findings *findings, struct finding *finding, const char *source) {
+void findings_set_source(struct findings *findings, struct finding_key key, const char *source) {
+    struct finding *finding = findings_find(findings, key);
+    if (finding == NULL) {
+        return;
+    }
+    finding->traced = true;
+    review_untraced(findings);
     const size_t start = findings->sources_used + 1U;
     size_t length = min_u64(strlen(source), sizeof findings->sources -
                                                 min_u64(sizeof findings->sources, start + 1));
     while (length > 0 && source[length - 1] != '\n') {
         length--;
     }
-    finding->traced = true;
     for (size_t at = 1; at < start; at += strlen(&findings->sources[at]) + 1) {
         if (strcmp(&findings->sources[at], source) == 0) {
             finding->source = (uint16_t)at;

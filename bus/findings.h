@@ -68,9 +68,9 @@ enum lowering { NOT_LOWERED, LOWERED, LOWERED_AS_HARMLESS };
 // Findings with one key are repeats of each other. `rule` tells apart the causes of one code.
 struct finding_key {
     enum finding_code code;
-    uint8_t chip;
-    uint8_t rule;
-    uint8_t lowered; // to a note, whatever its code: an `enum lowering`
+    uint32_t chip;
+    uint32_t rule;
+    enum lowering lowered; // to a note, whatever its code
 };
 
 struct finding {
@@ -86,7 +86,7 @@ struct finding {
 // In order of time.
 struct findings {
     uint32_t count;
-    bool has_untraced;
+    bool has_untraced;   // there may be a finding whose source has not been looked for
     uint64_t codes_seen; // a bit for each code
     struct finding items[FINDINGS_MAX];
     // Strings, of which the first is empty. Each has a line for each frame, innermost first: the
@@ -107,10 +107,13 @@ uint64_t finding_codes_from(enum severity severity);
 // Counts `repeats` more. The earliest one's time and message are kept. `findings` may be NULL.
 void findings_raise(struct findings *findings, struct finding_key key, uint64_t t_ns,
                     uint64_t repeats, const char *format, ...) PRINTF_LIKE(5, 6);
+// Counts the repeats, and is true, if an earlier one was raised. That saves wording the message.
+bool findings_repeat(struct findings *findings, struct finding_key key, uint64_t t_ns,
+                     uint64_t repeats);
 // Where the cause has been raised, it takes the place of the findings on `chip` of these `codes`
 // that began within the span.
 struct echoes {
-    uint8_t chip;
+    uint32_t chip;
     uint64_t codes;
     uint64_t from_ns, to_ns;
 };
@@ -124,7 +127,8 @@ struct finding *findings_find(struct findings *findings, struct finding_key key)
 const struct finding *findings_first(const struct findings *findings, enum severity severity,
                                      uint64_t excused);
 
-void findings_set_source(struct findings *findings, struct finding *finding, const char *source);
+// Does nothing if there is no finding with this key.
+void findings_set_source(struct findings *findings, struct finding_key key, const char *source);
 
 struct source_frame {
     char function[128];

@@ -10,13 +10,3 @@ struct short_text line_name(enum line line) {
     }
     return name;
 }
-
-bool line_from_name(const char *name, enum line *line) {
-    for (*line = 0; *line < LINE_COUNT; (*line)++) {
-        if (text_equal_nocase(name, line_name(*line).text)) {
-            return true;
-        }
-    }
-    *line = LINE_STB;
-    return text_equal_nocase(name, "stb1");
-}

@@ -1,135 +1,120 @@
 #include "bus/timing.h"
 
-static const struct limit {
-    uint32_t at_least_ns;
+static const struct wording {
     const char *interval;
     const char *symbol;
-    const char *fix;
-} limits[TIMING_RULE_COUNT] = {
-    {2500, "An SCL period lasted", "fSCL, 400 kHz", "Set the I2C clock to 400 kHz or less"},
-    {1300, "SCL was low for", "tLOW", "Slow the clock, or lengthen its low half"},
-    {600, "SCL was high for", "tHIGH", "Slow the clock, or wait longer after releasing SCL"},
-    {1300, "Between STOP and START the bus was free for", "tBUF", "Wait before the next transfer"},
-    {600, "After START, SCL stayed high for", "tHD:STA",
-     "Wait between pulling SDA low and pulling SCL low"},
-    {600, "Before a repeated START, SCL was high for", "tSU:STA",
-     "Wait between releasing SCL and pulling SDA low"},
-    {600, "Before STOP, SCL was high for", "tSU:STO",
-     "Wait between releasing SCL and releasing SDA"},
-    {100, "Before SCL rose, SDA was stable for", "tSU:DAT", "Set SDA earlier"},
-    {100, "After SCL fell, SDA was held for", "tHD:DAT",
-     "The I2C standard allows 0, but if the controller has an SDA hold setting, raise it"},
-    {400, "A CLK pulse lasted", "PWCLK",
-     "Keep CLK at 1.25 MHz or less, with a wait after each edge"},
-    {1000, "An STB pulse lasted", "PWSTB", "Wait after each change of STB"},
-    {100, "Before CLK rose, DIN was stable for", "tSETUP", "Set DIN while CLK is low, then wait"},
-    {100, "After CLK rose, DIN was held for", "tHOLD", "Change DIN only after CLK has fallen"},
-    {1000, "From the last rising CLK to STB rising took", "tCLK-STB", "Wait before raising STB"},
+    const char *advice; // for the two rules that limit a frequency, add_advice() has it
+} wordings[TIMING_RULE_COUNT] = {
+    [TIMING_SCL_PERIOD] = {"An SCL period lasted", "fSCL", NULL},
+    [TIMING_SCL_LOW] = {"SCL was low for", "tLOW", "Slow the clock, or lengthen its low half"},
+    [TIMING_SCL_HIGH] = {"SCL was high for", "tHIGH",
+                         "Slow the clock, or wait longer after releasing SCL"},
+    [TIMING_BUS_FREE] = {"Between STOP and START the bus was free for", "tBUF",
+                         "Wait before the next transfer"},
+    [TIMING_START_HOLD] = {"After START, SCL stayed high for", "tHD:STA",
+                           "Wait between pulling SDA low and pulling SCL low"},
+    [TIMING_START_SETUP] = {"Before a repeated START, SCL was high for", "tSU:STA",
+                            "Wait between releasing SCL and pulling SDA low"},
+    [TIMING_STOP_SETUP] = {"Before STOP, SCL was high for", "tSU:STO",
+                           "Wait between releasing SCL and releasing SDA"},
+    [TIMING_SDA_SETUP] = {"Before SCL rose, SDA was stable for", "tSU:DAT", "Set SDA earlier"},
+    [TIMING_SDA_HOLD] =
+        {"After SCL fell, SDA was held for", "tHD:DAT",
+         "The I2C standard allows 0, but if the controller has an SDA hold setting, raise it"},
+    [TIMING_CLK_PULSE] = {"A CLK pulse lasted", "PWCLK", NULL},
+    [TIMING_STB_PULSE] = {"An STB pulse lasted", "PWSTB", "Wait after each change of STB"},
+    [TIMING_DIN_SETUP] = {"Before CLK rose, DIN was stable for", "tSETUP",
+                          "Set DIN while CLK is low, then wait"},
+    [TIMING_DIN_HOLD] = {"After CLK rose, DIN was held for", "tHOLD",
+                         "Change DIN only after CLK has fallen"},
+    [TIMING_CLK_TO_STB] = {"From the last rising CLK to STB rising took", "tCLK-STB",
+                           "Wait before raising STB"},
 };
 
-void timing_reset(struct timing *timing, uint64_t resolution_ns) {
-    *timing = (struct timing){.resolution_ns = resolution_ns};
-    timing->scl_rise_ns = timing->scl_fall_ns = timing->sda_change_ns = TIME_LONG_AGO;
-    timing->start_ns = timing->stop_ns = TIME_LONG_AGO;
-    timing->clk_change_ns = timing->clk_sample_ns = timing->din_change_ns = TIME_LONG_AGO;
-    for (size_t i = 0; i < STROBES_MAX; i++) {
-        timing->strobe_change_ns[i] = TIME_LONG_AGO;
-    }
+void timing_init(struct timing *timing, const struct timing_limits *limits,
+                 uint64_t resolution_ns) {
+    // The true interval is less than the measured one plus the resolution.
+    const uint64_t doubt_ns = resolution_ns > 0 ? resolution_ns - 1 : 0;
+    *timing = (struct timing){.limits = *limits, .resolution_ns = resolution_ns};
     for (size_t rule = 0; rule < TIMING_RULE_COUNT; rule++) {
-        const uint64_t limit_ns = limits[rule].at_least_ns;
-        // The true interval is less than the measured one plus the resolution.
-        timing->proven_below_ns[rule] =
-            limit_ns - min_u64(limit_ns, resolution_ns - (resolution_ns > 0));
+        const uint32_t limit_ns = limits->at_least_ns[rule];
+        timing->proven_below_ns[rule] = limit_ns - (uint32_t)min_u64(limit_ns, doubt_ns);
     }
 }
 
-static bool is_tolerated(enum timing_rule rule, const struct timing_breach *breach) {
-    return 100 * breach->measured_ns >=
-           (100U - breach->tolerance_pct) * (uint64_t)limits[rule].at_least_ns;
+static bool is_tolerated(const struct timing_breach *breach, uint64_t limit_ns) {
+    return 100 * breach->measured_ns >= (100 - breach->tolerance_pct) * limit_ns;
 }
 
 // The first is kept, unless it is within the tolerance and this one is not.
-__attribute__((cold)) void timing_note_breach(struct timing *timing, enum timing_rule rule,
-                                              uint64_t t_ns, uint64_t measured_ns) {
+void timing_note_breach(struct timing *timing, enum timing_rule rule, uint64_t t_ns,
+                        uint64_t measured_ns, uint32_t tolerance_pct) {
     struct timing_breach *kept = &timing->breaches[rule];
+    const uint32_t limit_ns = timing->limits.at_least_ns[rule];
     const bool is_first = !(timing->breached & BIT(rule));
     const struct timing_breach breach = {t_ns, measured_ns, is_first ? 0 : kept->count,
-                                         timing->tolerance_pct};
-    if (is_first || (is_tolerated(rule, kept) && !is_tolerated(rule, &breach))) {
+                                         tolerance_pct};
+    if (is_first || (is_tolerated(kept, limit_ns) && !is_tolerated(&breach, limit_ns))) {
         *kept = breach;
     }
     timing->breached |= BIT(rule);
     kept->count++;
 }
 
-void timing_three_wire(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after,
-                       enum line strobe) {
-    const uint32_t changed = before ^ after;
-    const uint64_t strobe_ns = timing->strobe_change_ns[strobe - LINE_STB];
-    const bool clock_rose = changed & after & CLK_BIT;
-    // Comparing ages, not times, keeps TIME_LONG_AGO the oldest.
-    const bool sampled_in_frame = t_ns - timing->clk_sample_ns <= t_ns - strobe_ns;
-    if (changed & BIT(strobe)) {
-        timing_check(timing, TIMING_STB_PULSE, t_ns, strobe_ns);
-        if ((after & BIT(strobe)) && sampled_in_frame) {
-            timing_check(timing, TIMING_CLK_TO_STB, t_ns,
-                         clock_rose ? t_ns : timing->clk_sample_ns);
-        }
-    }
-    if ((before | after) & BIT(strobe)) {
-        return;
-    }
-    if (clock_rose || ((changed & CLK_BIT) && sampled_in_frame)) {
-        timing_check(timing, TIMING_CLK_PULSE, t_ns, timing->clk_change_ns);
-    }
-    if (clock_rose) {
-        timing_check(timing, TIMING_DIN_SETUP, t_ns,
-                     changed & DIN_BIT ? t_ns : timing->din_change_ns);
-    } else if ((changed & DIN_BIT) && sampled_in_frame) {
-        timing_check(timing, TIMING_DIN_HOLD, t_ns, timing->clk_sample_ns);
+static void add_advice(struct text *text, enum timing_rule rule, uint64_t limit_ns) {
+    if (rule == TIMING_SCL_PERIOD) {
+        text_add(text, "Set the I2C clock to %s or less",
+                 number_format_hz(NS_PER_S / limit_ns).text);
+    } else if (rule == TIMING_CLK_PULSE) {
+        text_add(text, "Keep CLK at %s or less, with a wait after each edge",
+                 number_format_hz(NS_PER_S / (2 * limit_ns)).text);
+    } else {
+        text_add(text, "%s", wordings[rule].advice);
     }
 }
 
-void timing_three_wire_done(struct timing *timing, uint64_t t_ns, uint32_t before, uint32_t after) {
-    const uint32_t changed = before ^ after;
-    if (changed & CLK_BIT) {
-        timing->clk_change_ns = t_ns;
+static void describe(const struct timing *timing, enum timing_rule rule, bool harmless,
+                     struct text *text) {
+    const struct timing_breach *breach = &timing->breaches[rule];
+    const uint32_t limit_ns = timing->limits.at_least_ns[rule];
+    text_add(text, "%s %s", wordings[rule].interval, time_format(breach->measured_ns).text);
+    if (timing->resolution_ns > 1) {
+        text_add(text, " (to within %s)", time_format(timing->resolution_ns).text);
+    } else if (breach->tolerance_pct > 0) {
+        text_add(text, " (to within the core's tolerance of %u %%)", breach->tolerance_pct);
     }
-    if ((changed & after & CLK_BIT) && (before & STROBE_BITS) != STROBE_BITS) {
-        timing->clk_sample_ns = t_ns;
+    text_add(text, "; the datasheet requires at least %s (%s", time_format(limit_ns).text,
+             wordings[rule].symbol);
+    if (rule == TIMING_SCL_PERIOD) {
+        text_add(text, ", %s", number_format_hz(NS_PER_S / limit_ns).text);
     }
-    if (changed & DIN_BIT) {
-        timing->din_change_ns = t_ns;
-    }
-    for (uint32_t rest = changed >> LINE_STB; rest != 0; rest &= rest - 1) {
-        timing->strobe_change_ns[__builtin_ctz(rest)] = t_ns;
+    text_add(text, "). ");
+    if (harmless) {
+        text_add(text, "No byte was sent, so this is harmless. A pin may have been set up here");
+    } else {
+        add_advice(text, rule, limit_ns);
     }
 }
 
-void timing_report(struct timing *timing, uint32_t rules, struct findings *findings, uint8_t chip,
-                   bool lowered) {
-    for (uint32_t rest = timing->breached & rules; rest != 0; rest &= rest - 1) {
-        const uint8_t rule = (uint8_t)__builtin_ctz(rest);
+void timing_report(struct timing *timing, struct findings *findings, uint32_t chip, bool harmless) {
+    for (uint32_t rest = timing->breached; rest != 0; rest &= rest - 1) {
+        const enum timing_rule rule = (enum timing_rule)__builtin_ctz(rest);
         const struct timing_breach *breach = &timing->breaches[rule];
-        const struct limit *limit = &limits[rule];
-        const struct finding_key key = {
-            rule == TIMING_SDA_HOLD ? FINDING_SHORT_DATA_HOLD : FINDING_BUS_TIMING, chip, rule,
-            lowered ? LOWERED_AS_HARMLESS : is_tolerated(rule, breach)};
-        char margin[64] = "";
-        if (timing->resolution_ns > 1) {
-            text_format(margin, sizeof margin, " (to within %s)",
-                        time_format(timing->resolution_ns).text);
-        } else if (breach->tolerance_pct > 0) {
-            text_format(margin, sizeof margin, " (to within the core's tolerance of %u %%)",
-                        breach->tolerance_pct);
+        struct finding_key key = {FINDING_BUS_TIMING, chip, rule, NOT_LOWERED};
+        if (rule == TIMING_SDA_HOLD) {
+            key.code = FINDING_SHORT_DATA_HOLD;
         }
-        findings_raise(findings, key, breach->t_ns, breach->count,
-                       "%s %s%s; the datasheet requires at least %s (%s). %s.", limit->interval,
-                       time_format(breach->measured_ns).text, margin,
-                       time_format(limit->at_least_ns).text, limit->symbol,
-                       lowered
-                           ? "No byte was sent, so this is harmless: a pin being set up, perhaps"
-                           : limit->fix);
+        if (harmless) {
+            key.lowered = LOWERED_AS_HARMLESS;
+        } else if (is_tolerated(breach, timing->limits.at_least_ns[rule])) {
+            key.lowered = LOWERED;
+        }
+        if (!findings_repeat(findings, key, breach->t_ns, breach->count)) {
+            char message[FINDING_MESSAGE_SIZE];
+            struct text text = TEXT_IN(message);
+            describe(timing, rule, harmless, &text);
+            findings_raise(findings, key, breach->t_ns, breach->count, "%s.", message);
+        }
     }
-    timing->breached &= ~rules;
+    timing->breached = 0;
 }

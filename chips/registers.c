@@ -15,8 +15,16 @@ const struct register_row *register_find(const struct register_map *map, uint32_
     return NULL;
 }
 
-void registers_reset(const struct register_map *map, uint8_t values[REGISTER_SPACE]) {
-    memset(values, 0, REGISTER_SPACE);
+uint32_t registers_span(const struct register_map *map) {
+    uint64_t span = 0;
+    for (const struct register_row *row = map->rows; row < map->rows + map->count; row++) {
+        span = max_u64(span, register_address(row, register_count(row) - 1) + 1);
+    }
+    return (uint32_t)span;
+}
+
+void registers_reset(const struct register_map *map, uint8_t *values) {
+    memset(values, 0, registers_span(map));
     for (size_t i = 0; i < map->count; i++) {
         for (uint32_t place = 0; place < register_count(&map->rows[i]); place++) {
             values[register_address(&map->rows[i], place)] = map->rows[i].reset;

@@ -5,7 +5,7 @@
 
 #include "bus/base/text.h"
 
-enum { REGISTER_SPACE = 0x88, REGISTER_FIELDS_MAX = 4 };
+enum { REGISTER_FIELDS_MAX = 4 };
 
 struct field {
     const char *name; // as in the datasheet
@@ -27,8 +27,8 @@ enum register_role {
 // One register, or a run of `count` like ones.
 struct register_row {
     const char *name;
-    uint8_t address;
-    uint8_t count;  // left out for one register
+    uint16_t address;
+    uint16_t count; // left out for one register
     uint8_t stride; // left out if they are next to each other
     uint8_t reset;
     uint8_t mask; // the bits that a write stores
@@ -43,7 +43,10 @@ struct register_map {
 
 // NULL where there is no register.
 const struct register_row *register_find(const struct register_map *map, uint32_t address);
-void registers_reset(const struct register_map *map, uint8_t values[REGISTER_SPACE]);
+// One more than its highest address.
+uint32_t registers_span(const struct register_map *map);
+// `values` has registers_span() bytes.
+void registers_reset(const struct register_map *map, uint8_t *values);
 
 static inline uint32_t register_count(const struct register_row *row) {
     return row->count > 0 ? row->count : 1;

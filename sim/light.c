@@ -3,7 +3,7 @@
 #include <string.h>
 
 static double average_ma(uint128 charge, uint128 beats) {
-    if (beats == 0) {
+    if (beats == 0 || charge == 0) {
         return 0;
     }
     const uint128 whole_pa = charge / beats;
@@ -11,41 +11,49 @@ static double average_ma(uint128 charge, uint128 beats) {
 }
 
 void light_mark(const struct chip *chip, struct light_mark *mark) {
-    mark->beats = chip->oscillator.now_beats;
-    memcpy(mark->charge, chip->charge, sizeof mark->charge);
+    mark->beats[chip->device.index] = chip->oscillator.now_beats;
+    memcpy(mark->charge + chip->led_offset, chip_charge(chip),
+           chip_model(chip)->led_count * sizeof *mark->charge);
 }
 
-void light_since(const struct chip *chip, const struct light_mark *mark, struct light *light) {
-    *light = (struct light){0};
+void light_since(const struct chip *chip, const struct light_mark *mark, double *ma) {
+    const uint128 beats = chip->oscillator.now_beats - mark->beats[chip->device.index];
+    const uint128 *before = mark->charge + chip->led_offset;
     for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
-        if (chip->charge[led] != mark->charge[led]) {
-            light->ma[led] = average_ma(chip->charge[led] - mark->charge[led],
-                                        chip->oscillator.now_beats - mark->beats);
-        }
+        ma[led] = average_ma(chip_charge(chip)[led] - before[led], beats);
     }
 }
 
-void light_of_frame(const struct chip *chip, struct light *light) {
-    struct chip copy = *chip;
+void light_of_frame(const struct chip *chip, double *ma) {
+    struct chip_copy room;
+    struct chip *copy = chip_copy(&room, chip);
     struct light_mark mark;
-    const uint128 frame_beats = chip_settle(&copy);
-    light_mark(&copy, &mark);
-    chip_run(&copy, frame_beats, ENGINE_FAST, NULL);
-    light_since(&copy, &mark, light);
+    const uint128 frame_beats = chip_settle(copy);
+    light_mark(copy, &mark);
+    chip_run(copy, frame_beats, ENGINE_FAST, NULL);
+    light_since(copy, &mark, ma);
 }
 
-void light_of_board(const struct board *board, struct light *lights) {
-    for (uint32_t i = 0; i < board->chip_count; i++) {
-        light_of_frame(&board->chips[i], &lights[i]);
+void light_of_board(const struct board *board, struct light *light) {
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        light_of_frame(chip, light->ma + chip->led_offset);
     }
 }
 
-void light_of_moment(const struct chip *chip, struct light *light) {
-    struct led_output outputs[CHIP_OUTPUTS_MAX];
-    *light = (struct light){0};
+void light_of_moment(const struct chip *chip, double *ma) {
+    struct led_output outputs[LEDS_MAX];
+    memset(ma, 0, chip_model(chip)->led_count * sizeof *ma);
     for (size_t i = chip_model(chip)->for_time->outputs(chip, outputs); i-- > 0;) {
-        light->ma[outputs[i].led] += (double)outputs[i].current_pa / (double)PA_PER_MA;
+        ma[outputs[i].led] += (double)outputs[i].current_pa / (double)PA_PER_MA;
     }
+}
+
+size_t light_size(const struct board *board) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        count += chip_model(&board->chips[i])->led_count;
+    }
+    return count * sizeof(double);
 }
 
 uint64_t light_frame_ns(const struct chip *chip) {

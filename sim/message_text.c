@@ -1,11 +1,14 @@
 #include "sim/message_text.h"
 
 int32_t message_chip(const struct board *board, const struct message *message) {
-    return board_chip_at(board, message->bus,
+    return board_chip_at(board, message->bus, message->bus_number,
                          message->bus == BUS_I2C ? message->address : message->strobe);
 }
 
 void message_say_bytes(struct text *text, const struct message *message, size_t limit) {
+    if (message->bus == BUS_I2C && message->bus_number > 0) {
+        text_add(text, "bus %u ", message->bus_number + 1U);
+    }
     if (message->bus == BUS_I2C) {
         text_add(text, "0x%02X %s%s", message->address, message->read ? "read " : "write",
                  message->address_acked ? "" : " NACK");
@@ -34,7 +37,7 @@ void message_say_meaning(struct text *text, const struct board *board,
     text_add(text, "%s: ", chip->config.id);
     if (!message->read) {
         chip_say_write(chip, text, message->data, message->count);
-    } else if (model->for_bus->read == NULL) {
+    } else if (model->device.read == NULL) {
         text_add(text, "a read, but the chip is write-only");
     } else {
         text_add(text, "read ");

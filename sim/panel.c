@@ -70,10 +70,31 @@ void layout_arrange(struct layout *layout) {
 
 void layout_order_by_segment(struct layout *layout, const struct chip_model *model) {
     for (struct lamp *lamp = layout->lamps; lamp < layout->lamps + layout->lamp_count; lamp++) {
-        for (uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
-            *led = (uint8_t)(*led % model->leds_per_row * (model->led_count / model->leds_per_row) +
-                             *led / model->leds_per_row);
+        for (uint16_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+            *led =
+                (uint16_t)(*led % model->leds_per_row * (model->led_count / model->leds_per_row) +
+                           *led / model->leds_per_row);
         }
+    }
+}
+
+uint32_t panel_lamp_count(const struct panel *panel) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < panel->count; i++) {
+        count += panel->layouts[i].lamp_count;
+    }
+    return count;
+}
+
+size_t panel_size(const struct panel *panel) {
+    return offsetof(struct panel, lamps) + panel_lamp_count(panel) * sizeof *panel->lamps;
+}
+
+void panel_link(struct panel *panel) {
+    struct lamp *lamps = panel->lamps;
+    for (uint32_t i = 0; i < panel->count; i++) {
+        panel->layouts[i].lamps = lamps;
+        lamps += panel->layouts[i].lamp_count;
     }
 }
 
@@ -85,9 +106,11 @@ void panel_arrange(struct panel *panel) {
     for (const struct layout *layout = panel->layouts; layout < panel->layouts + panel->count;
          layout++) {
         area += (layout->width + GAP) * (layout->height + GAP);
-        left = layout->placed ? fminf(left, layout->x) : left;
-        top = layout->placed ? fminf(top, layout->y) : top;
-        bottom = layout->placed ? fmaxf(bottom, layout->y + layout->height) : bottom;
+        if (layout->placed) {
+            left = fminf(left, layout->x);
+            top = fminf(top, layout->y);
+            bottom = fmaxf(bottom, layout->y + layout->height);
+        }
     }
     const float row_width = panel->count <= 2 ? INFINITY : 1.6F * sqrtf(area);
     float x = 0;
@@ -98,8 +121,10 @@ void panel_arrange(struct panel *panel) {
             layout->x -= left;
             layout->y -= top;
         } else {
-            y = x > 0 && x + layout->width > row_width ? panel->height + GAP : y;
-            x = x + layout->width > row_width ? 0 : x;
+            if (x > 0 && x + layout->width > row_width) {
+                x = 0;
+                y = panel->height + GAP;
+            }
             layout->x = x;
             layout->y = y;
             x += layout->width + GAP;
@@ -109,32 +134,30 @@ void panel_arrange(struct panel *panel) {
     }
 }
 
-static double brightest(const struct lamp *lamp, const struct light *light) {
+static double brightest(const struct lamp *lamp, const double *ma) {
     double most = 0;
     for (size_t i = 0; i < lamp->led_count; i++) {
-        most = fmax(most, light->ma[lamp->leds[i]]);
+        most = fmax(most, ma[lamp->leds[i]]);
     }
     return most;
 }
 
-bool lamp_is_lit(const struct lamp *lamp, const struct light *light) {
-    return brightest(lamp, light) > 0;
+bool lamp_is_lit(const struct lamp *lamp, const double *ma) {
+    return brightest(lamp, ma) > 0;
 }
 
-uint32_t lamp_color(const struct lamp *lamp, const struct light *light) {
+uint32_t lamp_color(const struct lamp *lamp, const double *ma) {
     uint32_t color = 0;
-    for (size_t i = 0; i < lamp->led_count && lamp_is_lit(lamp, light); i++) {
-        color =
-            color << 8 | (uint32_t)lround(255 * light->ma[lamp->leds[i]] / brightest(lamp, light));
+    for (size_t i = 0; i < lamp->led_count && lamp_is_lit(lamp, ma); i++) {
+        color = color << 8 | (uint32_t)lround(255 * ma[lamp->leds[i]] / brightest(lamp, ma));
     }
     return color;
 }
 
-uint32_t layout_digit_segments(const struct layout *layout, uint32_t digit,
-                               const struct light *light) {
+uint32_t layout_digit_segments(const struct layout *layout, uint32_t digit, const double *ma) {
     uint32_t segments = 0;
     for (uint32_t segment = 0; segment < SEGMENTS_PER_DIGIT; segment++) {
-        segments |= lamp_is_lit(&layout->lamps[digit * SEGMENTS_PER_DIGIT + segment], light)
+        segments |= lamp_is_lit(&layout->lamps[digit * SEGMENTS_PER_DIGIT + segment], ma)
                         ? BIT(segment)
                         : 0;
     }
@@ -179,9 +202,9 @@ bool segments_can_show(char character) {
     return false;
 }
 
-void layout_read_digits(const struct layout *layout, const struct light *light, struct text *text) {
+void layout_read_digits(const struct layout *layout, const double *ma, struct text *text) {
     for (uint32_t digit = 0; digit < layout->lamp_count / SEGMENTS_PER_DIGIT; digit++) {
-        const uint32_t segments = layout_digit_segments(layout, digit, light);
+        const uint32_t segments = layout_digit_segments(layout, digit, ma);
         size_t i = 0;
         while (i < COUNT_OF(glyphs) && glyphs[i].segments != (segments & ~BIT(SEGMENT_POINT))) {
             i++;

@@ -30,13 +30,13 @@ static void put_head(FILE *file, const char *name, bool passed, uint64_t t_ns) {
 
 static void put_chip(FILE *file, const struct chip *chip) {
     const struct supply supply = light_supply(chip);
-    struct light light;
-    light_of_frame(chip, &light);
+    double ma[LEDS_MAX];
+    light_of_frame(chip, ma);
     fputs("{\"id\":", file);
     report_put_string(file, chip->config.id);
-    fprintf(file, ",\"type\":\"%s\",\"leds_ma\":[", chip_model(chip)->type);
+    fprintf(file, ",\"type\":\"%s\",\"leds_ma\":[", chip_model(chip)->device.type);
     for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
-        fprintf(file, "%s%s", led > 0 ? "," : "", number_format_real(light.ma[led], 4).text);
+        fprintf(file, "%s%s", led > 0 ? "," : "", number_format_real(ma[led], 4).text);
     }
     fprintf(file, "],\"refresh_hz\":%s,\"supply_average_ma\":%s,\"supply_peak_ma\":%s",
             number_format_real(supply.refresh_hz, 2).text,

@@ -18,6 +18,7 @@ __extension__ typedef __int128 int128;
 // For the rare branches of a hot function, which would otherwise pay for their
 // registers every time.
 #define OUT_OF_LINE __attribute__((noinline))
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define PI 3.14159265358979323846
 #define BIT(n) (1U << (n))
 #define BIT64(n) (UINT64_C(1) << (n))

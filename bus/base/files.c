@@ -138,3 +138,15 @@ size_t files_peek(const char *path, void *start, size_t size) {
     }
     return count;
 }
+
+static bool read_at(void *file, uint64_t offset, void *to, size_t size) {
+    return os_read_at(file, offset, to, size) == (int64_t)size;
+}
+
+static bool write_at(void *file, uint64_t offset, const void *bytes, size_t size) {
+    return os_write_at(file, offset, bytes, size);
+}
+
+struct storage files_as_storage(FILE *file) {
+    return (struct storage){read_at, write_at, file};
+}

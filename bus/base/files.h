@@ -3,6 +3,7 @@
 #define ETSIM_BUS_BASE_FILES_H
 
 #include "bus/base/os.h"
+#include "bus/base/storage.h"
 
 // Gathers in a nameless temporary file, so that nothing is left behind however the program ends.
 struct output {
@@ -20,6 +21,8 @@ static inline bool files_exist(const char *path) {
     return os_facts(path).kind != FILE_ABSENT;
 }
 
+// The file stays the caller's.
+struct storage files_as_storage(FILE *file);
 // Copies from the beginning of `from`.
 bool files_copy(FILE *from, FILE *to);
 // Whether both name one ordinary file, even one that does not exist yet.

@@ -1,5 +1,7 @@
-// Controllers: they turn bytes into timed edges. Up to 400 kHz on I2C and 1.25 MHz on the 3-wire
-// bus they keep every limit of the datasheets; faster, they break them as real firmware would.
+// A controller turns bytes into timed edges. This is the clock and the port that
+// both protocols use.
+// Up to 400 kHz on I2C and 1.25 MHz on the 3-wire bus it keeps every limit of the datasheets. At a
+// higher speed it breaks them, as real firmware would.
 #ifndef ETSIM_BUS_PROTOCOLS_CONTROLLER_H
 #define ETSIM_BUS_PROTOCOLS_CONTROLLER_H
 
@@ -7,14 +9,23 @@
 
 enum { I2C_DEFAULT_HZ = 100000, THREE_WIRE_DEFAULT_HZ = 500000, CONTROLLER_MAX_HZ = 50000000 };
 
+// Of a period at 400 kHz, 1.3 us of 2.5 must be low.
+enum { I2C_LOW_PERCENT = 52 };
+
+// Where a controller sends its edges. `drive` sets the lines in `mask` to `levels` at `t_ns`, which
+// never goes back, and returns the levels that the lines then have. A 1 only releases a line.
+struct wire_port {
+    uint32_t (*drive)(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels);
+    void *context;
+    uint32_t bus_number;
+};
+
 struct controller {
     struct wire_port port;
     uint64_t t_ns;
     uint32_t hz;
-    uint32_t period_ns; // rounded down; `carry` keeps what that drops
-    uint32_t period_rest;
-    uint32_t carry;
-    uint32_t low_ns;
+    uint32_t low_ns, high_ns; // of the clock, rounded down; `carry` keeps what that drops
+    uint32_t period_rest, carry;
     uint32_t hold_ns;
     bool sda;
 };
@@ -22,33 +33,21 @@ struct controller {
 struct controller controller_make(struct wire_port port, enum bus_kind bus, uint32_t hz,
                                   uint64_t t_ns);
 
-// A START, or a repeated START if the bus is not idle. False if a target holds SDA low.
-bool i2c_start(struct controller *controller);
-// One clock with SDA pulled low or released. Returns what SDA was while SCL was high.
-bool i2c_bit(struct controller *controller, bool level);
-// Eight clocks, without the ACK. Returns what was on the wire; send FF to read.
-uint8_t i2c_bits(struct controller *controller, uint8_t byte);
-void i2c_stop(struct controller *controller);
+// Waits, then sets lines.
+static inline uint32_t controller_drive(struct controller *controller, uint64_t after_ns,
+                                        uint32_t mask, uint32_t levels) {
+    controller->t_ns += after_ns;
+    return controller->port.drive(&controller->port, controller->t_ns, mask, levels);
+}
 
-struct i2c_part {
-    uint8_t address;
-    const uint8_t *write; // for a read, NULL and `read` set
-    uint8_t *read;
-    size_t count;
-};
-
-enum i2c_result { I2C_DONE, I2C_ADDRESS_REFUSED, I2C_DATA_REFUSED, I2C_BUS_STUCK };
-
-// One part of a transfer, from its START on. End the transfer with i2c_stop().
-enum i2c_result i2c_send_part(struct controller *controller, const struct i2c_part *part);
-// The parts with repeated STARTs between them, until one fails; then a STOP.
-enum i2c_result i2c_transfer(struct controller *controller, const struct i2c_part *parts,
-                             size_t count);
-
-void three_wire_select(struct controller *controller, enum line strobe);
-void three_wire_byte(struct controller *controller, uint8_t byte);
-void three_wire_release(struct controller *controller, enum line strobe);
-void three_wire_frame(struct controller *controller, enum line strobe, const uint8_t *bytes,
-                      size_t count);
+// How long the clock is high this time. Call it once for each period.
+static inline uint32_t controller_next_high_ns(struct controller *controller) {
+    controller->carry += controller->period_rest;
+    if (controller->carry < controller->hz) {
+        return controller->high_ns;
+    }
+    controller->carry -= controller->hz;
+    return controller->high_ns + 1;
+}
 
 #endif

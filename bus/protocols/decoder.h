@@ -12,7 +12,8 @@ struct message {
     uint64_t t_ns;
     uint64_t end_ns;
     enum bus_kind bus;
-    uint8_t strobe; // 3-wire: 0 for the first
+    uint8_t bus_number; // the decoder leaves it 0
+    uint8_t strobe;     // 3-wire: 0 for the first
     uint8_t address;
     uint8_t stray_bits; // 3-wire: left over after the last byte
     bool read;

@@ -12,47 +12,89 @@ struct chip_config chip_config_default(uint8_t type) {
                                  .ambient_c = 25,
                                  .package = -1,
                                  .sync_from = NO_CHIP};
-    text_format(config.id, sizeof config.id, "%s", chip_models[type]->type);
+    text_format(config.id, sizeof config.id, "%s", chip_models[type]->device.type);
     return config;
 }
 
-static void restore_power_on_state(struct chip *chip) {
-    const struct chip_model *model = chip_model(chip);
-    chip->pointer = 0;
-    chip->wanted_led = chip->latest_wanted_led = NO_LED;
-    chip->power_on_ns = chip->now_ns;
-    chip->i2c = (struct i2c_target){.address = model->addresses[chip->config.strap],
-                                    .readable = model->for_bus->read != NULL};
-    chip->three_wire = (struct three_wire_target){.strobe = chip->three_wire.strobe};
-    chip->oscillator.phase_beats = 0;
-    oscillator_select(&chip->oscillator, model->clock_hz);
-    registers_reset(&model->registers, chip->registers);
-    memset(chip->written_ns, 0xFF, sizeof chip->written_ns);
-    memset(chip->changed_ns, 0xFF, sizeof chip->changed_ns);
-    memset(chip->state, 0, sizeof chip->state);
-    model->for_bus->power_on(chip);
+// Lays the arrays out from `start`, the widest first. Returns their size.
+static size_t place_arrays(struct chip *chip, const struct chip_model *model, size_t start) {
+    chip->register_span = registers_span(&model->registers);
+    const size_t times_size = chip->register_span * sizeof(uint64_t);
+    chip->device.state_at = (uint32_t)start;
+    chip->charge_at = (uint32_t)(start + device_align(model->device.state_size));
+    chip->written_at = (uint32_t)(chip->charge_at + model->led_count * sizeof(uint128));
+    chip->changed_at = (uint32_t)(chip->written_at + times_size);
+    chip->registers_at = (uint32_t)(chip->changed_at + times_size);
+    chip->readings_at = chip->registers_at + chip->register_span;
+    const size_t end = chip->readings_at + model->readings.count * sizeof(struct reading_state);
+    return device_align(end - start);
 }
 
-void chip_init(struct chip *chip, const struct chip_config *config, uint8_t index,
-               int32_t clock_error_ppm) {
+size_t chip_memory_size(const struct chip_model *model) {
+    struct chip chip;
+    return place_arrays(&chip, model, 0);
+}
+
+void chip_init(struct chip *chip, const struct chip_config *config, uint8_t *memory) {
     memset(chip, 0, sizeof *chip);
+    chip->device.type = config->type;
+    chip->device.bus_number = config->bus_number;
     chip->config = *config;
     chip->config.ram_zero |= config->warm;
-    chip->index = index;
-    chip->powered = true;
+    chip->memory_size =
+        (uint32_t)place_arrays(chip, chip_model(chip), (size_t)(memory - (uint8_t *)chip));
+    memset(memory, 0, chip->memory_size);
+}
 
-    chip->oscillator.beats_per_ns = (uint64_t)((int64_t)NOMINAL_BEATS_PER_NS + clock_error_ppm);
-    restore_power_on_state(chip);
-    if (config->warm) {
-        chip_model(chip)->for_bus->warm_up(chip);
+struct chip *chip_copy(struct chip_copy *room, const struct chip *chip) {
+    room->chip = *chip;
+    place_arrays(&room->chip, chip_model(chip), offsetof(struct chip_copy, memory));
+    memcpy(room->memory, device_state(&chip->device), chip->memory_size);
+    return &room->chip;
+}
+
+static void restore_power_on_state(struct chip *chip, bool is_warm) {
+    const struct chip_model *model = chip_model(chip);
+    struct device *device = &chip->device;
+    chip->pointer = 0;
+    chip->wanted_led = chip->latest_wanted_led = NO_LED;
+    chip->power_on_ns = chip->device.now_ns;
+    device->held_lines = 0;
+    device->i2c = (struct i2c_target){.addresses = (uint128)1 << chip_address(chip),
+                                      .readable = model->device.read != NULL};
+    device->three_wire = (struct three_wire_target){.strobe = device->three_wire.strobe};
+    chip->oscillator.phase_beats = 0;
+    oscillator_select(&chip->oscillator, model->clock_hz);
+    registers_reset(&model->registers, chip_registers(chip));
+    for (uint32_t address = 0; address < chip->register_span; address++) {
+        chip_written_ns(chip)[address] = chip_changed_ns(chip)[address] = TIME_NEVER;
     }
+    memset(device_state(device), 0, model->device.state_size);
+    model->for_bus->power_on(chip);
+    if (is_warm) {
+        model->for_bus->warm_up(chip);
+    }
+    chip->was_awake = chip_is_awake(chip);
+    chip->was_running = chip_is_running(chip);
+    chip->switched_ns = 0;
+}
+
+void chip_start(struct chip *chip, int32_t clock_error_ppm) {
+    chip->device.powered = true;
+    chip->oscillator.beats_per_ns = (uint64_t)((int64_t)NOMINAL_BEATS_PER_NS + clock_error_ppm);
+    restore_power_on_state(chip, chip->config.warm);
 }
 
 void chip_set_power(struct chip *chip, bool on) {
-    if (chip->powered != on) {
-        chip->powered = on;
-        restore_power_on_state(chip);
+    if (chip->device.powered != on) {
+        chip->device.powered = on;
+        restore_power_on_state(chip, false);
     }
+}
+
+bool chip_is_awake(const struct chip *chip) {
+    const struct chip_for_time *for_time = chip_model(chip)->for_time;
+    return for_time->is_awake == NULL || for_time->is_awake(chip);
 }
 
 // A chip without power is in its power-on state, in which none runs.
@@ -62,7 +104,7 @@ bool chip_is_running(const struct chip *chip) {
 
 bool chip_irq(const struct chip *chip) {
     const struct chip_model *model = chip_model(chip);
-    return model->for_time->irq != NULL && model->for_time->irq(chip);
+    return model->animation != NULL && model->animation->irq(chip);
 }
 
 // Adds the present outputs over `beats`, which may be negative.
@@ -70,10 +112,10 @@ static void add_present_charge(struct chip *chip, int128 beats) {
     if (beats == 0) {
         return;
     }
-    struct led_output outputs[CHIP_OUTPUTS_MAX];
+    struct led_output outputs[LEDS_MAX];
     const size_t count = chip_model(chip)->for_time->outputs(chip, outputs);
     for (size_t i = 0; i < count; i++) {
-        chip->charge[outputs[i].led] += (uint128)beats * outputs[i].current_pa;
+        chip_charge(chip)[outputs[i].led] += (uint128)beats * outputs[i].current_pa;
     }
 }
 
@@ -82,7 +124,8 @@ static void tick(struct chip *chip, uint64_t clocks, struct findings *findings) 
     void (*const one_cycle)(struct chip *, uint64_t *, struct findings *) = model->for_time->tick;
     while (clocks > 0) {
         const uint64_t batch = min_u64(clocks, TICKS_PER_BATCH);
-        uint64_t pa_clocks[CHIP_LEDS_MAX] = {0};
+        uint64_t pa_clocks[LEDS_MAX];
+        memset(pa_clocks, 0, model->led_count * sizeof *pa_clocks);
         for (uint64_t i = 0; i < batch; i++) {
             one_cycle(chip, pa_clocks, findings);
         }
@@ -118,13 +161,13 @@ static void run_clock(struct chip *chip, uint128 beats, enum engine engine,
 }
 
 static void pass(struct chip *chip, uint128 beats) {
-    if (chip->powered) {
+    if (chip->device.powered) {
         const uint64_t own_pa = chip_model(chip)->for_time->own_current_pa(chip);
         chip->own_charge += beats * own_pa;
         chip->peak_pa = max_u64(chip->peak_pa, own_pa);
     }
     chip->oscillator.now_beats += beats;
-    chip->now_ns = oscillator_ns(&chip->oscillator, chip->oscillator.now_beats);
+    chip->device.now_ns = oscillator_ns(&chip->oscillator, chip->oscillator.now_beats);
 }
 
 void chip_run(struct chip *chip, uint128 beats, enum engine engine, struct findings *findings) {
@@ -170,19 +213,19 @@ void chip_say_write(const struct chip *chip, struct text *text, const uint8_t *b
 void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story) {
     *story = (struct led_story){.written_ns = TIME_NEVER, .frame = -1};
     chip_model(chip)->for_people->explain(chip, led, story);
-    if (!chip->powered) {
+    if (!chip->device.powered) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = "the chip has no power";
     } else if (chip->stalled && story->darkness == DARK_NOT) {
         story->darkness = DARK_BLOCKED;
-        story->why_dark = "SYNCLK has stopped, so the scan stands on one line";
+        story->why_dark = "SYNCLK has stopped, so the scan has stopped on one line";
     }
 }
 
 uint128 chip_led_charge(const struct chip *chip) {
     uint128 charge = 0;
     for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
-        charge += chip->charge[led];
+        charge += chip_charge(chip)[led];
     }
     return charge;
 }
@@ -193,8 +236,8 @@ uint128 chip_settle(struct chip *chip) {
     const struct chip_for_time *for_time = chip_model(chip)->for_time;
     const uint128 frame_beats =
         (uint128)for_time->frame_clocks(chip) * chip->oscillator.beats_per_clock;
-    if (for_time->freeze != NULL) {
-        for_time->freeze(chip);
+    if (chip_model(chip)->animation != NULL) {
+        chip_model(chip)->animation->freeze(chip);
     }
     chip_run(chip, SETTLING_FRAMES * frame_beats, ENGINE_FAST, NULL);
     return frame_beats;
@@ -211,11 +254,12 @@ double chip_power_w(const struct chip *chip, uint128 led_charge, uint128 own_cha
 }
 
 double chip_steady_power_w(const struct chip *chip) {
-    struct chip copy = *chip;
-    const uint128 frame_beats = chip_settle(&copy);
-    const uint128 led_charge = chip_led_charge(&copy);
-    const uint128 own_charge = copy.own_charge;
-    chip_run(&copy, frame_beats, ENGINE_FAST, NULL);
-    return chip_power_w(chip, chip_led_charge(&copy) - led_charge, copy.own_charge - own_charge,
+    struct chip_copy room;
+    struct chip *copy = chip_copy(&room, chip);
+    const uint128 frame_beats = chip_settle(copy);
+    const uint128 led_charge = chip_led_charge(copy);
+    const uint128 own_charge = copy->own_charge;
+    chip_run(copy, frame_beats, ENGINE_FAST, NULL);
+    return chip_power_w(chip, chip_led_charge(copy) - led_charge, copy->own_charge - own_charge,
                         frame_beats);
 }

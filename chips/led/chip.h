@@ -1,28 +1,23 @@
-// One chip: its state, which holds no pointer so that a snapshot is a copy, and the
-// passing of time.
+// An LED driver: a device that gives light. This file has its state, and the passing of time.
 #ifndef ETSIM_CHIPS_LED_CHIP_H
 #define ETSIM_CHIPS_LED_CHIP_H
 
-#include "bus/findings.h"
-#include "bus/protocols/i2c/target.h"
-#include "bus/protocols/three_wire/target.h"
 #include "chips/led/model.h"
 #include "chips/led/oscillator.h"
 
-enum { CHIP_ID_SIZE = 48, CHIP_STATE_SIZE = 4096, NO_CHIP = -1, NO_LED = -1 };
+enum { CHIP_ID_SIZE = 48, NO_CHIP = -1, NO_LED = -1 };
 
 enum engine { ENGINE_FAST, ENGINE_TICK };
 
 struct chip_config {
     char id[CHIP_ID_SIZE];
     uint8_t type; // an index in chip_models
+    uint8_t bus_number;
     enum address_strap strap;
     int32_t osc_error_ppm;
     uint32_t rext_milliohm;
     uint32_t segment_ua;
     uint32_t line_capacitance_pf;
-    uint8_t readings[READING_COUNT];      // the index of each one's value
-    uint32_t settled;                     // a bit for each reading that the board gives
     uint32_t supply_mv, logic_mv, led_mv; // 0 if not known
     int32_t ambient_c;
     int8_t package;   // in the model's ratings, or -1
@@ -34,41 +29,83 @@ struct chip_config {
 };
 
 struct chip {
+    struct device device; // first, for chip_of()
     struct chip_config config;
-    uint8_t index; // on the board
-    bool powered;
-    bool stalled;       // it follows a SYNCLK that has stopped
-    uint32_t touched;   // a bit for each reading that has mattered
-    uint16_t pointer;   // the register that the next byte goes to
-    int16_t wanted_led; // the first LED that firmware gave a value above 0, or NO_LED
+    uint32_t led_offset; // how many LEDs the chips before it on the board have
+    bool stalled;        // it follows a SYNCLK that has stopped
+    uint16_t pointer;    // the register that the next byte goes to
+    int32_t wanted_led;  // the first LED that firmware gave a value above 0, or NO_LED
     uint64_t wanted_ns;
-    int16_t latest_wanted_led; // likewise; the watcher takes it away
-    uint8_t dips;              // how often the picture has been gone for a moment
-    uint64_t cleared_ns;       // when its last LED was set to 0, until the next is lit
+    int32_t latest_wanted_led;   // the last such LED in the present write
+    uint8_t dips;                // how often the picture has been gone for a moment
+    uint64_t cleared_ns;         // when its last LED was set to 0, until the next is lit
+    bool was_awake, was_running; // at the end of the last write
+    uint64_t switched_ns;        // when the display was last turned on or off, or 0
     uint64_t power_on_ns;
-    struct i2c_target i2c;
-    struct three_wire_target three_wire;
     struct oscillator oscillator;
-    uint8_t registers[REGISTER_SPACE];
-    uint64_t written_ns[REGISTER_SPACE]; // TIME_NEVER until written
-    uint64_t changed_ns[REGISTER_SPACE];
-    uint64_t now_ns;
     uint64_t peak_pa; // the most that the chip and its LEDs drew at one moment
-    // In picoampere-beats, which is room for centuries.
     uint128 own_charge;
-    uint128 charge[CHIP_LEDS_MAX];
-    _Alignas(16) uint8_t state[CHIP_STATE_SIZE]; // the model's own struct
+
+    // The arrays whose sizes the model gives lie in the board's memory, after its state. These
+    // are their distances from the start of this struct; use the functions below.
+    uint32_t charge_at, written_at, changed_at, registers_at, readings_at;
+    uint32_t register_span, memory_size;
 };
 
+static inline struct chip *chip_of(struct device *device) {
+    return (struct chip *)device;
+}
+
 static inline const struct chip_model *chip_model(const struct chip *chip) {
-    return chip_models[chip->config.type];
+    return chip_models[chip->device.type];
+}
+
+static inline uint8_t chip_address(const struct chip *chip) {
+    return chip_model(chip)->addresses[chip->config.strap];
+}
+
+// For each LED, in picoampere-beats, which is room for centuries.
+static inline uint128 *chip_charge(const struct chip *chip) {
+    return (uint128 *)((uint8_t *)chip + chip->charge_at);
+}
+
+// These three have an entry for each address below `register_span`.
+static inline uint8_t *chip_registers(const struct chip *chip) {
+    return (uint8_t *)chip + chip->registers_at;
+}
+
+// TIME_NEVER until written.
+static inline uint64_t *chip_written_ns(const struct chip *chip) {
+    return (uint64_t *)((uint8_t *)chip + chip->written_at);
+}
+
+static inline uint64_t *chip_changed_ns(const struct chip *chip) {
+    return (uint64_t *)((uint8_t *)chip + chip->changed_at);
+}
+
+static inline struct reading_state *chip_readings(const struct chip *chip) {
+    return (struct reading_state *)((uint8_t *)chip + chip->readings_at);
 }
 
 struct chip_config chip_config_default(uint8_t type);
-// A powered chip at time 0. `clock_error_ppm` is the config's, or that of the chip it follows.
-void chip_init(struct chip *chip, const struct chip_config *config, uint8_t index,
-               int32_t clock_error_ppm);
+// How much of the board's memory a chip of this model takes.
+size_t chip_memory_size(const struct chip_model *model);
+// `memory` lies behind the chip, in the same struct. Then set the readings, and start it.
+void chip_init(struct chip *chip, const struct chip_config *config, uint8_t *memory);
+// Powers it at time 0. `clock_error_ppm` is the config's, or that of the chip it follows.
+void chip_start(struct chip *chip, int32_t clock_error_ppm);
+
+// Room for a chip that can be run ahead without changing the board.
+struct chip_copy {
+    struct chip chip;
+    _Alignas(DEVICE_MEMORY_ALIGNMENT) uint8_t memory[DEVICE_MEMORY_SIZE];
+};
+
+struct chip *chip_copy(struct chip_copy *room, const struct chip *chip);
+
 void chip_set_power(struct chip *chip, bool on);
+// True for a chip that has no shutdown.
+bool chip_is_awake(const struct chip *chip);
 bool chip_is_running(const struct chip *chip);
 bool chip_irq(const struct chip *chip);
 
@@ -85,7 +122,9 @@ static inline bool chip_may_lag(struct chip *chip, uint64_t t_ns) {
     const bool may =
         clocks > 0 && (uint128)t_ns * oscillator->beats_per_ns <
                           oscillator->now_beats + oscillator_beats_until(oscillator, clocks);
-    chip->now_ns = may ? t_ns : chip->now_ns;
+    if (may) {
+        chip->device.now_ns = t_ns;
+    }
     return may;
 }
 // When `clocks` more cycles will have begun; TIME_NEVER for CLOCKS_NEVER.
@@ -109,7 +148,7 @@ void chip_explain(const struct chip *chip, uint32_t led, struct led_story *story
 
 static inline void chip_add_charge(struct chip *chip, uint32_t led, uint64_t current_pa,
                                    uint128 clocks) {
-    chip->charge[led] += clocks * current_pa * chip->oscillator.beats_per_clock;
+    chip_charge(chip)[led] += clocks * current_pa * chip->oscillator.beats_per_clock;
 }
 
 static inline void chip_note_peak(struct chip *chip, uint64_t leds_pa) {
@@ -117,44 +156,25 @@ static inline void chip_note_peak(struct chip *chip, uint64_t leds_pa) {
         max_u64(chip->peak_pa, leds_pa + chip_model(chip)->for_time->own_current_pa(chip));
 }
 
-// Stores the bits of `mask` and notes when.
-void chip_store(struct chip *chip, uint32_t address, uint8_t mask, uint8_t byte);
-// The same for a register of `row` that holds the light of `led`.
-void chip_store_light(struct chip *chip, const struct register_row *row, uint32_t address,
-                      uint8_t byte, uint32_t led, struct findings *findings);
-// Every register but those below `first`.
-void chip_reset_registers(struct chip *chip, uint32_t first);
-// Notes that firmware means this LED to light, whether or not the write was taken.
-void chip_note_wanted(struct chip *chip, uint32_t led);
-// Counts a time without the picture that has just ended, if it is one that the eye sees as flicker.
-void chip_note_dip(struct chip *chip, uint64_t since_ns, const char *cause,
-                   struct findings *findings);
-void chip_note_unused_bits(const struct chip *chip, const struct register_row *row,
-                           uint32_t address, uint8_t byte, struct findings *findings);
 // Whether the board has chosen another value than the first.
-static inline bool chip_reads_otherwise(const struct chip *chip, enum reading reading) {
-    return chip->config.readings[reading] != 0;
+static inline bool chip_reads_otherwise(const struct chip *chip, uint32_t reading) {
+    return chip_readings(chip)[reading].value != 0;
 }
+
 // The same, at a place where that matters.
-static inline bool chip_touch(struct chip *chip, enum reading reading) {
-    chip->touched |= BIT(reading);
+static inline bool chip_touch(struct chip *chip, uint32_t reading) {
+    chip_readings(chip)[reading].touched = true;
     return chip_reads_otherwise(chip, reading);
 }
-// Touches a reading that firmware could have kept clear of, and gives a note: what happened, what
-// etsim takes to follow, and the `advice`.
-void chip_assume(struct chip *chip, struct findings *findings, enum reading reading, uint64_t t_ns,
-                 const char *advice, const char *format, ...) PRINTF_LIKE(6, 7);
-// Repeatable garbage for memory that is undefined at power-on, or zeros if the board says so.
-uint16_t chip_garbage(const struct chip *chip, uint32_t address);
 
 #define chip_report_at(chip, findings, t_ns, code, rule, ...)                                      \
-    findings_raise(findings, (struct finding_key){code, (chip)->index, rule, false}, t_ns, 1,      \
-                   __VA_ARGS__)
+    findings_raise(findings, (struct finding_key){code, (chip)->device.index, rule, false}, t_ns,  \
+                   1, __VA_ARGS__)
 // As a note, if `lowered`.
 #define chip_remark(chip, findings, lowered, code, rule, ...)                                      \
-    findings_raise(findings, (struct finding_key){code, (chip)->index, rule, lowered},             \
-                   (chip)->now_ns, 1, __VA_ARGS__)
+    findings_raise(findings, (struct finding_key){code, (chip)->device.index, rule, lowered},      \
+                   (chip)->device.now_ns, 1, __VA_ARGS__)
 #define chip_report(chip, findings, code, rule, ...)                                               \
-    chip_report_at(chip, findings, (chip)->now_ns, code, rule, __VA_ARGS__)
+    chip_report_at(chip, findings, (chip)->device.now_ns, code, rule, __VA_ARGS__)
 
 #endif

@@ -4,7 +4,7 @@
 // Not modelled: the spread of the currents.
 // Nothing in it is clocked; the model counts microseconds so that it can be stepped
 // like the others.
-#include "chips/led/chip.h"
+#include "chips/led/writing.h"
 
 enum {
     LEDS = 18,
@@ -18,6 +18,12 @@ enum {
     LOW_SUPPLY_BELOW_MV = 4500,
     // With no scan any span is a frame.
     FRAME_CLOCKS = 1000,
+};
+
+enum {
+    READING_BURSTS,
+    READING_SHUTDOWN_WRITES,
+    READING_SHUTDOWN_MEMORY,
 };
 
 struct sinks {
@@ -35,15 +41,15 @@ static void report_dropped(const struct chip *chip, uint32_t address, struct fin
 // Behaviour
 
 static struct sinks *sinks_of(const struct chip *chip) {
-    return (struct sinks *)chip->state;
+    return device_state(&chip->device);
 }
 
 static bool is_running(const struct chip *chip) {
-    return !(chip->registers[REG_RESET] & RESET_SHUTDOWN);
+    return !(chip_registers(chip)[REG_RESET] & RESET_SHUTDOWN);
 }
 
 static bool is_enabled(const struct chip *chip, uint32_t led) {
-    return chip->registers[REG_ENABLE] & BIT(led / LEDS_PER_GROUP);
+    return chip_registers(chip)[REG_ENABLE] & BIT(led / LEDS_PER_GROUP);
 }
 
 // The datasheet's table: steps of 1 % up to 40h, and of 2 % above.
@@ -69,7 +75,7 @@ static void update_sinks(struct chip *chip, struct findings *findings) {
     struct sinks *sinks = sinks_of(chip);
     uint64_t total_pa = 0;
     for (uint32_t led = 0; led < LEDS; led++) {
-        const uint8_t level = chip->registers[REG_LEVEL + led];
+        const uint8_t level = chip_registers(chip)[REG_LEVEL + led];
         const uint64_t current_pa =
             is_running(chip) && is_enabled(chip, led) ? level_pa(chip, level) : 0;
         if (current_pa > limit_pa(chip) && current_pa != sinks->current_pa[led]) {
@@ -83,7 +89,7 @@ static void update_sinks(struct chip *chip, struct findings *findings) {
 
 static void write_reset(struct chip *chip, uint8_t byte, struct findings *findings) {
     const bool shuts_down = (byte & RESET_SHUTDOWN) && is_running(chip);
-    if (shuts_down && chip->registers[REG_ENABLE] != 0) {
+    if (shuts_down && chip_registers(chip)[REG_ENABLE] != 0) {
         report_outputs_left_on(chip, findings);
     }
     if (shuts_down && chip_touch(chip, READING_SHUTDOWN_MEMORY)) {
@@ -94,16 +100,18 @@ static void write_reset(struct chip *chip, uint8_t byte, struct findings *findin
 
 static bool is_dropped(struct chip *chip, uint32_t address, uint8_t value,
                        struct findings *findings) {
-    if (is_running(chip) || value == chip->registers[address]) {
+    if (is_running(chip) || value == chip_registers(chip)[address]) {
         return false;
     }
-    chip_assume(chip, findings, READING_SHUTDOWN_WRITES, chip->now_ns,
+    chip_assume(chip, findings, READING_SHUTDOWN_WRITES, chip->device.now_ns,
                 "write 00 to register 00 first", "Register %02X was written in shutdown", address);
     return chip_reads_otherwise(chip, READING_SHUTDOWN_WRITES);
 }
 
 // Figure 2 shows an address before each value; drivers send bursts.
-static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
+static void write_byte(struct device *device, uint32_t index, uint8_t byte,
+                       struct findings *findings) {
+    struct chip *chip = chip_of(device);
     if (index == 0 || (index % 2 == 0 && chip_touch(chip, READING_BURSTS))) {
         chip->pointer = byte;
         return;
@@ -132,7 +140,7 @@ static void power_on(struct chip *chip) {
 }
 
 static void warm_up(struct chip *chip) {
-    chip->registers[REG_RESET] = 0;
+    chip_registers(chip)[REG_RESET] = 0;
 }
 
 static void tick(struct chip *chip, uint64_t *restrict pa_clocks, struct findings *findings) {
@@ -229,7 +237,7 @@ static void report_outputs_left_on(const struct chip *chip, struct findings *fin
                 "The chip was shut down while register 01 was %02X. "
                 "The datasheet wants the outputs disabled first: write 00 to register 01, "
                 "then 01 to register 00.",
-                chip->registers[REG_ENABLE]);
+                chip_registers(chip)[REG_ENABLE]);
 }
 
 static void report_dropped(const struct chip *chip, uint32_t address, struct findings *findings) {
@@ -244,11 +252,11 @@ static double full_scale_ma(const struct chip *chip) {
 }
 
 static void explain(const struct chip *chip, uint32_t led, struct led_story *story) {
-    const uint8_t level = chip->registers[REG_LEVEL + led];
+    const uint8_t level = chip_registers(chip)[REG_LEVEL + led];
     text_format(story->pins, sizeof story->pins, "OUT%u", led);
     text_format(story->source, sizeof story->source, "register %02X = %02X (gain %u %%)",
                 REG_LEVEL + led, level, gain_pct(level));
-    story->written_ns = chip->written_ns[REG_LEVEL + led];
+    story->written_ns = chip_written_ns(chip)[REG_LEVEL + led];
     story->wanted = level > 0;
     story->darkness = DARK_BLOCKED;
     if (!is_running(chip)) {
@@ -296,10 +304,25 @@ static const struct register_row registers[] = {
      .fields = {{.name = "fixbrit", .shift = 0, .width = 7, .say = say_level}}},
 };
 
+static const struct reading readings[] = {
+    [READING_BURSTS] = {"bursts",
+                        {"step", "pairs"},
+                        {"further bytes go to the next registers",
+                         "each value has an address before it"}},
+    [READING_SHUTDOWN_WRITES] = {"shutdown_writes",
+                                 {"kept", "dropped"},
+                                 {"writes work in shutdown",
+                                  "in shutdown only register 00 can be written"}},
+    [READING_SHUTDOWN_MEMORY] = {"shutdown_memory",
+                                 {"kept", "lost"},
+                                 {"registers keep their values through shutdown",
+                                  "shutdown resets the other registers"}},
+};
+
 static const struct chip_for_bus et6037_for_bus = {
     .power_on = power_on,
     .warm_up = warm_up,
-    .write = write_byte,
+
     .judge_write = chip_model_judge_registers,
 };
 
@@ -322,12 +345,15 @@ static const struct chip_for_people et6037_for_people = {
 };
 
 const struct chip_model et6037_model = {
-    .type = "et6037",
-    .summary = "18 current sinks, no scan",
-    .bus = BUS_I2C,
+    .device = {.type = "et6037",
+               .summary = "18 current sinks, no scan",
+               .bus = BUS_I2C,
+               .timing = {{I2C_FAST_MODE_LIMITS}},
+               .state_size = sizeof(struct sinks),
+               .write = write_byte},
     .addresses = {0x23, 0x27, 0x25, 0x26},
     .options = OPTION_REXT,
-    .readings = BIT(READING_BURSTS) | BIT(READING_SHUTDOWN_WRITES) | BIT(READING_SHUTDOWN_MEMORY),
+    .readings = {readings, COUNT_OF(readings)},
     .ratings = {.least_mv = 2700,
                 .most_mv = 5500,
                 .absolute_mv = 6000,

@@ -1,14 +1,25 @@
 #include "chips/led/model.h"
 
+#include <string.h>
+
 const char *const strap_names[] = {"gnd", "vdd", "scl", "sda", NULL};
 
 int32_t chip_model_find(const char *type) {
     for (int32_t i = 0; chip_models[i] != NULL; i++) {
-        if (text_equal_nocase(type, chip_models[i]->type)) {
+        if (text_equal_nocase(type, chip_models[i]->device.type)) {
             return i;
         }
     }
     return -1;
+}
+
+int32_t chip_model_find_reading(const struct chip_model *model, const char *key) {
+    for (uint32_t i = 0; i < model->readings.count; i++) {
+        if (strcmp(key, model->readings.items[i].key) == 0) {
+            return (int32_t)i;
+        }
+    }
+    return NO_READING;
 }
 
 uint32_t chip_model_pin_count(const struct chip_model *model) {
@@ -36,7 +47,7 @@ struct short_text chip_model_pin_name(const struct chip_model *model, uint32_t p
 struct traffic chip_model_judge_registers(const struct chip_model *model, const uint8_t *bytes,
                                           size_t count) {
     const struct register_row *row = count > 0 ? register_find(&model->registers, bytes[0]) : NULL;
-    if (count == 0 || (count == 1 && row != NULL && model->for_bus->read != NULL)) {
+    if (count == 0 || (count == 1 && row != NULL && model->device.read != NULL)) {
         return (struct traffic){.kind = TRAFFIC_NEUTRAL};
     }
     if (count == 1 || row == NULL) {

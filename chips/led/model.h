@@ -1,16 +1,18 @@
-// What a chip model provides. docs/adding-a-chip.md walks through it.
+// What the model of an LED driver provides, beside what every device does. docs/adding-a-chip.md
+// walks through it.
 #ifndef ETSIM_CHIPS_LED_MODEL_H
 #define ETSIM_CHIPS_LED_MODEL_H
 
-#include "bus/lines.h"
+#include "chips/device.h"
 #include "chips/led/readings.h"
 #include "chips/registers.h"
 
 struct chip;
 struct chip_model;
-struct findings;
 
-enum { CHIP_LEDS_MAX = 120, CHIP_OUTPUTS_MAX = 24, CHIP_PIN_GROUPS_MAX = 4, CHIP_PACKAGES_MAX = 3 };
+// On a board, for all chips together.
+enum { LEDS_MAX = 4096 };
+enum { CHIP_PIN_GROUPS_MAX = 4, CHIP_PACKAGES_MAX = 3 };
 
 #define PA_PER_MA UINT64_C(1000000000)
 #define PA_PER_UA UINT64_C(1000000)
@@ -32,7 +34,8 @@ struct led_output {
     uint32_t led;
 };
 
-// Pins `name` + number, or just `name` when there is one. Their levels are consecutive bits.
+// Pins `name` + number, or just `name` when there is one. Their levels are consecutive bits,
+// 64 in all.
 struct pin_group {
     const char *name;
     uint8_t first_number;
@@ -90,23 +93,16 @@ struct ratings {
     struct package packages[CHIP_PACKAGES_MAX];
 };
 
-// What the bus asks of a chip.
+// How it starts, and how its traffic is judged.
 struct chip_for_bus {
     // The registers already hold their reset values and the private state is zero.
     void (*power_on)(struct chip *chip);
     // Makes it awake, cleared and displaying, for captures that begin after start-up.
     void (*warm_up)(struct chip *chip);
-    // Byte number `index` of an I2C write or an STB frame.
-    void (*write)(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings);
     struct traffic (*judge_write)(const struct chip_model *model, const uint8_t *bytes,
                                   size_t count);
 
-    // The rest may be NULL.
-    uint8_t (*read)(struct chip *chip, struct findings *findings);
-    // A write or frame has ended, after `count` whole bytes and `stray_bits` more.
-    void (*end_write)(struct chip *chip, uint32_t count, uint32_t stray_bits,
-                      struct findings *findings);
-    // Raises what only the whole run shows, for the finding codes in `codes`.
+    // May be NULL. // Raises what only the whole run shows, for the finding codes in `codes`.
     void (*conclude)(struct chip *chip, uint64_t codes, struct findings *findings);
 };
 
@@ -119,7 +115,7 @@ struct chip_for_time {
     // The same as `clocks` ticks, by arithmetic, through chip_add_charge().
     void (*advance)(struct chip *chip, uint64_t clocks, struct findings *findings);
 
-    // The currents in this cycle, at most CHIP_OUTPUTS_MAX. Those of one LED add up.
+    // The currents in this cycle, in no more entries than it has LEDs. Those of one LED add up.
     size_t (*outputs)(const struct chip *chip, struct led_output *outputs);
     uint64_t (*pin_levels)(const struct chip *chip);
     // No pin changes by itself in fewer clocks than this (1 or more).
@@ -135,18 +131,22 @@ struct chip_for_time {
     uint64_t (*clocks_to_latch)(const struct chip *chip);
     // NULL if it has no shutdown.
     bool (*is_awake)(const struct chip *chip);
+};
 
-    // The rest are NULL unless it animates by itself. The first stops that for good.
+// For a chip that changes its picture by itself. It has all of these.
+struct chip_animation {
+    // Stops the animation for good.
     void (*freeze)(struct chip *chip);
-    uint64_t (*clocks_to_animation_step)(const struct chip *chip);
+    uint64_t (*clocks_to_step)(const struct chip *chip);
     // Until IRQ or SYNCLK may change, or the animation starts over.
     uint64_t (*clocks_to_turn)(const struct chip *chip);
     // Until an LED's average over a frame steps into this range, or with `inside` false to a value
     // outside it. It need not look past the next turn.
     uint64_t (*clocks_to_current)(const struct chip *chip, uint32_t led, double least_ma,
                                   double most_ma, bool inside);
-    // The same at two moments from which these LEDs, and IRQ, will do the same.
-    uint64_t (*animation_fingerprint)(const struct chip *chip, uint128 leds);
+    // The same at two moments from which IRQ, and the LEDs that are true in `leds`, will
+    // do the same.
+    uint64_t (*fingerprint)(const struct chip *chip, const bool *leds);
     bool (*irq)(const struct chip *chip);
     // Whether SYNCLK runs, and for at least how many clocks (1 or more) that stays so.
     bool (*sync_clock)(const struct chip *chip, uint64_t *clocks);
@@ -171,20 +171,18 @@ struct chip_for_people {
 };
 
 struct chip_model {
-    const char *type;
-    const char *summary;
-    enum bus_kind bus;
+    struct device_model device;
     uint8_t addresses[STRAP_COUNT]; // 0: not a strap of this chip
-    bool needs_data_hold;
+
     uint32_t options;
-    uint32_t readings; // a bit for each that it has
+    struct reading_list readings;
     struct ratings ratings;
     uint32_t clock_hz;
     uint8_t tolerance_pct; // of the oscillator
-    uint8_t led_count;
+    uint16_t led_count;
     uint8_t first_led;
-    uint8_t leds_per_row; // consecutive numbers that share a GRID or an OUT
-    uint8_t rgb_stride;   // from the red LED of a pixel to its green one
+    uint16_t leds_per_row; // consecutive numbers that share a GRID or an OUT
+    uint16_t rgb_stride;   // from the red LED of a pixel to its green one
     enum default_look look;
     uint32_t color;
     struct register_map registers;
@@ -193,6 +191,7 @@ struct chip_model {
     const struct chip_for_bus *for_bus;
     const struct chip_for_time *for_time;
     const struct chip_for_people *for_people;
+    const struct chip_animation *animation; // or NULL
 };
 
 // Ends with NULL.
@@ -201,6 +200,8 @@ extern const char *const strap_names[];
 
 // The index in chip_models of a type name in any letter case, or -1.
 int32_t chip_model_find(const char *type);
+// The index of the reading with this key, or NO_READING.
+int32_t chip_model_find_reading(const struct chip_model *model, const char *key);
 uint32_t chip_model_pin_count(const struct chip_model *model);
 struct short_text chip_model_pin_name(const struct chip_model *model, uint32_t pin);
 // judge_write for a chip whose writes are a register address and values.

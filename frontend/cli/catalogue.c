@@ -1,6 +1,7 @@
 // `etsim chips` and `etsim init`, both read from the chips' own tables.
 #include "bus/base/files.h"
 #include "bus/base/resources.h"
+#include "bus/protocols/protocol.h"
 #include "frontend/cli/commands.h"
 #include "frontend/pictures/terminal.h"
 
@@ -15,13 +16,14 @@ static const struct chip_model *find_model(const char *type, struct error *error
     struct text text = TEXT_IN(error->text);
     text_add(&text, "unknown chip \"%s\"; use one of:", type);
     for (size_t i = 0; chip_models[i] != NULL; i++) {
-        text_add(&text, " %s", chip_models[i]->type);
+        text_add(&text, " %s", chip_models[i]->device.type);
     }
     return NULL;
 }
 
 static void print_summary(const struct chip_model *model) {
-    printf("%-9s%-40s%s", model->type, model->summary, model->bus == BUS_I2C ? "I2C" : "3-wire");
+    printf("%-9s%-40s%s", model->device.type, model->device.summary,
+           protocols[model->device.bus].name);
     for (size_t strap = 0; strap < STRAP_COUNT && model->addresses[strap] != 0; strap++) {
         printf("%s 0x%02X (%s)", strap > 0 ? "," : "", model->addresses[strap], strap_names[strap]);
     }
@@ -75,10 +77,10 @@ enum exit_status command_chips(const struct options *options, struct error *erro
     print_summary(model);
     printf("LEDs %u to %u%s\n\nOptions, with their defaults:\n", model->first_led,
            model->first_led + model->led_count - 1U,
-           model->for_bus->read == NULL ? "; write-only" : "");
+           model->device.read == NULL ? "; write-only" : "");
     for (const struct chip_key *key = chip_keys; key->name != NULL; key++) {
         if (!(key->option & ~model->options) &&
-            (model->bus == BUS_I2C || strcmp(key->name, "addr_pin") != 0)) {
+            (model->device.bus == BUS_I2C || strcmp(key->name, "addr_pin") != 0)) {
             printf("  %-21s%s\n", key->name, key->meaning);
         }
     }
@@ -91,8 +93,8 @@ enum exit_status command_chips(const struct options *options, struct error *erro
          "\n"
          "Readings of the datasheet, which are options too; "
          "the first of each is the default:");
-    for (uint32_t rest = model->readings; rest != 0; rest &= rest - 1) {
-        const struct reading_form *form = &reading_forms[__builtin_ctz(rest)];
+    for (const struct reading *form = model->readings.items;
+         form < model->readings.items + model->readings.count; form++) {
         for (size_t i = 0; form->values[i] != NULL; i++) {
             printf("  %-21s%-12s%s\n", i == 0 ? form->key : "", form->values[i], form->meanings[i]);
         }
@@ -107,14 +109,14 @@ enum exit_status command_chips(const struct options *options, struct error *erro
 // A chip that has no first scenario of its own gets one that only names it.
 static void put_first_scenario(FILE *file, const struct chip_model *model) {
     char path[64];
-    text_format(path, sizeof path, "scenarios/first/%s.json", model->type);
+    text_format(path, sizeof path, "scenarios/first/%s.json", model->device.type);
     if (resource_text(path) != NULL) {
         fputs(resource_text(path), file);
         return;
     }
     const char *other = resource_text("scenarios/first/other.template");
     const char *gap = strstr(other, "TYPE");
-    fprintf(file, "%.*s%s%s", (int)(gap - other), other, model->type, gap + strlen("TYPE"));
+    fprintf(file, "%.*s%s%s", (int)(gap - other), other, model->device.type, gap + strlen("TYPE"));
 }
 
 enum exit_status command_init(const struct options *options, struct error *error) {
@@ -125,7 +127,7 @@ enum exit_status command_init(const struct options *options, struct error *error
         return EXIT_REFUSED;
     }
     text_format(path, sizeof path, options->operand_count > 1 ? "%s" : "%s.json",
-                options->operand_count > 1 ? options->operands[1] : model->type);
+                options->operand_count > 1 ? options->operands[1] : model->device.type);
     if (files_exist(path)) {
         error_set(error, "%s is already there, and is not written over; give another name", path);
         return EXIT_REFUSED;

@@ -100,9 +100,7 @@ static bool take(void *context, const struct sample *samples, size_t count, uint
     }
     for (size_t i = 0; i < count && decoding->board.chip_count > 0; i++) {
         decoder_take(&decoding->decoder, &samples[i], 1, unseen);
-        board_apply(&decoding->board,
-                    &(struct board_input){samples[i].t_ns, (uint32_t)samples[i].levels,
-                                          unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
+        replay_apply(&decoding->board, samples[i].t_ns, (uint32_t)samples[i].levels, unseen != 0);
     }
     return !ferror(stdout);
 }
@@ -137,7 +135,7 @@ static bool open_capture(struct decoding *decoding, struct error *error) {
                      "(--rate gives the real one)");
     }
     board_init(&decoding->board, &decoding->setup.board);
-    board_apply(&decoding->board, &(struct board_input){0, UINT32_MAX, INPUT_CAPTURE_BEGIN, 0});
+    board_tell(&decoding->board, INPUT_CAPTURE_BEGIN, UINT32_MAX);
     return decoder_open(&decoding->decoder, lines_strobe_count(&replay->lines), on_message,
                         decoding) ||
            fail(error, "out of memory");

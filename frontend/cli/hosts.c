@@ -1,7 +1,7 @@
 #include "frontend/cli/hosts.h"
 
-#include "sim/firmware/cortex_m/host.h"
 #include "sim/firmware/avr/host.h"
+#include "sim/firmware/cortex_m/host.h"
 #include "sim/firmware/gdb.h"
 #include "sim/firmware/linux/host.h"
 #include "sim/firmware/probe.h"
@@ -13,11 +13,7 @@ static firmware_starter *const starters[] = {[FIRMWARE_AVR] = avr_host_start,
 static bool is_wired(const struct wiring *wiring, const struct board_config *board) {
     bool wired = board->chip_count > 0;
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        const int32_t *pins = wiring->pins;
-        wired &= chip_models[board->chips[i].type]->bus == BUS_I2C
-                     ? pins[LINE_SCL] != NO_PIN && pins[LINE_SDA] != NO_PIN
-                     : pins[LINE_CLK] != NO_PIN && pins[LINE_DIN] != NO_PIN &&
-                           pins[board_config_strobe(board, i)] != NO_PIN;
+        wired &= (board_config_nets(board, i) & ~wiring->connected) == 0;
     }
     return wired;
 }

@@ -30,13 +30,12 @@ static bool write_diff(const struct running *running, const struct failure *fail
                        char path[PATH_SIZE], struct error *error) {
     const struct comparison *comparison = failure->comparison;
     const struct board *board = &running->session->board;
-    struct light differs[BOARD_CHIPS_MAX];
-    for (uint32_t i = 0; i < board->chip_count; i++) {
-        for (size_t led = 0; led < CHIP_LEDS_MAX; led++) {
-            differs[i].ma[led] =
-                comparison->actual[i].ma[led] != comparison->expected[i].ma[led]
-                    ? chip_model(&board->chips[i])->for_people->full_scale_ma(&board->chips[i])
-                    : 0;
+    struct light differs;
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        const double full_ma = chip_model(chip)->for_people->full_scale_ma(chip);
+        for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+            const uint32_t at = chip->led_offset + led;
+            differs.ma[at] = comparison->actual.ma[at] != comparison->expected.ma[at] ? full_ma : 0;
         }
     }
     char name[200];
@@ -49,12 +48,13 @@ static bool write_diff(const struct running *running, const struct failure *fail
                 name + strspn(name, "_"), corners[running->job->corner], running->run.failures);
     os_make_folder(running->options->diff);
     struct output output;
-    const bool ok = output_open(&output, path, error) &&
-                    png_file_write_panels(
-                        output.file, &running->session->setup->panel, board,
-                        (const struct light *[]){comparison->expected, comparison->actual, differs},
-                        (const char *[]){"expected", "actual", "differs"}, 3, DIFF_WIDTH, error) &&
-                    output_commit(&output, error);
+    const bool ok =
+        output_open(&output, path, error) &&
+        png_file_write_panels(
+            output.file, &running->session->setup->panel, board,
+            (const struct light *[]){&comparison->expected, &comparison->actual, &differs},
+            (const char *[]){"expected", "actual", "differs"}, 3, DIFF_WIDTH, error) &&
+        output_commit(&output, error);
     output_abandon(&output);
     return ok;
 }
@@ -151,7 +151,7 @@ static bool repeat(void *context, struct session *other, struct text *failure,
     error_set(error, "out of memory");
     if (ok) {
         *scenario = *first->scenario;
-        scenario->setup = *other->setup;
+        setup_copy(&scenario->setup, other->setup);
         running->options = other->options;
         running->session = other;
         running->run.scenario = scenario;

@@ -10,12 +10,12 @@ static const float DIMMEST = 0.13F;
 
 enum { COLOR_CARRIER = 0x101217, COLOR_LENS = 0x1C1E24 };
 
-uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const struct light *light) {
+uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const double *ma) {
     const double full_ma = chip_model(chip)->for_people->full_scale_ma(chip);
     float shares[3] = {0};
     float most = 0;
     for (size_t i = 0; i < lamp->led_count; i++) {
-        shares[i] = (float)(light->ma[lamp->leds[i]] / full_ma);
+        shares[i] = (float)(ma[lamp->leds[i]] / full_ma);
         most = fmaxf(most, shares[i]);
     }
     if (most <= 0) {
@@ -160,7 +160,7 @@ static void draw_lamp(struct led_painter *painter, struct canvas *canvas,
 }
 
 void leds_draw(struct led_painter *painter, struct canvas *canvas, struct rect area,
-               const struct panel *panel, const struct board *board, const struct light *lights) {
+               const struct panel *panel, const struct board *board, const struct light *light) {
     const struct rect clip = canvas->clip;
     const float scale = fmaxf(0.01F, fminf((float)area.width / (panel->width + 2 * MARGIN),
                                            (float)area.height / (panel->height + 2 * MARGIN)));
@@ -188,8 +188,10 @@ void leds_draw(struct led_painter *painter, struct canvas *canvas, struct rect a
             for (const struct lamp *lamp = layout->lamps; lamp < layout->lamps + layout->lamp_count;
                  lamp++) {
                 if (lamp->led_count > 0) {
-                    draw_lamp(painter, canvas, layout, lamp,
-                              leds_color(lamp, &board->chips[i], &lights[i]), pass == 0);
+                    draw_lamp(
+                        painter, canvas, layout, lamp,
+                        leds_color(lamp, &board->chips[i], light->ma + board->chips[i].led_offset),
+                        pass == 0);
                 }
             }
             draw_label(painter, canvas, layout->x + layout->width / 2,

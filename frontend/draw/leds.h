@@ -24,10 +24,10 @@ struct led_painter {
 };
 
 // How bright a lamp looks, as a colour; 0 when it is dark.
-uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const struct light *light);
+uint32_t leds_color(const struct lamp *lamp, const struct chip *chip, const double *ma);
 // Fits the panel into `area`.
 void leds_draw(struct led_painter *painter, struct canvas *canvas, struct rect area,
-               const struct panel *panel, const struct board *board, const struct light *lights);
+               const struct panel *panel, const struct board *board, const struct light *light);
 // Where a lamp was last drawn.
 struct rect leds_place(const struct led_painter *painter, const struct layout *layout,
                        const struct lamp *lamp);

@@ -21,7 +21,7 @@ static void collect_chip(struct plot *plot, uint32_t index, const struct playbac
     const struct board *board = &head->board;
     const struct chip *chip = &board->chips[index];
     for (uint32_t point = 0; point < PLOT_POINTS; point++) {
-        struct light lights[BOARD_CHIPS_MAX];
+        struct light light;
         struct light_mark mark;
         const uint64_t t_ns = time_of_point(plot, point);
         const uint64_t before_ns = board->now_ns;
@@ -36,16 +36,16 @@ static void collect_chip(struct plot *plot, uint32_t index, const struct playbac
             playback_seek(playback, head, t_ns);
         }
         if (frames >= 2 && board->now_ns > before_ns) {
-            light_since(chip, &mark, &lights[index]);
+            light_since(chip, &mark, light.ma + chip->led_offset);
             plot->is_averaged = true;
         } else {
-            exposure_take(&head->cursor, board, light_frame_ns(chip), scratch, lights);
+            exposure_take(&head->cursor, board, light_frame_ns(chip), scratch, &light);
         }
         for (struct series *series = plot->series; series < plot->series + plot->count; series++) {
             struct led_story story;
             if (series->chip == index) {
                 chip_explain(chip, series->led, &story);
-                series->ma[point] = (float)lights[index].ma[series->led];
+                series->ma[point] = (float)light.ma[chip->led_offset + series->led];
                 series->frames[point] = (int8_t)story.frame;
             }
         }

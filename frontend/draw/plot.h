@@ -5,6 +5,8 @@
 #include "frontend/draw/font.h"
 #include "sim/recording/playback.h"
 
+#include <stdio.h>
+
 enum { PLOT_POINTS = 800, PLOT_SERIES_MAX = 8 };
 
 struct series {

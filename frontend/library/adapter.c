@@ -81,9 +81,9 @@ void etsim_note_dropped(etsim_board *board, uint8_t address, size_t sent, size_t
                         const char *why) {
     struct board *wires = library_wires(board);
     if (wires != NULL) {
-        findings_raise(
-            &wires->findings, (struct finding_key){FINDING_DROPPED_BYTES, OF_FIRMWARE, 0, false},
-            wires->now_ns, 1, "Only %zu of the %zu bytes for address 0x%02X went over the bus: %s.",
-            sent, wanted, address, why);
+        board_report(wires, (struct finding_key){FINDING_DROPPED_BYTES, OF_FIRMWARE, 0, false},
+                     wires->now_ns,
+                     "Only %zu of the %zu bytes for address 0x%02X went over the bus: %s.", sent,
+                     wanted, address, why);
     }
 }

@@ -80,6 +80,8 @@ etsim_i2c_result etsim_i2c_write_read(etsim_board *board, uint8_t address, const
 etsim_i2c_result etsim_i2c_message(etsim_board *board, uint8_t address, const uint8_t *written,
                                    uint8_t *read, size_t count, bool stop);
 void etsim_i2c_set_hz(etsim_board *board, uint32_t hz);
+/* The transfers above go to this bus from now on. It is 1 at first. False unless it is 1 to 8. */
+bool etsim_i2c_use_bus(etsim_board *board, unsigned bus);
 
 /* One STB frame. False if `chip` is not on the 3-wire bus. */
 bool etsim_three_wire(etsim_board *board, size_t chip, const uint8_t *bytes, size_t count);

@@ -30,6 +30,7 @@ struct etsim_board {
     struct results results;
     struct session *session; // NULL on the stand-in for a board that is not open yet
     struct pins pins;
+    uint32_t i2c_bus_number;
     bool minds_pin_modes;
     uint8_t unset_changes[PIN_COUNT]; // of each pin while it had no mode
     bool written[PIN_COUNT];
@@ -41,7 +42,7 @@ struct etsim_board {
     _Alignas(max_align_t) uint8_t adapter_state[ETSIM_ADAPTER_STATE_SIZE];
     bool window_closed;
     bool exits_when_over;
-    char digits[2 * CHIP_LEDS_MAX];
+    char digits[DIGITS_TEXT_SIZE];
     struct board concluded; // a copy, for asking what the findings would be
 };
 

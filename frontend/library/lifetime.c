@@ -113,8 +113,9 @@ void library_report_no_traffic(const etsim_board *board, struct board *wires) {
     for (size_t pin = 0; pin < PIN_COUNT; pin++) {
         uses_pins |= board->pins.history[pin].edges + board->pins.history[pin].idle_writes > 0;
     }
-    watch_conclude(wires, FINDINGS_SO_FAR);
-    if (board->exits_when_over || (wires->watch.reached == 0 && (wires->now_ns > 0 || uses_pins))) {
+    board_conclude(wires, FINDINGS_SO_FAR);
+    if (board->exits_when_over ||
+        (wires->checks.reached == 0 && (wires->now_ns > 0 || uses_pins))) {
         no_traffic_report(wires, uses_pins ? &board->pins : NULL);
     }
 }

@@ -9,6 +9,16 @@ static struct pin *pin_at(etsim_board *board, int pin) {
     return pin >= 0 && pin < PIN_COUNT ? &board->pins.pins[pin] : NULL;
 }
 
+// A bit for each chip on the bus that this wire belongs to.
+static uint32_t chips_beside(const struct board *wires, uint32_t wire) {
+    for (const struct bus *bus = wires->buses; bus < wires->buses + COUNT_OF(wires->buses); bus++) {
+        if (bus->nets & BIT64(wire)) {
+            return bus->chips;
+        }
+    }
+    return 0;
+}
+
 bool etsim_wire(etsim_board *board, const char *wires, etsim_error *error) {
     struct error cause;
     if (!wiring_parse(&board->pins.wiring, wires, &cause)) {
@@ -23,9 +33,8 @@ void etsim_wire_by_default(etsim_board *board, int line, int pin) {
     if (line >= 0 && line < LINE_COUNT && pin_at(board, pin) != NULL &&
         !early_keeps(board, (struct early_call){EARLY_DEFAULT_WIRE, line, (uint64_t)pin}) &&
         wiring->pins[line] == NO_PIN && wiring_find(wiring, pin) == WIRE_COUNT &&
-        (line <= LINE_SDA ? board->pins.board->i2c_chips : board->pins.board->three_wire_chips) !=
-            0) {
-        wiring->pins[line] = pin;
+        chips_beside(board->pins.board, (uint32_t)line) != 0) {
+        wiring_connect(wiring, (uint32_t)line, pin);
     }
 }
 
@@ -64,16 +73,16 @@ void etsim_mind_pin_modes(etsim_board *board) {
 static void note_unset(etsim_board *board, int pin) {
     const uint32_t line = wiring_find(&board->pins.wiring, pin);
     struct board *wires = board->pins.board;
-    const uint32_t chips = line <= LINE_SDA ? wires->i2c_chips : wires->three_wire_chips;
-    if (line < LINE_COUNT && chips != 0 && board->unset_changes[pin] < UNSET_CHANGES_NOTED &&
+    const uint32_t chips = chips_beside(wires, line);
+    if (chips != 0 && board->unset_changes[pin] < UNSET_CHANGES_NOTED &&
         ++board->unset_changes[pin] == UNSET_CHANGES_NOTED) {
-        findings_raise(
-            &wires->findings,
+        board_report(
+            wires,
             (struct finding_key){FINDING_UNCONFIGURED_PIN, (uint8_t)__builtin_ctz(chips), 0, false},
-            wires->now_ns, 1,
+            wires->now_ns,
             "%s (%s) is written, but was never given a mode. etsim lets it drive; "
             "on a real processor it is an input until HAL_GPIO_Init() makes it an output.",
-            wiring_pin_name(pin).text, line_name(line).text);
+            wiring_pin_name(pin).text, net_name(line).text);
     }
 }
 

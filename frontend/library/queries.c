@@ -12,41 +12,41 @@ static const struct chip *chip_at(etsim_board *board, size_t index) {
     return index < inner->chip_count ? &inner->chips[index] : NULL;
 }
 
-static double pick(const struct chip *chip, const struct light *light, unsigned led) {
+static double pick(const struct chip *chip, const double *ma, unsigned led) {
     const uint32_t index = led - chip_model(chip)->first_led;
-    return index < chip_model(chip)->led_count ? light->ma[index] : (double)NAN;
+    return index < chip_model(chip)->led_count ? ma[index] : (double)NAN;
 }
 
 double etsim_led_ma(etsim_board *board, size_t chip, unsigned led) {
     const struct chip *found = chip_at(board, chip);
-    struct light light;
+    double ma[LEDS_MAX];
     if (found == NULL) {
         return NAN;
     }
-    light_of_frame(found, &light);
-    return pick(found, &light, led);
+    light_of_frame(found, ma);
+    return pick(found, ma, led);
 }
 
 double etsim_measure_ma(etsim_board *board, size_t chip, unsigned led, uint64_t ns) {
     const struct chip *found = chip_at(board, chip);
     struct light_mark mark;
-    struct light light;
+    double ma[LEDS_MAX];
     if (found == NULL || ns == 0) {
         return etsim_led_ma(board, chip, led);
     }
     light_mark(found, &mark);
     etsim_wait(board, ns);
-    light_since(chip_at(board, chip), &mark, &light);
-    return pick(found, &light, led);
+    light_since(chip_at(board, chip), &mark, ma);
+    return pick(found, ma, led);
 }
 
 const char *etsim_text(etsim_board *board, size_t chip) {
     const struct chip *found = chip_at(board, chip);
     struct text text = TEXT_IN(board->digits);
-    struct light light;
+    double ma[LEDS_MAX];
     if (found != NULL && board->setup.panel.layouts[chip].kind == LAYOUT_DIGITS) {
-        light_of_frame(found, &light);
-        layout_read_digits(&board->setup.panel.layouts[chip], &light, &text);
+        light_of_frame(found, ma);
+        layout_read_digits(&board->setup.panel.layouts[chip], ma, &text);
     }
     return board->digits;
 }
@@ -59,7 +59,7 @@ bool etsim_irq(etsim_board *board, size_t chip) {
 // On a copy, so that asking changes nothing.
 static const struct findings *conclude(etsim_board *board) {
     board_copy(&board->concluded, library_wires(board));
-    watch_conclude(&board->concluded, ALL_FINDINGS);
+    board_conclude(&board->concluded, ALL_FINDINGS);
     return &board->concluded.findings;
 }
 

@@ -52,7 +52,7 @@ static void pass(etsim_board *board, uint64_t ns, bool ends_at_interrupt) {
         const uint64_t pause_ns =
             min_u64(interrupt_next_ns(board),
                     watched ? wires->now_ns + VIEW_SLICE_MS * NS_PER_MS : TIME_NEVER);
-        board_drive(wires, min_u64(end_ns, pause_ns), 0, 0);
+        board_wait(wires, min_u64(end_ns, pause_ns));
         library_keep_pace(board);
     } while (wires->now_ns < end_ns &&
              !(ends_at_interrupt && board->interrupt.count != interrupts));

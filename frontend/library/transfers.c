@@ -1,5 +1,6 @@
 // Driving a board: transfers, pins, power and snapshots.
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
+#include "bus/protocols/three_wire/controller.h"
 #include "frontend/library/library.h"
 
 #include <stdlib.h>
@@ -24,8 +25,8 @@ etsim_i2c_result etsim_i2c_message(etsim_board *board, uint8_t address, const ui
     }
     board->depth++;
     struct controller controller =
-        controller_make(board_port(library_wires(board)), BUS_I2C, (uint32_t)board->options.i2c_hz,
-                        etsim_now_ns(board));
+        controller_make(board_port(library_wires(board), board->i2c_bus_number), BUS_I2C,
+                        (uint32_t)board->options.i2c_hz, etsim_now_ns(board));
     const enum i2c_result result =
         i2c_send_part(&controller, &(struct i2c_part){address & 0x7F, written, read, count});
     if (stop || result != I2C_DONE) {
@@ -56,14 +57,25 @@ void etsim_i2c_set_hz(etsim_board *board, uint32_t hz) {
     board->options.i2c_hz = max_u64(1, min_u64(hz, CONTROLLER_MAX_HZ));
 }
 
-bool etsim_three_wire(etsim_board *board, size_t chip, const uint8_t *bytes, size_t count) {
-    struct board *wires = library_wires(board);
-    if (chip >= wires->chip_count || !(wires->three_wire_chips & BIT(chip))) {
+bool etsim_i2c_use_bus(etsim_board *board, unsigned bus) {
+    if (bus < 1 || bus > BUSES_MAX) {
         return false;
     }
-    struct controller controller = controller_make(
-        board_port(wires), BUS_THREE_WIRE, (uint32_t)board->options.three_wire_hz, wires->now_ns);
-    three_wire_frame(&controller, wires->chips[chip].three_wire.strobe, bytes, count);
+    library_wires(board);
+    board->i2c_bus_number = bus - 1;
+    return true;
+}
+
+bool etsim_three_wire(etsim_board *board, size_t chip, const uint8_t *bytes, size_t count) {
+    struct board *wires = library_wires(board);
+    if (chip >= wires->chip_count ||
+        chip_model(&wires->chips[chip])->device.bus != BUS_THREE_WIRE) {
+        return false;
+    }
+    struct controller controller =
+        controller_make(board_port(wires, wires->chips[chip].device.bus_number), BUS_THREE_WIRE,
+                        (uint32_t)board->options.three_wire_hz, wires->now_ns);
+    three_wire_frame(&controller, wires->chips[chip].device.three_wire.strobe, bytes, count);
     library_keep_pace(board);
     return true;
 }
@@ -77,7 +89,7 @@ void etsim_set_line(etsim_board *board, int line, bool level) {
 
 bool etsim_get_line(etsim_board *board, int line) {
     return line < 0 || line >= LINE_COUNT || board->session == NULL ||
-           (library_wires(board)->lines & BIT(line));
+           (library_wires(board)->nets & BIT(line));
 }
 
 void etsim_set_power(etsim_board *board, size_t chip, bool on) {
@@ -104,7 +116,7 @@ bool etsim_restore(etsim_board *board, const etsim_snapshot *snapshot) {
     if (fits) {
         board_copy(to, &snapshot->board);
         memcpy(board->pins.pins, snapshot->pins.pins, sizeof board->pins.pins);
-        board->pins.low_lines = snapshot->pins.low_lines;
+        board->pins.low_nets = snapshot->pins.low_nets;
         session_restart(board->session);
     }
     return fits;

@@ -27,7 +27,8 @@ bool animation_fits_gif(uint64_t span_ns, uint32_t fps, struct error *error) {
 }
 
 void animation_expose(struct animation *animation, uint64_t frame) {
-    playback_seek(&animation->playback, &animation->head, animation->from_ns + time_of_index(frame, animation->fps));
-    exposure_take(&animation->head.cursor, &animation->head.board, NS_PER_S / animation->fps, &animation->scratch,
-                  animation->lights);
+    playback_seek(&animation->playback, &animation->head,
+                  animation->from_ns + time_of_index(frame, animation->fps));
+    exposure_take(&animation->head.cursor, &animation->head.board, NS_PER_S / animation->fps,
+                  &animation->scratch, &animation->light);
 }

@@ -4,6 +4,8 @@
 
 #include "sim/recording/playback.h"
 
+#include <stdio.h>
+
 struct animation {
     struct playback playback;
     const struct panel *panel;
@@ -12,7 +14,7 @@ struct animation {
 
     struct playhead head;
     struct board scratch;
-    struct light lights[BOARD_CHIPS_MAX];
+    struct light light;
 };
 
 bool animation_go_to(struct animation *animation, uint64_t t_ns, struct error *error);
@@ -22,12 +24,13 @@ uint64_t animation_frames_in(uint64_t span_ns, uint32_t fps);
 static inline uint64_t animation_frame_count(const struct animation *animation) {
     return animation_frames_in(animation->to_ns - animation->from_ns, animation->fps);
 }
-// Fills `lights`. Frames are taken in order, but any may be left out.
+// Fills `light`. Frames are taken in order, but any may be left out.
 void animation_expose(struct animation *animation, uint64_t frame);
 
 enum { GIF_FRAMES_MAX = 6000 };
 
 bool animation_fits_gif(uint64_t span_ns, uint32_t fps, struct error *error);
-bool animation_write_gif(struct animation *animation, FILE *file, int32_t width, struct error *error);
+bool animation_write_gif(struct animation *animation, FILE *file, int32_t width,
+                         struct error *error);
 
 #endif

@@ -22,7 +22,7 @@ static void draw_frame(struct studio *studio, uint64_t frame) {
     struct animation *animation = studio->animation;
     animation_expose(animation, frame);
     leds_draw(&studio->painter, &studio->canvas, studio->canvas.clip, animation->panel,
-              &animation->head.board, animation->lights);
+              &animation->head.board, &animation->light);
 }
 
 static int write_bytes(GifFileType *gif, const GifByteType *bytes, int count) {
@@ -105,15 +105,16 @@ static bool encode(struct studio *studio, FILE *file, struct error *error) {
     for (uint64_t frame = 0; ok && frame < frames; frame++) {
         draw_frame(studio, frame);
         palette_map(&studio->palette, &studio->canvas, studio->indexes);
-        ok = put_frame(
-            gif, studio,
-            (int32_t)((frame + 1) * TICKS_PER_S / animation->fps - frame * TICKS_PER_S / animation->fps));
+        ok = put_frame(gif, studio,
+                       (int32_t)((frame + 1) * TICKS_PER_S / animation->fps -
+                                 frame * TICKS_PER_S / animation->fps));
     }
     return (gif != NULL && EGifCloseFile(gif, NULL) && ok) ||
            fail(error, "cannot write the GIF; is the disk full?");
 }
 
-bool animation_write_gif(struct animation *animation, FILE *file, int32_t width, struct error *error) {
+bool animation_write_gif(struct animation *animation, FILE *file, int32_t width,
+                         struct error *error) {
     if (!animation_fits_gif(animation->to_ns - animation->from_ns, animation->fps, error)) {
         return false;
     }

@@ -77,12 +77,11 @@ struct sketch {
     bool color;
     const struct layout *layout;
     const struct chip *chip;
-    const struct light *light;
+    const double *ma;
 };
 
 static void put_colored(const struct sketch *sketch, const struct lamp *lamp, const char *text) {
-    const uint32_t color =
-        0x262626 + color_scale(leds_color(lamp, sketch->chip, sketch->light), 217);
+    const uint32_t color = 0x262626 + color_scale(leds_color(lamp, sketch->chip, sketch->ma), 217);
     char colored[48];
     text_format(colored, sizeof colored, "\033[38;2;%u;%u;%um%s\033[0m", color >> 16,
                 color >> 8 & 0xFF, color & 0xFF, text);
@@ -91,7 +90,7 @@ static void put_colored(const struct sketch *sketch, const struct lamp *lamp, co
 
 // Without colour, a pixel is its colour in hex, and an LED one of . - + # by its current.
 static void put_lamp(const struct sketch *sketch, const struct lamp *lamp) {
-    const double share = sketch->light->ma[lamp->leds[0]] /
+    const double share = sketch->ma[lamp->leds[0]] /
                          chip_model(sketch->chip)->for_people->full_scale_ma(sketch->chip);
     if (lamp->led_count == 0) {
         fputs("  ", sketch->file);
@@ -99,8 +98,8 @@ static void put_lamp(const struct sketch *sketch, const struct lamp *lamp) {
         put_colored(sketch, lamp, lamp->led_count == 3 ? "\u2588\u2588 " : "\u25CF ");
     } else if (lamp->led_count == 1) {
         fprintf(sketch->file, "%c ", ".-+#"[(share > 0) + (share > 0.05) + (share > 0.2)]);
-    } else if (lamp_is_lit(lamp, sketch->light)) {
-        fprintf(sketch->file, "%06X ", leds_color(lamp, sketch->chip, sketch->light));
+    } else if (lamp_is_lit(lamp, sketch->ma)) {
+        fprintf(sketch->file, "%06X ", leds_color(lamp, sketch->chip, sketch->ma));
     } else {
         fputs("...... ", sketch->file);
     }
@@ -118,7 +117,7 @@ static uint32_t draw_digits(const struct sketch *sketch) {
                     ? &sketch->layout->lamps[i / 4 * SEGMENTS_PER_DIGIT + (size_t)(segment - 'a')]
                     : NULL;
             const char stroke[] = {strokes[line][i % 4], '\0'};
-            if (lamp == NULL || !lamp_is_lit(lamp, sketch->light)) {
+            if (lamp == NULL || !lamp_is_lit(lamp, sketch->ma)) {
                 fputc(' ', sketch->file);
             } else if (sketch->color) {
                 put_colored(sketch, lamp, stroke);
@@ -143,11 +142,11 @@ static uint32_t draw_rows(const struct sketch *sketch) {
 }
 
 uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const struct board *board,
-                       const struct light *lights) {
+                       const struct light *light) {
     uint32_t lines = 0;
     for (uint32_t i = 0; i < board->chip_count; i++) {
         const struct sketch sketch = {file, color, &panel->layouts[i], &board->chips[i],
-                                      &lights[i]};
+                                      light->ma + board->chips[i].led_offset};
         terminal_print(file, "%s at %-12s\n", sketch.chip->config.id,
                        time_format_short(board->now_ns).text);
         lines += 1 + (sketch.layout->kind == LAYOUT_DIGITS ? draw_digits : draw_rows)(&sketch);
@@ -161,7 +160,7 @@ void terminal_animate(FILE *file, struct animation *animation) {
     for (uint64_t frame = moves ? 0 : frames / 2; frame < frames; frame++) {
         animation_expose(animation, frame);
         const uint32_t lines = terminal_draw(file, terminal_has_color(file), animation->panel,
-                                             &animation->head.board, animation->lights);
+                                             &animation->head.board, &animation->light);
         if (!moves || frame + 1 == frames) {
             return;
         }

@@ -15,7 +15,7 @@ void terminal_complain(const char *text);
 
 // Returns how many lines it took.
 uint32_t terminal_draw(FILE *file, bool color, const struct panel *panel, const struct board *board,
-                       const struct light *lights);
+                       const struct light *light);
 void terminal_print_findings(FILE *file, const struct board *board, uint64_t hidden_codes);
 // In real time. In a pipe it shows only the middle frame.
 void terminal_animate(FILE *file, struct animation *animation);

@@ -7,7 +7,8 @@
 
 struct trial {
     struct session *first;
-    enum reading reading;
+    const struct reading *form;
+    uint32_t reading;
     uint8_t value;
     uint32_t chips; // a bit for each that it is tried on
     struct options options;
@@ -15,19 +16,19 @@ struct trial {
     struct playhead head;
 };
 
-static void choose(const struct trial *trial, struct chip_config *chip) {
-    chip->readings[trial->reading] = trial->value;
+static void choose(const struct trial *trial, struct board *board) {
+    for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
+        chip_readings(&board->chips[__builtin_ctz(rest)])[trial->reading].value = trial->value;
+    }
 }
 
 // For what cannot be run twice, the same edges stand in.
 static bool play_again(struct trial *trial, struct board *board, struct error *error) {
-    struct playback playback = {.file = tape_file(trial->first->tape)};
+    struct playback playback = {.storage = files_as_storage(trial->first->tape_file)};
     const bool ok = playback_follow(&playback) && playback_load(&playback, 0, &trial->head);
     if (ok) {
         board_copy(board, &trial->head.board);
-        for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
-            choose(trial, &board->chips[__builtin_ctz(rest)].config);
-        }
+        choose(trial, board);
         tape_play(&trial->head.cursor, board, trial->first->board.now_ns);
     }
     playback_close(&playback);
@@ -35,15 +36,15 @@ static bool play_again(struct trial *trial, struct board *board, struct error *e
 }
 
 static bool say_difference(const struct chip *first, const struct chip *other, struct text *why) {
-    struct light lights[2];
-    light_of_frame(first, &lights[0]);
-    light_of_frame(other, &lights[1]);
+    double first_ma[LEDS_MAX];
+    double other_ma[LEDS_MAX];
+    light_of_frame(first, first_ma);
+    light_of_frame(other, other_ma);
     for (uint32_t led = 0; led < chip_model(first)->led_count; led++) {
-        if (fabs(lights[0].ma[led] - lights[1].ma[led]) > 0.001) {
+        if (fabs(first_ma[led] - other_ma[led]) > 0.001) {
             text_add(why, "it ends with another picture: LED %u has %s mA in place of %s",
-                     led + chip_model(first)->first_led,
-                     number_format_real(lights[1].ma[led], 4).text,
-                     number_format_real(lights[0].ma[led], 4).text);
+                     led + chip_model(first)->first_led, number_format_real(other_ma[led], 4).text,
+                     number_format_real(first_ma[led], 4).text);
             return true;
         }
     }
@@ -55,12 +56,12 @@ static bool say_difference(const struct chip *first, const struct chip *other, s
 
 static bool moves_a_light(const struct trial *trial, uint32_t chip) {
     const struct layout *before = &trial->first->setup->panel.layouts[chip];
-    struct light light;
+    double ma[LEDS_MAX];
     bool moves = false;
-    light_of_frame(&trial->first->board.chips[chip], &light);
+    light_of_frame(&trial->first->board.chips[chip], ma);
     for (uint32_t i = 0; i < before->lamp_count; i++) {
-        moves |= lamp_is_lit(&before->lamps[i], &light) !=
-                 lamp_is_lit(&trial->setup.panel.layouts[chip].lamps[i], &light);
+        moves |= lamp_is_lit(&before->lamps[i], ma) !=
+                 lamp_is_lit(&trial->setup.panel.layouts[chip].lamps[i], ma);
     }
     return moves;
 }
@@ -68,14 +69,14 @@ static bool moves_a_light(const struct trial *trial, uint32_t chip) {
 // What fails in the first run too is no fault of the reading.
 static void judge(const struct trial *trial, const struct session *other, const char *failure) {
     struct session *first = trial->first;
-    const struct reading_form *form = &reading_forms[trial->reading];
+    const struct reading *form = trial->form;
     uint64_t known = first->excused;
     for (const struct finding *finding = NULL; (finding = session_failing(first, known)) != NULL;) {
         known |= BIT64(finding->key.code);
     }
     const struct finding *finding = session_failing(other, known);
     struct finding_key key = {FINDING_DEPENDS_ON_READING, (uint8_t)__builtin_ctz(trial->chips),
-                              (uint8_t)(trial->reading * READING_VALUES_MAX + trial->value), false};
+                              trial->reading * READING_VALUES_MAX + trial->value, false};
     char outcome[FINDING_MESSAGE_SIZE];
     struct text why = TEXT_IN(outcome);
     if (failure[0] != '\0' && !first->has_failed) {
@@ -84,8 +85,9 @@ static void judge(const struct trial *trial, const struct session *other, const 
         text_add(&why, "it fails with %s", finding_names[finding->key.code]);
     }
     for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
-        key.chip = say_difference(&first->board.chips[i], &other->board.chips[i], &why) ? (uint8_t)i
-                                                                                        : key.chip;
+        if (say_difference(&first->board.chips[i], &other->board.chips[i], &why)) {
+            key.chip = i;
+        }
     }
     for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
         if (moves_a_light(trial, i)) {
@@ -95,32 +97,32 @@ static void judge(const struct trial *trial, const struct session *other, const 
         }
     }
     if (why.length > 0) {
-        findings_raise(&first->board.findings, key, first->board.now_ns, 1, "With %s=%s (%s), %s.",
-                       form->key, form->values[trial->value], form->meanings[trial->value],
-                       outcome);
+        board_report(&first->board, key, first->board.now_ns, "With %s=%s (%s), %s.", form->key,
+                     form->values[trial->value], form->meanings[trial->value], outcome);
     }
 }
 
 static bool try_one(struct trial *trial, struct error *error) {
     const struct session *first = trial->first;
     char failure[FINDING_MESSAGE_SIZE] = "";
-    trial->setup = *first->setup;
-    for (uint32_t rest = trial->chips; rest != 0; rest &= rest - 1) {
-        struct chip_config *chip = &trial->setup.board.chips[__builtin_ctz(rest)];
-        choose(trial, chip);
-        if (trial->reading == READING_LED_ORDER) {
-            layout_order_by_segment(&trial->setup.panel.layouts[__builtin_ctz(rest)],
-                                    chip_models[chip->type]);
-        }
+    setup_copy(&trial->setup, first->setup);
+    for (uint32_t rest = trial->chips; rest != 0 && trial->form->numbers_leds_by_segment;
+         rest &= rest - 1) {
+        const uint32_t chip = (uint32_t)__builtin_ctz(rest);
+        layout_order_by_segment(&trial->setup.panel.layouts[chip],
+                                board_config_model(&trial->setup.board, chip));
     }
     struct session *other = session_open(&trial->options, &trial->setup, first->name, false, error);
+    if (other != NULL) {
+        choose(trial, &other->board);
+    }
     struct text text = TEXT_IN(failure);
     const bool ok =
         other != NULL && (first->repeater.run != NULL
                               ? first->repeater.run(first->repeater.context, other, &text, error)
                               : play_again(trial, &other->board, error));
     if (ok) {
-        watch_conclude(&other->board, ALL_FINDINGS);
+        board_conclude(&other->board, ALL_FINDINGS);
         judge(trial, other, failure);
     }
     session_close(other, false);
@@ -128,16 +130,16 @@ static bool try_one(struct trial *trial, struct error *error) {
 }
 
 // Chips of one type are the same silicon, so they are changed together.
-static uint32_t chips_in_doubt(const struct board *board, uint32_t type, enum reading reading) {
+static uint32_t chips_in_doubt(const struct board *board, uint32_t type, uint32_t reading) {
     uint32_t chips = 0;
-    uint32_t touched = 0;
+    bool touched = false;
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        if (chip->config.type == type && !(chip->config.settled & BIT(reading))) {
-            chips |= BIT(chip->index);
-            touched |= chip->touched;
+        if (chip->config.type == type && !chip_readings(chip)[reading].settled) {
+            chips |= BIT(chip->device.index);
+            touched |= chip_readings(chip)[reading].touched;
         }
     }
-    return touched & BIT(reading) ? chips : 0;
+    return touched ? chips : 0;
 }
 
 bool readings_try(struct session *session, struct error *error) {
@@ -154,10 +156,12 @@ bool readings_try(struct session *session, struct error *error) {
     trial->options.gdb_port = UINT64_MAX;
     bool ok = true;
     for (uint32_t type = 0; chip_models[type] != NULL; type++) {
-        for (trial->reading = 0; trial->reading < READING_COUNT; trial->reading++) {
+        for (trial->reading = 0; trial->reading < chip_models[type]->readings.count;
+             trial->reading++) {
+            trial->form = &chip_models[type]->readings.items[trial->reading];
             trial->chips = chips_in_doubt(&session->board, type, trial->reading);
-            for (trial->value = 1; ok && trial->chips != 0 &&
-                                   reading_forms[trial->reading].values[trial->value] != NULL;
+            for (trial->value = 1;
+                 ok && trial->chips != 0 && trial->form->values[trial->value] != NULL;
                  trial->value++) {
                 ok = try_one(trial, error);
             }

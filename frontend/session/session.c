@@ -43,17 +43,18 @@ static bool start_tape(struct session *session, bool is_watched, struct error *e
     const struct tape_plan plan = plan_tape(session->options, is_watched);
     error_set(error, "the window handed over no file to record in");
     FILE *file = getenv(RELOAD_VARIABLE) != NULL ? os_handed(HANDED_FILE) : os_temporary(error);
-    session->tape = file != NULL ? tape_open(file, &plan, error) : NULL;
+    session->tape_file = file;
+    session->tape = file != NULL ? tape_open(files_as_storage(file), &plan, error) : NULL;
     session_restart(session);
     return session->tape != NULL && tape_flush(session->tape, error);
 }
 
 bool session_open_window(struct session *session, struct error *error) {
     const bool needed = session->viewer.id == 0 && getenv(RELOAD_VARIABLE) == NULL;
-    const bool ok = (session->tape != NULL ? tape_watch(session->tape, error)
-                                           : start_tape(session, true, error)) &&
-                    (!needed || viewer_start(&session->viewer, tape_file(session->tape),
-                                             session->options, error));
+    const bool ok =
+        (session->tape != NULL ? tape_watch(session->tape, error)
+                               : start_tape(session, true, error)) &&
+        (!needed || viewer_start(&session->viewer, session->tape_file, session->options, error));
     session->greets = session->paced && getenv(RELOAD_VARIABLE) != NULL;
     session->wall_origin_ns = os_wall_clock_ns() - session->board.now_ns;
     return ok;
@@ -117,7 +118,7 @@ bool session_show(struct session *session, bool wait) {
 
 bool session_finish(struct session *session, struct error *error) {
     struct board *board = &session->board;
-    watch_conclude(board, ALL_FINDINGS);
+    board_conclude(board, ALL_FINDINGS);
     if (session->options->readings &&
         (!tape_flush(session->tape, error) || !readings_try(session, error))) {
         return false;
@@ -132,9 +133,9 @@ const struct finding *session_failing(const struct session *session, uint64_t ex
 }
 
 void session_draw(const struct session *session, FILE *file) {
-    struct light lights[BOARD_CHIPS_MAX];
-    light_of_board(&session->board, lights);
-    terminal_draw(file, terminal_has_color(file), &session->setup->panel, &session->board, lights);
+    struct light light;
+    light_of_board(&session->board, &light);
+    terminal_draw(file, terminal_has_color(file), &session->setup->panel, &session->board, &light);
 }
 
 void session_close(struct session *session, bool linger) {
@@ -143,6 +144,9 @@ void session_close(struct session *session, bool linger) {
     }
     viewer_stop(&session->viewer, linger);
     tape_close(session->tape);
+    if (session->tape_file != NULL) {
+        fclose(session->tape_file);
+    }
     for (size_t i = 0; i < COUNT_OF(session->outputs); i++) {
         output_abandon(&session->outputs[i]);
     }

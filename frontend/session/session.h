@@ -20,6 +20,7 @@ struct session {
     const struct setup *setup;
     const char *name;
     struct tape *tape; // NULL unless something will play it
+    FILE *tape_file;
     struct process viewer;
     struct output outputs[OUTPUT_REPORT];
     struct repeater repeater; // without one, the tape is played again

@@ -42,7 +42,7 @@ bool session_outputs_fit(const struct options *options, struct run_extent extent
     return starts_in_time(options, extent.most_ns, error) &&
            (options->outputs[OUTPUT_GIF] == NULL ||
             animation_fits_gif(to_ns - min_u64(to_ns, options->from_ns), (uint32_t)options->fps,
-                          error)) &&
+                               error)) &&
            (options->outputs[OUTPUT_VCD] == NULL || !is_whole ||
             trace_fits_vcd(extent.least_edges, error));
 }
@@ -67,7 +67,7 @@ static bool choose_leds(const struct session *session, const char *words, struct
         if (!is_digit(*at) || led >= model->led_count || (*end != ',' && *end != '\0') ||
             plot->count == PLOT_SERIES_MAX) {
             return fail(error, "--led %s: give up to %d LEDs of the %s, from %u to %u", words,
-                        PLOT_SERIES_MAX, model->type, model->first_led,
+                        PLOT_SERIES_MAX, model->device.type, model->first_led,
                         model->first_led + model->led_count - 1U);
         }
         plot->series[plot->count].chip = (uint32_t)chip;
@@ -119,10 +119,12 @@ static uint64_t least_moments(struct animation *animation) {
 static bool write_vcd(const struct session *session, struct animation *animation, FILE *file,
                       struct error *error) {
     (void)session;
-    const uint64_t of_scan =
-        trace_guess_scan_moments(&animation->playback, &animation->head, animation->from_ns, animation->to_ns);
-    return trace_fits_vcd(least_moments(animation) + of_scan, error) && animation_rewind(animation, error) &&
-           trace_write_vcd(file, &animation->head.cursor, &animation->head.board, animation->to_ns, error);
+    const uint64_t of_scan = trace_guess_scan_moments(&animation->playback, &animation->head,
+                                                      animation->from_ns, animation->to_ns);
+    return trace_fits_vcd(least_moments(animation) + of_scan, error) &&
+           animation_rewind(animation, error) &&
+           trace_write_vcd(file, &animation->head.cursor, &animation->head.board, animation->to_ns,
+                           error);
 }
 
 static bool write_png(const struct session *session, struct animation *animation, FILE *file,
@@ -134,9 +136,10 @@ static bool write_png(const struct session *session, struct animation *animation
         }
         board = &animation->head.board;
     }
-    light_of_board(board, animation->lights);
-    return png_file_write_panels(file, animation->panel, board, (const struct light *[]){animation->lights},
-                                 NULL, 1, width_or(session, PICTURE_WIDTH), error);
+    light_of_board(board, &animation->light);
+    return png_file_write_panels(file, animation->panel, board,
+                                 (const struct light *[]){&animation->light}, NULL, 1,
+                                 width_or(session, PICTURE_WIDTH), error);
 }
 
 static bool write_gif(const struct session *session, struct animation *animation, FILE *file,
@@ -186,8 +189,8 @@ static bool write_all(struct session *session, struct animation *animation, stru
     animation->from_ns = min_u64(animation->from_ns, animation->to_ns);
     for (size_t i = 0; i < COUNT_OF(writers); i++) {
         struct output *output = &session->outputs[i];
-        if (output->file != NULL &&
-            (!writers[i](session, animation, output->file, error) || !output_commit(output, error))) {
+        if (output->file != NULL && (!writers[i](session, animation, output->file, error) ||
+                                     !output_commit(output, error))) {
             return false;
         }
     }
@@ -202,7 +205,7 @@ bool session_outputs_write(struct session *session, struct error *error) {
     if (animation == NULL) {
         return fail(error, "out of memory");
     }
-    animation->playback = (struct playback){.file = tape_file(session->tape)};
+    animation->playback = (struct playback){.storage = files_as_storage(session->tape_file)};
     animation->head.cursor.playback = NULL;
     if (session_outputs_need_tape(session->options)) {
         playback_follow(&animation->playback);

@@ -45,10 +45,15 @@ void app_look(struct app *app) {
     app->chip = app->chip < board->chip_count ? app->chip : 0;
     if (!app->paused) {
         exposure_take(&app->head.cursor, board, simulated_ns(app, NS_PER_S / SCREEN_HZ),
-                      &app->scratch, app->lights);
+                      &app->scratch, &app->light);
     }
     for (uint32_t i = 0; i < board->chip_count && app->paused; i++) {
-        (app->close_up ? light_of_moment : light_of_frame)(&board->chips[i], &app->lights[i]);
+        const struct chip *chip = &board->chips[i];
+        if (app->close_up) {
+            light_of_moment(chip, app->light.ma + chip->led_offset);
+        } else {
+            light_of_frame(chip, app->light.ma + chip->led_offset);
+        }
     }
     const uint64_t slack_ns = reel->ended || app->paused ? 0 : NS_PER_S / 2;
     if (app->drawer == DRAWER_PLOT && (fresh || board->now_ns < app->plot.from_ns ||
@@ -70,7 +75,7 @@ void app_set_reel(struct app *app, struct reel *reel) {
     reel_close(app->reel);
     app->reel = reel;
     app->generation = 0;
-    app->head.board = *board;
+    board_copy(&app->head.board, board);
     app->head.cursor.playback = NULL;
     app->scope = app->head;
     app->follows = reel->info.is_live && !app->paused;

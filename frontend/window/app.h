@@ -47,7 +47,7 @@ struct app {
     struct playhead scope; // where the scope begins
     struct playhead spare; // for the scope and the plot to play on
     struct board scratch;
-    struct light lights[BOARD_CHIPS_MAX];
+    struct light light;
 
     uint64_t t_ns;
     bool paused, loops, follows;

@@ -11,7 +11,7 @@ enum { EMPTY_PAGES_MAX = LOG_PAGES - 1 };
 struct decoding {
     struct log_page *page;
     const struct board *board;
-    uint32_t origin;
+    uint32_t bus_number; // of the decoder that is being given a sample
     uint32_t pointers[BOARD_CHIPS_MAX];
 };
 
@@ -34,9 +34,10 @@ static void on_message(void *context, const struct message *message) {
         page->room = room;
     }
     struct logged_message *kept = &page->messages[page->count];
-    *kept = (struct logged_message){*message, .origin = decoding->origin,
+    *kept = (struct logged_message){*message, .origin = decoding->board->origin,
                                     .key_offset = page->key_offset, .index = page->count++};
-    const int32_t chip = message_chip(decoding->board, message);
+    kept->message.bus_number = (uint8_t)decoding->bus_number;
+    const int32_t chip = message_chip(decoding->board, &kept->message);
     if (chip != NO_CHIP) {
         kept->pointer = decoding->pointers[chip];
         decoding->pointers[chip] = decoding->board->chips[chip].pointer;
@@ -45,35 +46,57 @@ static void on_message(void *context, const struct message *message) {
     memcpy(kept->data, message->data, kept->message.count);
 }
 
+// How many bus numbers are in use.
+static uint32_t count_buses(const struct board *board) {
+    uint64_t count = 1;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        count = max_u64(count, board->chips[i].device.bus_number + 1U);
+    }
+    return (uint32_t)count;
+}
+
+static void take_levels(struct decoding *decoding, struct decoder *decoders, uint32_t count,
+                        bool were_unseen) {
+    const struct board *board = decoding->board;
+    for (decoding->bus_number = 0; decoding->bus_number < count; decoding->bus_number++) {
+        const uint32_t number = decoding->bus_number;
+        const uint32_t lines =
+            bus_lines(&board->buses[bus_index(BUS_I2C, number)], board->nets) &
+            bus_lines(&board->buses[bus_index(BUS_THREE_WIRE, number)], board->nets);
+        decoder_take(&decoders[number], &(struct sample){board->now_ns, lines}, 1,
+                     were_unseen ? LINES_IDLE : 0);
+    }
+}
+
 static void decode(struct bus_log *log, size_t key, struct log_page *page) {
     struct board *board = &log->head.board;
     struct tape_cursor *cursor = &log->head.cursor;
     struct decoding decoding = {.page = page, .board = board};
-    struct decoder decoder;
-    if (!playback_load(log->playback, key, &log->head) ||
-        !decoder_open(&decoder, board_strobe_count(board), on_message, &decoding)) {
+    struct decoder decoders[BUSES_MAX];
+    uint32_t count = 0;
+    if (!playback_load(log->playback, key, &log->head)) {
         return;
     }
-    decoding.origin = cursor->key.origin;
+    while (count < count_buses(board) &&
+           decoder_open(&decoders[count], board_strobe_count(board), on_message, &decoding)) {
+        count++;
+    }
     for (uint32_t i = 0; i < board->chip_count; i++) {
         decoding.pointers[i] = board->chips[i].pointer;
     }
-    decoder_take(&decoder, &(struct sample){board->now_ns, board->lines}, 1, LINES_IDLE);
+    take_levels(&decoding, decoders, count, true);
     for (const struct board_input *input = NULL;
          (input = tape_peek(cursor)) != NULL && cursor->offset <= page->end_offset;
          tape_skip(cursor)) {
-        if (input->kind == INPUT_ORIGIN) {
-            decoding.origin = input->value;
-            continue;
-        }
         board_apply(board, input);
-        decoder_take(&decoder, &(struct sample){board->now_ns, board->lines}, 1,
-                     input->kind == INPUT_UNSEEN ? LINES_IDLE : 0);
+        take_levels(&decoding, decoders, count, input->kind == INPUT_REVEAL);
     }
-    if (page->is_closed) {
-        decoder_finish(&decoder, board->now_ns);
+    for (decoding.bus_number = 0; decoding.bus_number < count; decoding.bus_number++) {
+        if (page->is_closed) {
+            decoder_finish(&decoders[decoding.bus_number], board->now_ns);
+        }
+        decoder_close(&decoders[decoding.bus_number]);
     }
-    decoder_close(&decoder);
 }
 
 static const struct log_page *page_of(struct bus_log *log, size_t key) {

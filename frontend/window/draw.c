@@ -181,7 +181,7 @@ void app_draw(struct app *app) {
     app->target_count = 0;
     app->painter.font = app->font;
     leds_draw(&app->painter, canvas, app->stage, &app->reel->info.panel, &app->head.board,
-              app->lights);
+              &app->light);
     font_set_size(app->font, points(app, TEXT_POINTS));
     if (app->drawer != DRAWER_NONE) {
         draw_drawer(app);

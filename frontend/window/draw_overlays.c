@@ -66,15 +66,15 @@ static void draw_story(struct app *app, const struct lamp *lamp, uint32_t index)
     const struct chip *chip = &app->head.board.chips[index];
     char lines[4096];
     struct text text = TEXT_IN(lines);
-    struct light light;
-    light_of_frame(chip, &light);
+    double ma[LEDS_MAX];
+    light_of_frame(chip, ma);
     for (size_t i = 0; i < lamp->led_count && i < COUNT_OF(parts); i++) {
         struct led_story story;
         chip_explain(chip, lamp->leds[i], &story);
         text_add(&text, "%s %sLED %u (%s): %s mA\n  %s\n", chip->config.id,
                  lamp->led_count == 3 ? parts[i] : "",
                  lamp->leds[i] + (uint32_t)chip_model(chip)->first_led, story.pins,
-                 number_format_real(light.ma[lamp->leds[i]], 4).text, story.source);
+                 number_format_real(ma[lamp->leds[i]], 4).text, story.source);
         tell_write(app, story.written_ns, &text);
         if (story.darkness != DARK_NOT) {
             text_add(&text, "  dark: %s\n", story.why_dark);

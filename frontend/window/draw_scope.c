@@ -1,4 +1,5 @@
 // The scope: the bus lines and one chip's pins around the present moment.
+#include "bus/protocols/protocol.h"
 #include "frontend/window/app.h"
 #include "sim/recording/trace.h"
 
@@ -11,7 +12,7 @@ struct scope {
     struct rect axes;
     int32_t pitch;
     uint32_t line_count, count; // traces: bus lines, then pins
-    enum line lines[3];
+    uint32_t nets[3];
     uint32_t moments;
     int32_t last_x;
     uint64_t last_levels;
@@ -55,7 +56,7 @@ static bool take(void *context, const struct board *board, const struct trace_le
     const int32_t x = time_to_x(scope->axes, app->drawer_from_ns, app->drawer_to_ns, board->now_ns);
     uint64_t traces = levels->pins[app->chip] << scope->line_count;
     for (uint32_t i = 0; i < scope->line_count; i++) {
-        traces |= (levels->lines >> scope->lines[i] & 1) << i;
+        traces |= (levels->nets >> scope->nets[i] & 1) << i;
     }
     if (scope->moments++ == 0) {
         scope->last_levels = traces;
@@ -75,11 +76,13 @@ void draw_scope(struct app *app) {
     const int32_t head = font_line_height(app->font) + points(app, 10);
     const uint64_t span_ns =
         max_u64(200, (uint64_t)ldexp(1.25 * (double)light_frame_ns(chip), -app->zoom));
-    struct scope scope = {.app = app, .line_count = 2, .lines = {LINE_SCL, LINE_SDA}};
-    if (model->bus == BUS_THREE_WIRE) {
-        scope = (struct scope){
-            .app = app, .line_count = 3, .lines = {chip->three_wire.strobe, LINE_CLK, LINE_DIN}};
+    const struct protocol *protocol = &protocols[model->device.bus];
+    struct scope scope = {.app = app};
+    if (protocol->has_strobe) {
+        scope.nets[scope.line_count++] = chip->device.three_wire.strobe;
     }
+    scope.nets[scope.line_count++] = net_of(protocol->clock, chip->device.bus_number);
+    scope.nets[scope.line_count++] = net_of(protocol->data, chip->device.bus_number);
     scope.count = (uint32_t)min_u64(TRACES_MAX, scope.line_count + chip_model_pin_count(model));
     scope.pitch = max_i32(3, (area.height - head - points(app, 6)) / (int32_t)scope.count);
     scope.axes = app->drawer_axes =
@@ -107,7 +110,7 @@ void draw_scope(struct app *app) {
     font_set_size(app->font, min_i32(points(app, 11), scope.pitch));
     for (uint32_t i = 0; i < scope.count; i++) {
         const struct short_text name = i < scope.line_count
-                                           ? line_name(scope.lines[i])
+                                           ? net_name(scope.nets[i])
                                            : chip_model_pin_name(model, i - scope.line_count);
         draw_text(app, area.x + points(app, 12),
                   scope.axes.y + (int32_t)i * scope.pitch - points(app, 1), COLOR_FAINT, "%s",

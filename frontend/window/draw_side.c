@@ -23,9 +23,10 @@ static void write_wrapped(struct column *column, int32_t indent, uint32_t color,
 static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
     struct logged_message last;
     uint64_t written_ns = 1;
-    for (size_t address = 0; address < REGISTER_SPACE; address++) {
-        written_ns = max_u64(
-            written_ns, chip->written_ns[address] != TIME_NEVER ? chip->written_ns[address] : 0);
+    for (size_t address = 0; address < chip->register_span; address++) {
+        written_ns = max_u64(written_ns, chip_written_ns(chip)[address] != TIME_NEVER
+                                             ? chip_written_ns(chip)[address]
+                                             : 0);
     }
     const uint64_t moment_ns =
         app->paused ? 0
@@ -38,7 +39,8 @@ static uint64_t fresh_since_ns(const struct app *app, const struct chip *chip) {
 
 static uint32_t value_color(const struct chip *chip, uint32_t address, uint64_t since_ns,
                             uint32_t usual) {
-    return chip->changed_ns[address] != TIME_NEVER && chip->changed_ns[address] >= since_ns
+    return chip_changed_ns(chip)[address] != TIME_NEVER &&
+                   chip_changed_ns(chip)[address] >= since_ns
                ? COLOR_WARNING
                : usual;
 }
@@ -50,13 +52,14 @@ static void draw_fields(struct column *column, const struct chip *chip,
     const int32_t advance = font_advance(app->font);
     draw_text(app, column->x, column->y, COLOR_ACCENT, "%02X %s", address, row->name);
     draw_text(app, column->x + 19 * advance, column->y,
-              value_color(chip, address, since_ns, COLOR_FAINT), "%02X", chip->registers[address]);
+              value_color(chip, address, since_ns, COLOR_FAINT), "%02X",
+              chip_registers(chip)[address]);
     column->y += column->line;
     for (const struct field *field = row->fields;
          field < row->fields + REGISTER_FIELDS_MAX && field->name != NULL; field++) {
         char words[128];
         struct text text = TEXT_IN(words);
-        field_say(&text, field, chip->registers[address], place);
+        field_say(&text, field, chip_registers(chip)[address], place);
         if (text.length > 0 && row->mask != 0) {
             draw_text(app, column->x + 3 * advance, column->y, COLOR_FAINT, "%s", field->name);
             write_wrapped(column, 19 * advance, value_color(chip, address, since_ns, COLOR_TEXT),
@@ -76,12 +79,12 @@ static void draw_run(struct column *column, const struct chip *chip, const struc
             column->y += column->line;
             draw_text(app, column->x, column->y, COLOR_FAINT, "   %02X:", address);
         }
-        draw_text(
-            app, column->x + font_advance(app->font) * (int32_t)(7 + 3 * (place % per_line)),
-            column->y,
-            value_color(chip, address, since_ns,
-                        chip->registers[address] != 0 ? COLOR_TEXT : color_scale(COLOR_FAINT, 170)),
-            "%02X", chip->registers[address]);
+        draw_text(app, column->x + font_advance(app->font) * (int32_t)(7 + 3 * (place % per_line)),
+                  column->y,
+                  value_color(chip, address, since_ns,
+                              chip_registers(chip)[address] != 0 ? COLOR_TEXT
+                                                                 : color_scale(COLOR_FAINT, 170)),
+                  "%02X", chip_registers(chip)[address]);
     }
     column->y += column->line;
 }
@@ -97,8 +100,8 @@ static void draw_registers(struct column *column) {
                 app->head.board.chip_count > 1 ? "  \u25B8" : "");
     const int32_t x = draw_button(app, column->x, column->y, line, false, ACTION_CHIP, 1);
     draw_text(app, x + points(app, 4), column->y + points(app, 3),
-              chip->powered ? COLOR_WARNING : COLOR_ERROR, "%s%s", chip->powered ? "" : "no power",
-              chip_irq(chip) ? "IRQ low" : "");
+              chip->device.powered ? COLOR_WARNING : COLOR_ERROR, "%s%s",
+              chip->device.powered ? "" : "no power", chip_irq(chip) ? "IRQ low" : "");
     column->y += column->line + points(app, 10);
     text_format(line, sizeof line, "%s%s, %s mA average, %s mA peak",
                 supply.refresh_hz > 0 ? number_format_real(supply.refresh_hz, 0).text : "no scan",

@@ -1,5 +1,6 @@
 #include "frontend/window/reel.h"
 
+#include "bus/base/files.h"
 #include "bus/base/os.h"
 
 #include <stdlib.h>
@@ -14,7 +15,8 @@ struct reel *reel_open(FILE *tape, struct error *error) {
         fclose(tape);
         return NULL;
     }
-    reel->playback.file = tape;
+    reel->file = tape;
+    reel->playback.storage = files_as_storage(tape);
     reel->log.playback = &reel->playback;
     return reel;
 }
@@ -23,7 +25,7 @@ void reel_close(struct reel *reel) {
     if (reel != NULL) {
         bus_log_close(&reel->log);
         playback_close(&reel->playback);
-        fclose(reel->playback.file);
+        fclose(reel->file);
         free(reel);
     }
 }
@@ -31,7 +33,7 @@ void reel_close(struct reel *reel) {
 // False if there is no note at `offset`.
 static bool read_note(const struct reel *reel, uint64_t offset, struct tape_note *note, char *text,
                       size_t size) {
-    FILE *file = reel->playback.file;
+    FILE *file = reel->file;
     const int64_t count =
         os_read_at(file, offset, note, sizeof *note) == sizeof *note
             ? os_read_at(file, offset + sizeof *note, text, min_u64(size - 1, note->size))
@@ -62,8 +64,7 @@ static void take_findings(struct reel *reel) {
     const uint64_t check = reel->playback.state.findings_check;
     struct findings *findings = check != reel->findings_check ? malloc(sizeof *findings) : NULL;
     if (findings != NULL &&
-        os_read_at(reel->playback.file, TAPE_FINDINGS_AT, findings, sizeof *findings) ==
-            sizeof *findings &&
+        os_read_at(reel->file, TAPE_FINDINGS_AT, findings, sizeof *findings) == sizeof *findings &&
         tape_check_of(findings, sizeof *findings) == check) {
         reel->findings = *findings;
         reel->findings_check = check;
@@ -73,8 +74,8 @@ static void take_findings(struct reel *reel) {
 
 static void begin(struct reel *reel) {
     if (playback_load(&reel->playback, 0, &reel->marker) &&
-        os_read_at(reel->playback.file, TAPE_HEAD_AT, &reel->info, sizeof reel->info) ==
-            sizeof reel->info) {
+        storage_read(reel->playback.storage, TAPE_HEAD_AT, &reel->info, sizeof reel->info)) {
+        panel_link(&reel->info.panel);
         memset(reel->traffic, 0, sizeof reel->traffic);
         reel->traffic_bin_ns = 1;
         reel->generation = reel->playback.state.generation;

@@ -6,6 +6,8 @@
 #include "frontend/window/bus_log.h"
 #include "sim/scenario/run.h"
 
+#include <stdio.h>
+
 enum { REEL_TRAFFIC_BINS = 8192, REEL_SOURCES_MAX = 32 };
 
 struct reel_failure {
@@ -14,6 +16,7 @@ struct reel_failure {
 };
 
 struct reel {
+    FILE *file;
     struct playback playback;
     bool begun, ended;
     uint64_t generation; // grows when the tape starts over

@@ -1,88 +1,50 @@
-// The board: chips on shared wires. Edges are the only way in.
-//
-// Apart from the tap, which only listens, it holds no pointer: the first board_size() bytes are a
-// snapshot. Chips are brought up to date only when they are written to or looked at.
+// A board: devices on nets. Every change to it is an input, and goes through board_apply(). The
+// other functions here only fill in an input for it.
 #ifndef ETSIM_SIM_BOARD_BOARD_H
 #define ETSIM_SIM_BOARD_BOARD_H
 
-#include "bus/timing.h"
-#include "chips/led/chip.h"
-#include "sim/board/config.h"
-#include "sim/checks/checks.h"
+#include "bus/protocols/controller.h"
+#include "sim/board/state.h"
 
-// Everything that can be done to a board. The same inputs always leave the same state.
-enum board_input_kind {
-    INPUT_DRIVE,         // `value`: the levels driven from outside
-    INPUT_UNSEEN,        // the same, in a capture, for levels that only now became known
-    INPUT_POWER,         // `value`: 0 or 1, for `chip`
-    INPUT_CAPTURE_BEGIN, // `value`: the capture's resolution in ns
-    INPUT_CAPTURE_END,
-    INPUT_KIND_COUNT
-};
-
-struct board_input {
-    uint64_t t_ns;
-    uint32_t value;
-    uint16_t kind;
-    uint16_t chip;
-};
-
-// From `from_ns` on it hears of each input before the board does, even of one that only lets
-// time pass.
-struct board_tap {
-    void (*record)(void *context, const struct board_input *input);
-    void *context;
-    uint64_t from_ns;
-};
-
-#define BOARD_NO_TAP ((struct board_tap){NULL, NULL, TIME_NEVER})
-
-struct board {
-    struct board_tap tap;
-    enum engine engine;
-    uint32_t chip_count;
-    uint64_t now_ns;
-    uint64_t changes; // grows whenever a chip is written to or its power is switched
-    uint32_t driven;
-    uint32_t lines;
-    // In a capture the real chips' answers are already on the wires, and ours are
-    // compared with them.
-    bool in_capture;
-    uint32_t pulled;      // SDA_BIT while a chip holds it low
-    uint64_t pull_due_ns; // when that changes, or TIME_NEVER
-    // A bit for each chip.
-    uint32_t i2c_chips;
-    uint32_t three_wire_chips;
-    uint32_t listening;
-    int32_t sole_listener; // while SDA is left to the controller; otherwise NO_CHIP
-    struct i2c_monitor monitor;
-    struct timing timing;
-    struct watch watch;
-    struct findings findings;
-    struct chip chips[BOARD_CHIPS_MAX];
-};
-
+// In init.c.
 void board_init(struct board *board, const struct board_config *config);
-size_t board_size(const struct board *board);
-// Leaves the tap of `to` as it is.
-void board_copy(struct board *to, const struct board *from);
+// Returns the levels of the nets afterwards.
+uint64_t board_apply(struct board *board, const struct board_input *input);
 
-// Time never goes back: an earlier `t_ns` is taken as now.
-uint32_t board_drive(struct board *board, uint64_t t_ns, uint32_t mask, uint32_t levels);
-struct wire_port board_port(struct board *board);
-void board_apply(struct board *board, const struct board_input *input);
-void board_set_power(struct board *board, uint32_t chip, bool on);
-// Lets time pass, and brings every chip up to date.
+uint64_t board_drive(struct board *board, uint64_t t_ns, uint64_t mask, uint64_t levels);
+// For a controller on the buses of this number.
+struct wire_port board_port(struct board *board, uint32_t bus_number);
+
+// Lets time pass. The chips are left as they were until they are next written to.
+static inline uint64_t board_wait(struct board *board, uint64_t t_ns) {
+    return board_drive(board, t_ns, 0, 0);
+}
+
+// Lets time pass, and brings every chip up to date, so that it can be looked at.
 void board_advance(struct board *board, uint64_t t_ns);
 
-// These look at chips that are up to date.
-// Nothing on a pin or wire changes by itself before this time.
-uint64_t board_next_pin_change(const struct board *board);
-// No level or IRQ changes by itself before this time.
-uint64_t board_next_animation_step(const struct board *board);
+// The rest act at the board's present time.
 
-// The chip that answers this I2C address, or listens to this strobe; NO_CHIP if none.
-int32_t board_chip_at(const struct board *board, enum bus_kind bus, uint32_t address_or_strobe);
-uint32_t board_strobe_count(const struct board *board);
+// For the kinds of input that have only a `number`.
+void board_tell(struct board *board, enum board_input_kind kind, uint64_t number);
+void board_set_power(struct board *board, uint32_t chip, bool on);
+void board_set(struct board *board, uint32_t device, uint32_t key, uint32_t value);
+// A finding that happened at `t_ns`.
+void board_report(struct board *board, struct finding_key key, uint64_t t_ns, const char *format,
+                  ...) PRINTF_LIKE(4, 5);
+void board_give_source(struct board *board, struct finding_key key, const char *source);
+
+#define ALL_FINDINGS (BIT64(FINDING_CODE_COUNT) - 1)
+// Firmware that is still starting up has not lit anything yet. So these findings are raised only
+// at the end, or when they are asked for.
+#define FINDINGS_AT_THE_END                                                                        \
+    (BIT64(FINDING_NEVER_LIT) | BIT64(FINDING_UNSCANNED_LED) | BIT64(FINDING_PROGRAM_NOT_PLAYED) | \
+     BIT64(FINDING_EFFECT_NEVER_ENDS) | BIT64(FINDING_OVER_POWER) | BIT64(FINDING_STALLED_SCAN))
+#define FINDINGS_SO_FAR (ALL_FINDINGS & ~FINDINGS_AT_THE_END)
+
+// Brings the chips up to date, and raises what is held back of the finding codes in `codes`.
+static inline void board_conclude(struct board *board, uint64_t codes) {
+    board_tell(board, INPUT_CONCLUDE, codes);
+}
 
 #endif

@@ -1,13 +1,12 @@
-// Addresses that nothing answered, and that were meant for a chip.
-#include "sim/checks/parts.h"
+#include "sim/checks/addresses.h"
 
 // With this many unrelated addresses tried, the firmware is scanning the bus.
 enum { SCAN_ADDRESSES = 4 };
 // A driver may ask this often whether a device is there.
 enum { PROBE_TRIES = 5 };
 
-enum address_mistake watch_address_mistake(const struct chip_model *model, enum address_strap strap,
-                                           uint32_t address) {
+enum address_mistake address_mistake(const struct chip_model *model, enum address_strap strap,
+                                     uint32_t address) {
     const uint32_t own = model->addresses[strap];
     if (address >> 1 == (own & 0x3F)) {
         return MISTAKE_EIGHT_BIT;
@@ -24,13 +23,13 @@ enum address_mistake watch_address_mistake(const struct chip_model *model, enum 
 }
 
 // One that was never reached, before one that was.
-static const struct chip *chip_meant(const struct board *board, uint32_t address,
-                                     enum address_mistake *mistake) {
-    const uint32_t chips = board->i2c_chips & ~board->watch.reached_in_capture;
-    for (uint32_t rest = (chips & ~board->watch.reached) | chips << BOARD_CHIPS_MAX; rest != 0;
+static const struct chip *chip_meant(const struct checker *checker, const struct bus *bus,
+                                     uint32_t address, enum address_mistake *mistake) {
+    const uint32_t chips = bus->chips & ~checker->state->reached_in_capture;
+    for (uint32_t rest = (chips & ~checker->state->reached) | chips << BOARD_CHIPS_MAX; rest != 0;
          rest &= rest - 1) {
-        const struct chip *chip = &board->chips[__builtin_ctz(rest) % BOARD_CHIPS_MAX];
-        *mistake = watch_address_mistake(chip_model(chip), chip->config.strap, address);
+        const struct chip *chip = &checker->board->chips[__builtin_ctz(rest) % BOARD_CHIPS_MAX];
+        *mistake = address_mistake(chip_model(chip), chip->config.strap, address);
         if (*mistake != MISTAKE_NONE) {
             return chip;
         }
@@ -41,22 +40,23 @@ static const struct chip *chip_meant(const struct board *board, uint32_t address
 // Firmware that lights the chip knows its address, and was calling another device; so did a driver
 // that tried each strap and then settled on the right one. But nothing else has the 8-bit address
 // by chance, again and again.
-static bool is_a_probe(const struct board *board, const struct chip *chip, uint32_t address,
+static bool is_a_probe(const struct checker *checker, const struct chip *chip, uint32_t address,
                        enum address_mistake mistake) {
-    const struct watch *watch = &board->watch;
-    if (mistake == MISTAKE_EIGHT_BIT && watch->unanswered_count[address] > PROBE_TRIES) {
+    const struct i2c_check *check = &checker->state->i2c[chip->device.bus_number];
+    if (mistake == MISTAKE_EIGHT_BIT && check->unanswered_count[address] > PROBE_TRIES) {
         return false;
     }
     return chip_led_charge(chip) > 0 || (chip_is_running(chip) && chip->wanted_led != NO_LED) ||
-           (mistake == MISTAKE_STRAP && (watch->reached & BIT(chip->index)) &&
-            watch->unanswered_count[address] <= PROBE_TRIES &&
-            watch->chips[chip->index].addressed_ns > watch->unanswered_ns[address]);
+           (mistake == MISTAKE_STRAP && (checker->state->reached & BIT(chip->device.index)) &&
+            check->unanswered_count[address] <= PROBE_TRIES &&
+            checker->state->chips[chip->device.index].addressed_ns > check->unanswered_ns[address]);
 }
 
-static void report_address(struct board *board, const struct chip *chip, uint32_t address,
+static void report_address(const struct checker *checker, const struct chip *chip, uint32_t address,
                            enum address_mistake mistake) {
-    const uint32_t own = chip->i2c.address;
-    const bool probe = is_a_probe(board, chip, address, mistake);
+    struct i2c_check *check = &checker->state->i2c[chip->device.bus_number];
+    const uint32_t own = chip_address(chip);
+    const bool probe = is_a_probe(checker, chip, address, mistake);
     char cause[200];
     if (mistake == MISTAKE_EIGHT_BIT) {
         text_format(cause, sizeof cause,
@@ -77,33 +77,32 @@ static void report_address(struct board *board, const struct chip *chip, uint32_
                     "Change the address or the strap",
                     strap_names[strap], strap_names[chip->config.strap]);
     }
-    findings_raise(
-        &board->findings,
-        (struct finding_key){FINDING_WRONG_ADDRESS, chip->index, (uint8_t)address, probe},
-        board->watch.unanswered_ns[address], board->watch.unanswered_count[address],
-        "Nothing answered address 0x%02X. The chip is at 0x%02X%s: %s.", address, own,
-        probe ? ", and was reached there, so this may be a probe. If not" : "", cause);
-    board->watch.unanswered_count[address] = 0;
+    findings_raise(checker->findings,
+                   (struct finding_key){FINDING_WRONG_ADDRESS, chip->device.index, address, probe},
+                   check->unanswered_ns[address], check->unanswered_count[address],
+                   "Nothing answered address 0x%02X. The chip is at 0x%02X%s: %s.", address, own,
+                   probe ? ", and was reached there, so this may be a probe. If not" : "", cause);
+    check->unanswered_count[address] = 0;
 }
 
 // A scan of the bus tries every address equally often, and is no mistake.
-void watch_conclude_addresses(struct board *board) {
-    const uint32_t *counts = board->watch.unanswered_count;
+void check_addresses(const struct checker *checker, const struct bus *bus) {
+    const uint32_t *counts = checker->state->i2c[bus->number].unanswered_count;
     enum address_mistake mistake = MISTAKE_NONE;
     uint32_t unrelated = 0;
     uint64_t scans = 0;
     for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
-        if (counts[address] > 0 && chip_meant(board, address, &mistake) == NULL) {
+        if (counts[address] > 0 && chip_meant(checker, bus, address, &mistake) == NULL) {
             unrelated++;
             scans = max_u64(scans, counts[address]);
         }
     }
     for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
         const struct chip *chip = counts[address] > (unrelated >= SCAN_ADDRESSES ? scans : 0)
-                                      ? chip_meant(board, address, &mistake)
+                                      ? chip_meant(checker, bus, address, &mistake)
                                       : NULL;
         if (chip != NULL) {
-            report_address(board, chip, address, mistake);
+            report_address(checker, chip, address, mistake);
         }
     }
 }

@@ -1,54 +1,59 @@
-#include "sim/checks/parts.h"
+#include "sim/checks/checks.h"
 
-_Static_assert((int)WATCHED_CHIPS_MAX == (int)BOARD_CHIPS_MAX, "every chip is watched");
+#include "sim/checks/addresses.h"
+#include "sim/checks/electrical.h"
+#include "sim/checks/i2c_timing.h"
+#include "sim/checks/light.h"
+#include "sim/checks/three_wire.h"
 
-void watch_init(struct board *board) {
-    board->watch.addressed = NO_CHIP;
+void checks_start(const struct checker *checker) {
+    const struct board *board = checker->board;
+    checks_restart_timing(checker, 0);
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        checker->state->i2c[number].addressed = NO_CHIP;
+    }
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        board->watch.chips[chip->index].unscanned_led = NO_LED;
-        watch_power(board, chip);
-        watch_ratings(board, chip);
+        checker_chip(checker, chip)->unscanned_led = NO_LED;
+        check_after_power(checker, chip);
+        check_ratings(checker, chip);
     }
 }
 
-void watch_stray_bits(struct board *board, const struct chip *chip, uint32_t bits, bool harmless) {
-    const bool is_i2c = chip_model(chip)->bus == BUS_I2C;
-    findings_raise(
-        &board->findings, (struct finding_key){FINDING_INCOMPLETE_BYTE, chip->index, 0, harmless},
-        board->now_ns, 1, "%s after %u of a byte's 8 bits, so %s. %s.",
-        is_i2c ? "A START or STOP came" : "STB rose", bits,
-        is_i2c && bits == 7 ? "its own rising SCL was taken for the eighth"
-                            : "that byte was dropped",
-        harmless
-            ? "Nothing had been sent yet, so this is harmless: the pins being set up, perhaps"
-            : "Check the bit loop, and whether an interrupt or a reset cuts the transfer short");
+void checks_report_timing(const struct checker *checker) {
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        check_i2c_report_timing(checker, &checker->board->buses[bus_index(BUS_I2C, number)], false);
+    }
 }
 
-void watch_write_end(struct board *board, struct chip *chip, uint32_t count, uint32_t stray_bits) {
-    if (stray_bits > 0) {
-        watch_stray_bits(board, chip, stray_bits, false);
+void checks_restart_timing(const struct checker *checker, uint64_t resolution_ns) {
+    const struct board *board = checker->board;
+    checker->state->resolution_ns = resolution_ns;
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        struct chip_check *check = checker_chip(checker, chip);
+        timing_init(&check->timing, &chip_model(chip)->device.timing, resolution_ns);
+        check->clk_change_ns = check->clk_sample_ns = TIME_LONG_AGO;
+        check->din_change_ns = check->strobe_change_ns = TIME_LONG_AGO;
     }
-    if (chip_model(chip)->for_bus->end_write != NULL) {
-        chip_model(chip)->for_bus->end_write(chip, count, stray_bits, &board->findings);
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        check_i2c_restart_timing(checker, &board->buses[bus_index(BUS_I2C, number)]);
     }
-    watch_light(board, chip);
 }
 
-void watch_conclude(struct board *board, uint64_t codes) {
-    board_advance(board, board->now_ns);
-    watch_i2c_timing(board, false);
-    if (codes & BIT64(FINDING_WRONG_ADDRESS)) {
-        watch_conclude_addresses(board);
+void checks_conclude(const struct checker *checker, uint64_t codes) {
+    const struct board *board = checker->board;
+    checks_report_timing(checker);
+    for (uint32_t rest = board->active_buses; rest != 0; rest &= rest - 1) {
+        const struct bus *bus = &board->buses[__builtin_ctz(rest)];
+        if (bus->kind == BUS_THREE_WIRE) {
+            check_three_wire_conclude(checker, bus);
+        } else if (codes & BIT64(FINDING_WRONG_ADDRESS)) {
+            check_addresses(checker, bus);
+        }
     }
-    watch_conclude_three_wire(board);
-    for (struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        watch_conclude_light(board, chip, codes);
+    for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        check_light_conclude(checker, chip, codes);
         if (codes & BIT64(FINDING_OVER_POWER)) {
-            watch_conclude_heat(board, chip);
-        }
-        if (chip_model(chip)->for_bus->conclude != NULL) {
-            chip_model(chip)->for_bus->conclude(chip, codes, &board->findings);
+            check_heat_conclude(checker, chip);
         }
     }
-    findings_drop_lowered_twins(&board->findings);
 }

@@ -1,5 +1,4 @@
-// The datasheets' electrical limits. A check that lacks its facts is not made.
-#include "sim/checks/parts.h"
+#include "sim/checks/electrical.h"
 
 #include <math.h>
 
@@ -12,25 +11,25 @@ static struct short_text volts(uint32_t mv) {
     return number_format(mv, 3);
 }
 
-static void check_inputs(struct board *board, const struct chip *chip) {
+static void check_inputs(const struct checker *checker, const struct chip *chip) {
     const struct chip_config *config = &chip->config;
     const struct ratings *ratings = &chip_model(chip)->ratings;
     const uint32_t high_mv = ratings->high_mv + config->supply_mv * ratings->high_pct / 100;
     if (config->logic_mv < high_mv) {
-        report(board, chip, FINDING_INPUT_LEVEL, RULE_TOO_LOW,
-               "The bus is driven to %s V, "
-               "and the chip's inputs need %s V to be sure of a high level. "
-               "Fit a level shifter, use open-drain pins pulled up to the chip's supply, "
-               "or lower that supply.",
-               volts(config->logic_mv).text, volts(high_mv).text);
+        checker_report(checker, chip, FINDING_INPUT_LEVEL, RULE_TOO_LOW,
+                       "The bus is driven to %s V, "
+                       "and the chip's inputs need %s V to be sure of a high level. "
+                       "Fit a level shifter, use open-drain pins pulled up to the chip's supply, "
+                       "or lower that supply.",
+                       volts(config->logic_mv).text, volts(high_mv).text);
     }
     if (config->supply_mv != 0 && config->logic_mv > config->supply_mv + ratings->input_over_mv) {
-        report(board, chip, FINDING_INPUT_LEVEL, RULE_TOO_HIGH,
-               "The bus is driven to %s V; "
-               "on a supply of %s V the absolute maximum for an input is %s V. "
-               "Fit a level shifter.",
-               volts(config->logic_mv).text, volts(config->supply_mv).text,
-               volts(config->supply_mv + ratings->input_over_mv).text);
+        checker_report(checker, chip, FINDING_INPUT_LEVEL, RULE_TOO_HIGH,
+                       "The bus is driven to %s V; "
+                       "on a supply of %s V the absolute maximum for an input is %s V. "
+                       "Fit a level shifter.",
+                       volts(config->logic_mv).text, volts(config->supply_mv).text,
+                       volts(config->supply_mv + ratings->input_over_mv).text);
     }
 }
 
@@ -38,38 +37,39 @@ static const struct package *package_of(const struct chip *chip) {
     return &chip_model(chip)->ratings.packages[chip->config.package];
 }
 
-void watch_ratings(struct board *board, const struct chip *chip) {
+void check_ratings(const struct checker *checker, const struct chip *chip) {
     const struct chip_config *config = &chip->config;
     const struct ratings *ratings = &chip_model(chip)->ratings;
     if (config->supply_mv != 0 &&
         (config->supply_mv < ratings->least_mv || config->supply_mv > ratings->most_mv)) {
-        report(
-            board, chip, FINDING_OPERATING_RANGE, RULE_SUPPLY,
+        checker_report(
+            checker, chip, FINDING_OPERATING_RANGE, RULE_SUPPLY,
             "The supply is %s V. The chip works from %s to %s V, and its absolute maximum is %s V.",
             volts(config->supply_mv).text, volts(ratings->least_mv).text,
             volts(ratings->most_mv).text, volts(ratings->absolute_mv).text);
     }
     if (config->ambient_c < AMBIENT_LEAST_C || config->ambient_c > AMBIENT_MOST_C) {
-        report(board, chip, FINDING_OPERATING_RANGE, RULE_AMBIENT,
-               "The air is at %d C. The chip works from -40 to 85 C.", config->ambient_c);
+        checker_report(checker, chip, FINDING_OPERATING_RANGE, RULE_AMBIENT,
+                       "The air is at %d C. The chip works from -40 to 85 C.", config->ambient_c);
     }
     if (config->logic_mv != 0) {
-        check_inputs(board, chip);
+        check_inputs(checker, chip);
     }
     if (chip_has_voltages(chip) && config->led_mv + ratings->headroom_mv > config->supply_mv) {
-        report(board, chip, FINDING_LED_HEADROOM, 0,
-               "LEDs of %s V need a supply of %s V, since the outputs take %s V; it is %s V. "
-               "They will be dimmer than etsim shows, or dark.",
-               volts(config->led_mv).text, volts(config->led_mv + ratings->headroom_mv).text,
-               volts(ratings->headroom_mv).text, volts(config->supply_mv).text);
+        checker_report(
+            checker, chip, FINDING_LED_HEADROOM, 0,
+            "LEDs of %s V need a supply of %s V, since the outputs take %s V; it is %s V. "
+            "They will be dimmer than etsim shows, or dark.",
+            volts(config->led_mv).text, volts(config->led_mv + ratings->headroom_mv).text,
+            volts(ratings->headroom_mv).text, volts(config->supply_mv).text);
     }
     if (chip_has_voltages(chip) && config->package >= 0 && package_of(chip)->most_mw == 0) {
-        report(board, chip, FINDING_NOT_MODELLED, 0,
-               "The datasheet gives no power rating for this chip in %s, "
-               "so its power is reported but not checked.",
-               package_of(chip)->name);
+        checker_report(checker, chip, FINDING_NOT_MODELLED, 0,
+                       "The datasheet gives no power rating for this chip in %s, "
+                       "so its power is reported but not checked.",
+                       package_of(chip)->name);
     } else if (chip_has_voltages(chip) && config->package >= 0) {
-        board->watch.heat_watched |= BIT(chip->index);
+        checker->state->heat_checked |= BIT(chip->device.index);
     }
 }
 
@@ -80,7 +80,7 @@ static double rating_w(const struct chip *chip) {
                      (double)(JUNCTION_MOST_C - chip->config.ambient_c) / package->celsius_per_w));
 }
 
-static void report_power(struct board *board, const struct chip *chip, double average_w) {
+static void report_power(const struct checker *checker, const struct chip *chip, double average_w) {
     const double steady_w = chip_steady_power_w(chip);
     const double own_w = chip_power_w(chip, 0, chip_model(chip)->for_time->own_current_pa(chip), 1);
     const double share = fmax(0, rating_w(chip) - own_w) / (fmax(steady_w, average_w) - own_w);
@@ -91,8 +91,10 @@ static void report_power(struct board *board, const struct chip *chip, double av
         text_add(&text, ": ");
         chip_model(chip)->for_people->say_dimming(chip, share, &text);
     }
-    board->watch.heat_watched &= is_proven ? ~BIT(chip->index) : UINT32_MAX;
-    chip_remark(chip, &board->findings, !is_proven, FINDING_OVER_POWER, 0,
+    if (is_proven) {
+        checker->state->heat_checked &= ~BIT(chip->device.index);
+    }
+    chip_remark(chip, checker->findings, !is_proven, FINDING_OVER_POWER, 0,
                 "The chip dissipates %s W with this picture, and has averaged %s W over 1 s; "
                 "in %s at %d C its rating is %s W. At most %u %% of this brightness is safe%s.",
                 number_format_real(steady_w, 2).text, number_format_real(average_w, 2).text,
@@ -107,33 +109,35 @@ static double power_since(const struct chip *chip, const struct heat_mark *mark)
 }
 
 // The chips that have a rating change only when they are written to, so after one whole second the
-// rest are alike.
-void watch_heat(struct board *board, struct chip *chip) {
-    struct chip_watch *watch = &board->watch.chips[chip->index];
-    const uint64_t last_step = board->now_ns / HEAT_STEP_NS;
-    uint32_t taken = 0;
-    for (; watch->heat_step < last_step && (board->watch.heat_watched & BIT(chip->index));
-         taken++) {
-        const bool skips = taken == HEAT_STEPS + 1 && last_step - watch->heat_step > HEAT_STEPS;
-        watch->heat_step = skips ? last_step - HEAT_STEPS + 1 : watch->heat_step + 1;
-        struct heat_mark *mark = &watch->heat_marks[watch->heat_step % HEAT_STEPS];
-        chip_run_until(chip, watch->heat_step * HEAT_STEP_NS, board->engine, &board->findings);
-        if (taken <= HEAT_STEPS && power_since(chip, mark) > rating_w(chip)) {
-            report_power(board, chip, power_since(chip, mark));
-        }
-        *mark = (struct heat_mark){chip_led_charge(chip), chip->own_charge};
+// rest are alike, and only the last second is measured.
+uint64_t check_heat_next_ns(const struct checker *checker, const struct chip *chip,
+                            uint32_t taken) {
+    const uint64_t step = checker_chip(checker, chip)->heat_step;
+    const uint64_t last_step = checker->board->now_ns / HEAT_STEP_NS;
+    const bool skips = taken == HEAT_STEPS + 1 && last_step - step > HEAT_STEPS;
+    return (skips ? last_step - HEAT_STEPS + 1 : step + 1) * HEAT_STEP_NS;
+}
+
+void check_heat(const struct checker *checker, const struct chip *chip, uint64_t t_ns,
+                uint32_t taken) {
+    struct chip_check *check = checker_chip(checker, chip);
+    check->heat_step = t_ns / HEAT_STEP_NS;
+    struct heat_mark *mark = &check->heat_marks[check->heat_step % HEAT_STEPS];
+    if (taken <= HEAT_STEPS && power_since(chip, mark) > rating_w(chip)) {
+        report_power(checker, chip, power_since(chip, mark));
     }
+    *mark = (struct heat_mark){chip_led_charge(chip), chip->own_charge};
 }
 
 // A run that ends on a picture that is too bright gets a note, since the firmware might have dimmed
 // it in time.
-void watch_conclude_heat(struct board *board, const struct chip *chip) {
-    const struct chip_watch *watch = &board->watch.chips[chip->index];
-    if (board->watch.heat_watched & BIT(chip->index)) {
+void check_heat_conclude(const struct checker *checker, const struct chip *chip) {
+    const struct chip_check *check = checker_chip(checker, chip);
+    if (checker->state->heat_checked & BIT(chip->device.index)) {
         const double average_w =
-            power_since(chip, &watch->heat_marks[(watch->heat_step + 1) % HEAT_STEPS]);
+            power_since(chip, &check->heat_marks[(check->heat_step + 1) % HEAT_STEPS]);
         if (fmax(average_w, chip_steady_power_w(chip)) > rating_w(chip)) {
-            report_power(board, chip, average_w);
+            report_power(checker, chip, average_w);
         }
     }
 }

@@ -5,6 +5,8 @@
 #include "sim/firmware/settings.h"
 #include "sim/recording/tape.h"
 
+#include <stdio.h>
+
 enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_ARM, FIRMWARE_PROGRAM };
 
 struct firmware_spec {

@@ -1,15 +1,16 @@
 #include "sim/firmware/no_traffic.h"
+#include "bus/protocols/protocol.h"
 
 // Fewer edges than one byte's clock has are a pin being set up, or a lamp.
 enum { BYTE_EDGES = 16, SET_UP_EDGES = 2 };
 
 struct wires {
     size_t count;
-    enum line lines[3]; // the clock first, then the data
+    uint32_t nets[3]; // the clock first, then the data
 };
 
-static uint64_t edges_on(const struct pins *pins, enum line line) {
-    return pins->history[pins->wiring.pins[line]].edges;
+static uint64_t edges_on(const struct pins *pins, uint32_t net) {
+    return pins->history[pins->wiring.pins[net]].edges;
 }
 
 static int32_t busiest_unwired_pin(const struct pins *pins) {
@@ -33,21 +34,20 @@ static void say_other_pin(const struct pins *pins, struct text *why) {
 }
 
 static bool blame_a_pin(const struct pins *pins, const struct wires *wires, struct text *why) {
-    for (const enum line *line = wires->lines; line < wires->lines + wires->count; line++) {
-        if (pins->wiring.pins[*line] == NO_PIN) {
-            text_add(why, " No pin is wired to %s; say which with --wire.", line_name(*line).text);
+    for (const uint32_t *net = wires->nets; net < wires->nets + wires->count; net++) {
+        if (pins->wiring.pins[*net] == NO_PIN) {
+            text_add(why, " No pin is wired to %s; say which with --wire.", net_name(*net).text);
             say_other_pin(pins, why);
             return true;
         }
     }
-    for (const enum line *line = wires->lines; line < wires->lines + wires->count; line++) {
-        const int32_t pin = pins->wiring.pins[*line];
-        if (pins->history[pin].idle_writes > SET_UP_EDGES &&
-            edges_on(pins, *line) <= SET_UP_EDGES) {
+    for (const uint32_t *net = wires->nets; net < wires->nets + wires->count; net++) {
+        const int32_t pin = pins->wiring.pins[*net];
+        if (pins->history[pin].idle_writes > SET_UP_EDGES && edges_on(pins, *net) <= SET_UP_EDGES) {
             text_add(
                 why,
                 " %s (%s) is written, but it is an input, and drives nothing. Make it an output first.",
-                wiring_pin_name(pin).text, line_name(*line).text);
+                wiring_pin_name(pin).text, net_name(*net).text);
             return true;
         }
     }
@@ -55,31 +55,36 @@ static bool blame_a_pin(const struct pins *pins, const struct wires *wires, stru
 }
 
 static void blame_the_wiring(const struct pins *pins, const struct wires *wires, struct text *why) {
-    const enum line clock = wires->lines[0];
-    enum line busiest = clock;
-    enum line stillest = clock;
-    for (const enum line *line = wires->lines; line < wires->lines + wires->count; line++) {
-        busiest = edges_on(pins, *line) > edges_on(pins, busiest) ? *line : busiest;
-        stillest = edges_on(pins, *line) < edges_on(pins, stillest) ? *line : stillest;
+    const uint32_t clock = wires->nets[0];
+    uint32_t busiest = clock;
+    uint32_t stillest = clock;
+    for (const uint32_t *net = wires->nets; net < wires->nets + wires->count; net++) {
+        if (edges_on(pins, *net) > edges_on(pins, busiest)) {
+            busiest = *net;
+        }
+        if (edges_on(pins, *net) < edges_on(pins, stillest)) {
+            stillest = *net;
+        }
     }
     if (busiest != clock && edges_on(pins, busiest) >= BYTE_EDGES) {
         text_add(why, " %s (%s) moves like a clock, and %s (%s) less: they seem to be swapped.",
-                 wiring_pin_name(pins->wiring.pins[busiest]).text, line_name(busiest).text,
-                 wiring_pin_name(pins->wiring.pins[clock]).text, line_name(clock).text);
+                 wiring_pin_name(pins->wiring.pins[busiest]).text, net_name(busiest).text,
+                 wiring_pin_name(pins->wiring.pins[clock]).text, net_name(clock).text);
     } else if (edges_on(pins, stillest) <= SET_UP_EDGES) {
-        const enum line line = edges_on(pins, clock) <= SET_UP_EDGES ? clock : stillest;
-        text_add(why, " %s (%s) never pulsed.", wiring_pin_name(pins->wiring.pins[line]).text,
-                 line_name(line).text);
+        const uint32_t net = edges_on(pins, clock) <= SET_UP_EDGES ? clock : stillest;
+        text_add(why, " %s (%s) never pulsed.", wiring_pin_name(pins->wiring.pins[net]).text,
+                 net_name(net).text);
         say_other_pin(pins, why);
-    } else if (wires->count > 2 && edges_on(pins, wires->lines[2]) > edges_on(pins, LINE_DIN)) {
+    } else if (wires->count > 2 &&
+               edges_on(pins, wires->nets[2]) > edges_on(pins, wires->nets[1])) {
         text_add(why, " STB moves more often than DIN: they seem to be swapped.");
     }
 }
 
-static bool say_other_addresses(const struct board *board, struct text *why) {
+static bool say_other_addresses(uint128 called, struct text *why) {
     uint32_t count = 0;
     for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
-        if (board->watch.called >> address & 1) {
+        if (called >> address & 1) {
             if (count < 6) {
                 text_add(why, "%s0x%02X", count == 0 ? " The firmware called " : ", ", address);
             }
@@ -96,53 +101,79 @@ static bool is_explained(const struct board *board, const struct chip *chip) {
     bool explained = false;
     for (const struct finding *finding = board->findings.items;
          finding < board->findings.items + board->findings.count; finding++) {
-        explained |= finding->key.chip == chip->index &&
+        explained |= finding->key.chip == chip->device.index &&
                      finding->key.code == FINDING_WRONG_ADDRESS && !finding->key.lowered;
     }
     return explained;
 }
 
+// Its address was called, but on another bus.
+static bool say_other_bus(const struct board *board, const struct chip *chip, struct text *why) {
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        if ((board->checks.i2c[number].called >> chip_address(chip) & 1) &&
+            board_chip_at(board, BUS_I2C, number, chip_address(chip)) == NO_CHIP) {
+            text_add(why, " The firmware called that on bus %u, and the chip is on bus %u.",
+                     number + 1, chip->device.bus_number + 1U);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool blame_the_address(const struct board *board, const struct pins *pins,
+                              const struct chip *chip, const struct wires *wires,
+                              struct text *why) {
+    const bool is_swapped = pins != NULL && pins->wiring.pins[wires->nets[0]] != NO_PIN &&
+                            pins->wiring.pins[wires->nets[1]] != NO_PIN &&
+                            edges_on(pins, wires->nets[1]) > edges_on(pins, wires->nets[0]);
+    return !is_swapped &&
+           (say_other_bus(board, chip, why) ||
+            say_other_addresses(board->checks.i2c[chip->device.bus_number].called, why));
+}
+
 static void report(struct board *board, const struct pins *pins, const struct chip *chip) {
-    const bool is_i2c = chip_model(chip)->bus == BUS_I2C;
-    const struct wires wires =
-        is_i2c ? (struct wires){2, {LINE_SCL, LINE_SDA}}
-               : (struct wires){3, {LINE_CLK, LINE_DIN, chip->three_wire.strobe}};
+    const struct protocol *protocol = &protocols[chip_model(chip)->device.bus];
+    const uint32_t number = chip->device.bus_number;
+    const struct wires wires = {protocol->has_strobe ? 3 : 2,
+                                {net_of(protocol->clock, number), net_of(protocol->data, number),
+                                 chip->device.three_wire.strobe}};
     char cause[300];
     struct text why = TEXT_IN(cause);
-    const bool swapped = pins != NULL && is_i2c && pins->wiring.pins[LINE_SCL] != NO_PIN &&
-                         pins->wiring.pins[LINE_SDA] != NO_PIN &&
-                         edges_on(pins, LINE_SDA) > edges_on(pins, LINE_SCL);
-    if ((!is_i2c || swapped || !say_other_addresses(board, &why)) && pins != NULL &&
-        !blame_a_pin(pins, &wires, &why)) {
+    if ((protocol->has_strobe || !blame_the_address(board, pins, chip, &wires, &why)) &&
+        pins != NULL && !blame_a_pin(pins, &wires, &why)) {
         blame_the_wiring(pins, &wires, &why);
     }
     char what[40] = "a byte";
-    if (is_i2c) {
-        text_format(what, sizeof what, "its address, 0x%02X", chip->i2c.address);
+    if (!protocol->has_strobe) {
+        text_format(what, sizeof what, "its address, 0x%02X", chip_address(chip));
     }
-    chip_report_at(chip, &board->findings, board->now_ns, FINDING_NO_TRAFFIC, 0,
-                   "The firmware ran for %s, and the chip never got %s.%s",
-                   time_format_short(board->now_ns).text, what, cause);
+    board_report(board,
+                 (struct finding_key){.code = FINDING_NO_TRAFFIC, .chip = chip->device.index},
+                 board->now_ns, "The firmware ran for %s, and the chip never got %s.%s",
+                 time_format_short(board->now_ns).text, what, cause);
 }
 
 void no_traffic_report(struct board *board, const struct pins *pins) {
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        if (!(board->watch.reached & BIT(chip->index)) && !is_explained(board, chip)) {
+        if (!(board->checks.reached & BIT(chip->device.index)) && !is_explained(board, chip)) {
             report(board, pins, chip);
         }
     }
     if (board->chip_count == 0 && pins != NULL) {
         char cause[300];
         struct text why = TEXT_IN(cause);
-        if (!say_other_addresses(board, &why)) {
+        uint128 called = 0;
+        for (uint32_t number = 0; number < BUSES_MAX; number++) {
+            called |= board->checks.i2c[number].called;
+        }
+        if (!say_other_addresses(called, &why)) {
             say_other_pin(pins, &why);
         }
-        findings_raise(
-            &board->findings, (struct finding_key){FINDING_NO_TRAFFIC, OF_FIRMWARE, 0, false},
-            board->now_ns, 1,
-            "The firmware ran for %s, "
-            "and sent nothing that is for a chip that etsim knows.%s If it starts later, "
-            "run it for longer; if it waits for an input, see --set.",
-            time_format_short(board->now_ns).text, cause);
+        board_report(board, (struct finding_key){FINDING_NO_TRAFFIC, OF_FIRMWARE, 0, false},
+                     board->now_ns,
+                     "The firmware ran for %s, "
+                     "and sent nothing that is for a chip that etsim knows.%s If it starts later, "
+                     "run it for longer; if it waits for an input, see --set.",
+                     time_format_short(board->now_ns).text, cause);
     }
 }

@@ -1,4 +1,4 @@
-// Why a chip heard nothing from firmware that ran.
+// Explains why a chip received nothing from firmware that ran.
 #ifndef ETSIM_SIM_FIRMWARE_NO_TRAFFIC_H
 #define ETSIM_SIM_FIRMWARE_NO_TRAFFIC_H
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { SOURCE_SIZE = 4096 };
+enum { SOURCE_SIZE = INPUT_TEXT_SIZE };
 
 void origins_open(struct origins *origins, const struct image *image,
                   const struct firmware_site *site) {
@@ -59,14 +59,14 @@ void origins_add_source(struct origins *origins, const struct call_path *path,
     }
 }
 
-static void give_source(struct origins *origins, struct finding *finding,
+static void give_source(struct origins *origins, const struct finding *finding,
                         const struct call_path *path) {
     char lines[SOURCE_SIZE];
     struct text source = TEXT_IN(lines);
     if (path != NULL && origins->known) {
         origins_add_source(origins, path, &source);
     }
-    findings_set_source(&origins->board->findings, finding, lines);
+    board_give_source(origins->board, finding->key, lines);
 }
 
 static void tell_window(struct origins *origins, const struct origin *origin) {
@@ -82,16 +82,15 @@ static void tell_window(struct origins *origins, const struct origin *origin) {
         origins_add_source(origins, &origin->path, &source);
         tape_note(origins->tape, TAPE_PLACE, origins->board->now_ns, lines);
     }
-    if (place + 1 != origins->place) {
-        origins->place = place + 1;
-        tape_note_origin(origins->tape, origins->place);
+    if (place + 1 != origins->board->origin) {
+        board_tell(origins->board, INPUT_ORIGIN, place + 1);
     }
 }
 
 void origins_catch_up(struct origins *origins) {
-    struct findings *findings = &origins->board->findings;
-    for (struct finding *finding = findings->items; finding < findings->items + findings->count;
-         finding++) {
+    const struct findings *findings = &origins->board->findings;
+    for (const struct finding *finding = findings->items;
+         finding < findings->items + findings->count; finding++) {
         if (!finding->traced) {
             const struct origin *origin =
                 finding->key.code != FINDING_NO_TRAFFIC ? find(origins, finding->t_ns) : NULL;
@@ -102,13 +101,13 @@ void origins_catch_up(struct origins *origins) {
         origins->count > 0) {
         tell_window(origins, entry(origins, origins->count - 1));
     }
-    findings->has_untraced = false;
+
     origins->changes_seen = origins->board->changes;
 }
 
 void origins_report(struct origins *origins, struct finding_key key, uint64_t t_ns,
                     struct call_path path, const char *format, ...) {
-    struct findings *findings = &origins->board->findings;
+    const struct findings *findings = &origins->board->findings;
     char message[FINDING_MESSAGE_SIZE];
     struct text text = TEXT_IN(message);
     va_list arguments;
@@ -116,9 +115,9 @@ void origins_report(struct origins *origins, struct finding_key key, uint64_t t_
     text_add_va(&text, format, arguments);
     va_end(arguments);
     origins_follow(origins);
-    findings_raise(findings, key, t_ns, 1, "%s", message);
-    for (struct finding *finding = findings->items; finding < findings->items + findings->count;
-         finding++) {
+    board_report(origins->board, key, t_ns, "%s", message);
+    for (const struct finding *finding = findings->items;
+         finding < findings->items + findings->count; finding++) {
         if (!finding->traced) {
             give_source(origins, finding, &path);
         }

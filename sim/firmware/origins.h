@@ -20,7 +20,7 @@ struct origins {
     struct symbols symbols;
     bool known;
     uint64_t changes_seen;
-    uint32_t place, place_count;
+    uint32_t place_count;
     struct call_path places[TAPE_PLACES_MAX];
     uint64_t count;
     struct origin log[2 * ORIGINS_KEPT];

@@ -19,22 +19,28 @@ void pins_reset(struct pins *pins, struct pin pin) {
 // A pin that falls just before CLK runs is another device's chip select, for as long as
 // it stays low.
 static void follow_other_select(struct pins *pins, int32_t pin, bool low, uint64_t t_ns) {
-    const int32_t *wired = pins->wiring.pins;
-    t_ns = max_u64(t_ns, pins->board->now_ns);
-    if (pin == wired[LINE_CLK]) {
+    struct board *board = pins->board;
+    const uint32_t wire = wiring_find(&pins->wiring, pin);
+    t_ns = max_u64(t_ns, board->now_ns);
+    if (wire < NET_COUNT && net_line(wire) == LINE_CLK) {
         if (pins->fallen_pin != NO_PIN && pins->other_select == NO_PIN &&
-            t_ns - pins->fallen_ns < NS_PER_MS &&
-            (pins->board->lines & STROBE_BITS) == STROBE_BITS) {
+            t_ns - pins->fallen_ns < NS_PER_MS && (board->nets & STROBE_BITS) == STROBE_BITS) {
             pins->other_select = pins->fallen_pin;
         }
-    } else if (!low) {
-        pins->fallen_pin = pin == pins->fallen_pin ? NO_PIN : pins->fallen_pin;
-        pins->other_select = pin == pins->other_select ? NO_PIN : pins->other_select;
-    } else if (pin != wired[LINE_DIN] && wiring_find(&pins->wiring, pin) == WIRE_COUNT) {
+    } else if (low && wire == WIRE_COUNT) {
         pins->fallen_pin = pin;
         pins->fallen_ns = t_ns;
+    } else if (!low) {
+        if (pin == pins->fallen_pin) {
+            pins->fallen_pin = NO_PIN;
+        }
+        if (pin == pins->other_select) {
+            pins->other_select = NO_PIN;
+        }
     }
-    pins->board->watch.other_is_selected = pins->other_select != NO_PIN;
+    if (board->other_is_selected != (pins->other_select != NO_PIN)) {
+        board_tell(board, INPUT_OTHER_SELECTED, pins->other_select != NO_PIN);
+    }
 }
 
 void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns) {
@@ -54,38 +60,53 @@ void pins_changed(struct pins *pins, int32_t pin, uint64_t t_ns) {
     }
 }
 
-static uint32_t lines_pulled_low(const struct pins *pins) {
-    const uint32_t count = LINE_STB + board_strobe_count(pins->board);
-    uint32_t low = 0;
-    for (uint32_t line = 0; line < count; line++) {
-        const int32_t pin = pins->wiring.pins[line];
-        low |= pin != NO_PIN && pin_drive(&pins->pins[pin]) == DRIVE_LOW ? BIT(line) : 0;
+static uint64_t nets_pulled_low(const struct pins *pins) {
+    uint64_t low = 0;
+    for (uint64_t rest = pins->wiring.connected & ALL_NETS; rest != 0; rest &= rest - 1) {
+        const int32_t net = __builtin_ctzll(rest);
+        if (pin_drive(&pins->pins[pins->wiring.pins[net]]) == DRIVE_LOW) {
+            low |= BIT64(net);
+        }
     }
     return low;
 }
 
 bool pins_would_move(const struct pins *pins) {
-    return lines_pulled_low(pins) != pins->own_low_lines;
+    return nets_pulled_low(pins) != pins->low_nets;
 }
 
 void pins_drive(struct pins *pins, uint64_t t_ns) {
-    uint32_t low = pins->own_low_lines = lines_pulled_low(pins);
-    if (pins->devices.addresses != 0 || pins->devices.pull_sda) {
-        low |= devices_follow(&pins->devices, low) ? SDA_BIT : 0;
-    }
-    if (low != pins->low_lines) {
-        board_drive(pins->board, t_ns, low ^ pins->low_lines, ~low);
-        pins->low_lines = low;
+    const uint64_t low = nets_pulled_low(pins);
+    if (low != pins->low_nets) {
+        board_drive(pins->board, t_ns, low ^ pins->low_nets, ~low);
+        pins->low_nets = low;
     }
 }
 
 void pins_drive_one(struct pins *pins, int32_t pin, uint64_t t_ns) {
-    const uint32_t line = wiring_find(&pins->wiring, pin);
+    const uint32_t net = wiring_find(&pins->wiring, pin);
     pins_changed(pins, pin, t_ns);
-    if (line < LINE_COUNT) {
+    if (net < NET_COUNT) {
         const bool low = pin_drive(&pins->pins[pin]) == DRIVE_LOW;
-        pins->low_lines = (pins->low_lines & ~BIT(line)) | (low ? BIT(line) : 0);
-        board_drive(pins->board, t_ns, BIT(line), ~pins->low_lines);
+        pins->low_nets = (pins->low_nets & ~BIT64(net)) | (low ? BIT64(net) : 0);
+        board_drive(pins->board, t_ns, BIT64(net), ~pins->low_nets);
+    }
+}
+
+void pins_connect_spare_i2c(struct pins *pins, int32_t scl, int32_t sda, uint64_t t_ns) {
+    struct wiring *wiring = &pins->wiring;
+    if (scl == NO_PIN || sda == NO_PIN || wiring_find(wiring, scl) != WIRE_COUNT ||
+        wiring_find(wiring, sda) != WIRE_COUNT) {
+        return;
+    }
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        const struct bus *bus = &pins->board->buses[bus_index(BUS_I2C, number)];
+        if (bus->devices != 0 && bus->chips == 0 && !(wiring->connected & bus->nets)) {
+            wiring_connect(wiring, net_of(LINE_SCL, number), scl);
+            wiring_connect(wiring, net_of(LINE_SDA, number), sda);
+            pins_drive(pins, t_ns);
+            return;
+        }
     }
 }
 
@@ -111,8 +132,8 @@ bool pins_read(struct pins *pins, int32_t pin, uint64_t t_ns) {
     if (wire == WIRE_IRQ) {
         return irq_level(pins->board, t_ns);
     }
-    if (wire < LINE_COUNT) {
-        return board_drive(pins->board, t_ns, 0, 0) & BIT(wire);
+    if (wire < NET_COUNT) {
+        return board_wait(pins->board, t_ns) & BIT64(wire);
     }
     return unwired_level(pins, pin);
 }
@@ -122,7 +143,8 @@ uint32_t pins_read_port(struct pins *pins, int32_t first, uint64_t t_ns) {
     for (int32_t bit = 0; bit < PINS_PER_PORT; bit++) {
         levels |= (uint32_t)unwired_level(pins, first + bit) << bit;
     }
-    for (uint32_t wire = 0; wire < WIRE_COUNT; wire++) {
+    for (uint64_t rest = pins->wiring.connected; rest != 0; rest &= rest - 1) {
+        const int32_t wire = __builtin_ctzll(rest);
         const uint32_t bit = (uint32_t)(pins->wiring.pins[wire] - first);
         if (bit < PINS_PER_PORT) {
             levels = (levels & ~BIT(bit)) | (uint32_t)pins_read(pins, pins->wiring.pins[wire], t_ns)

@@ -4,7 +4,6 @@
 #define ETSIM_SIM_FIRMWARE_PINS_H
 
 #include "sim/board/board.h"
-#include "sim/firmware/devices.h"
 #include "sim/firmware/wiring.h"
 
 enum { PIN_COUNT = FIRST_PORT_PIN + PORTS_MAX * PINS_PER_PORT };
@@ -44,9 +43,7 @@ struct pin_recorder {
 struct pins {
     struct board *board;
     struct wiring wiring;
-    uint32_t low_lines; // those that the pins, and the devices, pull low
-    uint32_t own_low_lines;
-    struct devices devices;
+    uint64_t low_nets; // those that the pins pull low
     // The unwired pin that fell last, and the one that selects another device on CLK; or NO_PIN.
     int32_t fallen_pin, other_select;
     uint64_t fallen_ns;
@@ -76,6 +73,9 @@ bool pins_would_move(const struct pins *pins);
 void pins_drive(struct pins *pins, uint64_t t_ns);
 // The same for one pin, even if something else has moved its wire since.
 void pins_drive_one(struct pins *pins, int32_t pin, uint64_t t_ns);
+// For an I2C peripheral that is about to use these pins. If they are not wired, but the board has a
+// stand-in device, they get a bus that has no chip, on which that answers.
+void pins_connect_spare_i2c(struct pins *pins, int32_t scl, int32_t sda, uint64_t t_ns);
 // The level of its wire. One that has none reads what it drives, or what is put on it from outside,
 // or else high unless it is pulled down.
 bool pins_read(struct pins *pins, int32_t pin, uint64_t t_ns);

@@ -65,7 +65,7 @@ static void look(struct probe *probe) {
     for (int32_t pin = 0; pin < PIN_COUNT; pin++) {
         const uint32_t wire = wiring_find(&probe->given, pin);
         const struct channel *channel =
-            wire < LINE_COUNT || probe->counts[pin] > 1
+            wire < LINE_COUNT || (probe->counts[pin] > 1 && wire >= WIRE_IRQ)
                 ? capture_add_channel(capture, "%s", wiring_pin_name(pin).text)
                 : NULL;
         probe->channel_of[pin] =
@@ -90,8 +90,10 @@ static bool is_satisfied(const struct probe *probe) {
     const struct replay *replay = &probe->replay;
     bool satisfied = probe->has_lines;
     for (uint32_t i = 0; i < probe->named->chip_count; i++) {
-        satisfied =
-            satisfied && lines_have(&replay->lines, chip_models[probe->named->chips[i].type]->bus);
+        if (probe->named->chips[i].bus_number == 0) {
+            satisfied = satisfied &&
+                        lines_have(&replay->lines, board_config_model(probe->named, i)->device.bus);
+        }
     }
     return satisfied && (probe->named->chip_count > 0 ||
                          survey_chips(&replay->survey, &replay->lines, chips) > 0);
@@ -108,9 +110,15 @@ static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct er
     if (!probe->start(&firmware, &probe->spec, &site, error)) {
         return false;
     }
-    probe->given = devices == 0 ? firmware.pins->wiring : probe->given;
+    if (devices == 0) {
+        probe->given = firmware.pins->wiring;
+    }
     firmware.pins->recorder = (struct pin_recorder){record, probe};
-    firmware.pins->devices.addresses = devices;
+    for (uint32_t address = 0; address < I2C_ADDRESS_COUNT; address++) {
+        if (devices >> address & 1) {
+            board_set(&probe->board, BOARD_FIRST_STAND_IN, address, true);
+        }
+    }
     const bool ok = firmware_set(&firmware, probe->spec.settings, error);
     bool runs = ok;
     for (uint64_t look_ns = FIRST_LOOK_S * NS_PER_S; runs; look_ns *= 2) {
@@ -134,7 +142,7 @@ static void take_lines(const struct probe *probe, uint32_t strobes, struct probe
         const bool is_used = line <= LINE_SDA || (strobes > 0 && line < LINE_STB + strobes);
         if (channel != NO_CHANNEL && is_used && result->wiring.pins[line] == NO_PIN &&
             wiring_find(&result->wiring, probe->pin_of[channel]) == WIRE_COUNT) {
-            result->wiring.pins[line] = probe->pin_of[channel];
+            wiring_connect(&result->wiring, line, probe->pin_of[channel]);
             result->found_lines = true;
         }
     }

@@ -72,18 +72,28 @@ bool settings_parse(struct settings *settings, const char *text, struct error *e
     return ok;
 }
 
+void settings_set_stand_in(struct board *board, uint32_t address, bool answers) {
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        board_set(board, BOARD_FIRST_STAND_IN + number, address, answers);
+    }
+}
+
 bool setting_apply_to_pins(const struct setting *setting, struct pins *pins, struct error *error) {
     if (setting->kind == SETTING_DEVICE) {
-        const uint128 bit = (uint128)1 << setting->which;
-        pins->devices.addresses =
-            setting->value ? pins->devices.addresses | bit : pins->devices.addresses & ~bit;
-        return board_chip_at(pins->board, BUS_I2C, (uint32_t)setting->which) == NO_CHIP ||
-               fail(error, "i2c:0x%02X cannot be set: a chip has that address",
-                    (uint32_t)setting->which);
+        const uint32_t address = (uint32_t)setting->which;
+        for (uint32_t number = 0; number < BUSES_MAX; number++) {
+            if (board_chip_at(pins->board, BUS_I2C, number, address) != NO_CHIP) {
+                return fail(error, "i2c:0x%02X cannot be set: a chip has that address", address);
+            }
+        }
+        settings_set_stand_in(pins->board, address, setting->value);
+        return true;
     }
     const uint32_t wire = wiring_find(&pins->wiring, (int32_t)setting->which);
+    if (wire != WIRE_COUNT) {
+        return fail(error, "%s cannot be set: it is wired to %s",
+                    wiring_pin_name((int32_t)setting->which).text, wire_name(wire).text);
+    }
     pins->outside[setting->which] = setting->value;
-    return wire == WIRE_COUNT || fail(error, "%s cannot be set: it is wired to %s",
-                                      wiring_pin_name((int32_t)setting->which).text,
-                                      wire == WIRE_IRQ ? "IRQ" : line_name(wire).text);
+    return true;
 }

@@ -24,6 +24,8 @@ bool settings_add(struct settings *settings, const char *name, const char *value
                   struct error *error);
 // NAME=VALUE, with commas between.
 bool settings_parse(struct settings *settings, const char *text, struct error *error);
+// The stand-in answers on every I2C bus.
+void settings_set_stand_in(struct board *board, uint32_t address, bool answers);
 // For a pin or a device.
 bool setting_apply_to_pins(const struct setting *setting, struct pins *pins, struct error *error);
 

@@ -6,19 +6,23 @@
 enum { FIRST_ANALOG_PIN = 14 };
 
 struct wiring wiring_none(void) {
-    struct wiring wiring;
+    struct wiring wiring = {0};
     for (size_t i = 0; i < WIRE_COUNT; i++) {
         wiring.pins[i] = NO_PIN;
     }
     return wiring;
 }
 
-uint32_t wiring_find(const struct wiring *wiring, int32_t pin) {
-    uint32_t wire = 0;
-    while (wire < WIRE_COUNT && (wiring->pins[wire] != pin || pin == NO_PIN)) {
-        wire++;
+void wiring_connect(struct wiring *wiring, uint32_t wire, int32_t pin) {
+    wiring->pins[wire] = pin;
+    wiring->connected &= ~BIT64(wire);
+    if (pin != NO_PIN) {
+        wiring->connected |= BIT64(wire);
     }
-    return wire;
+}
+
+struct short_text wire_name(uint32_t wire) {
+    return wire == WIRE_IRQ ? (struct short_text){"IRQ"} : net_name(wire);
 }
 
 int32_t wiring_read_pin(const char *text) {
@@ -42,21 +46,21 @@ bool wiring_parse(struct wiring *wiring, const char *text, struct error *error) 
         text_format(word, sizeof word, "%.*s", (int)strcspn(at, ","), at);
         char *pin_name = word;
         const char *name = skip_spaces(text_split(&pin_name, '='));
-        enum line line = LINE_SCL;
-        const bool is_irq = text_equal_nocase(name, "irq");
+        const int32_t found = text_equal_nocase(name, "irq") ? WIRE_IRQ : net_find(name);
         const int32_t pin = pin_name != NULL ? wiring_read_pin(pin_name) : NO_PIN;
-        if ((!is_irq && !line_from_name(name, &line)) || pin == NO_PIN) {
+        if (found == NO_NET || pin == NO_PIN) {
             return fail(error,
-                        "wire \"%.*s\": write LINE=PIN, with a line of scl, sda, stb, stb2, clk, "
-                        "din or irq, and a pin such as PB2 or 10",
+                        "wire \"%.*s\": write LINE=PIN, with a pin such as PB2 or 10. "
+                        "The lines are scl, sda, clk, din, stb and irq, "
+                        "and for a second bus or strobe scl2, stb2 and so on",
                         (int)strcspn(at, ","), at);
         }
-        const uint32_t wire = is_irq ? WIRE_IRQ : line;
+        const uint32_t wire = (uint32_t)found;
         const uint32_t other = wiring_find(wiring, pin);
         if (other != WIRE_COUNT && other != wire) {
             return fail(error, "pin %s is wired to two lines", pin_name);
         }
-        wiring->pins[wire] = pin;
+        wiring_connect(wiring, wire, pin);
     }
     return true;
 }
@@ -75,7 +79,7 @@ struct short_text wiring_pin_name(int32_t pin) {
 void wiring_say(const struct wiring *wiring, struct text *text) {
     const char *separator = "";
     for (uint32_t wire = 0; wire < WIRE_COUNT; wire++) {
-        struct short_text name = wire == WIRE_IRQ ? (struct short_text){"irq"} : line_name(wire);
+        struct short_text name = wire_name(wire);
         for (char *at = name.text; *at != '\0'; at++) {
             *at |= 0x20;
         }

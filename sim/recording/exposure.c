@@ -17,7 +17,7 @@ static uint64_t length_ns(const struct chip *chip, uint64_t span_ns) {
 }
 
 void exposure_take(const struct tape_cursor *cursor, const struct board *board, uint64_t span_ns,
-                   struct board *scratch, struct light *lights) {
+                   struct board *scratch, struct light *light) {
     struct tape_cursor ahead = *cursor;
     scratch->tap = BOARD_NO_TAP;
     board_copy(scratch, board);
@@ -25,12 +25,14 @@ void exposure_take(const struct tape_cursor *cursor, const struct board *board, 
         const struct chip *first = &board->chips[__builtin_ctz(left)];
         for (uint32_t rest = left; rest != 0; rest &= rest - 1) {
             const struct chip *chip = &board->chips[__builtin_ctz(rest)];
-            first = length_ns(chip, span_ns) < length_ns(first, span_ns) ? chip : first;
+            if (length_ns(chip, span_ns) < length_ns(first, span_ns)) {
+                first = chip;
+            }
         }
         struct light_mark mark;
         light_mark(first, &mark);
         tape_play(&ahead, scratch, board->now_ns + length_ns(first, span_ns));
-        light_since(&scratch->chips[first->index], &mark, &lights[first->index]);
-        left &= ~BIT(first->index);
+        light_since(&scratch->chips[first->device.index], &mark, light->ma + first->led_offset);
+        left &= ~BIT(first->device.index);
     }
 }

@@ -9,6 +9,6 @@
 bool exposure_shows_rows(const struct chip *chip, uint64_t span_ns);
 // The board and the cursor stay as they are; `scratch` is room to work in.
 void exposure_take(const struct tape_cursor *cursor, const struct board *board, uint64_t span_ns,
-                   struct board *scratch, struct light *lights);
+                   struct board *scratch, struct light *light);
 
 #endif

@@ -1,14 +1,13 @@
 #include "sim/recording/playback.h"
 
-#include "bus/base/os.h"
-
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
 static bool read_block(const struct playback *playback, uint64_t offset, struct tape_block *block) {
     return offset < playback->state.end &&
-           tape_ring_read(playback->file, playback->state.capacity, offset, block, sizeof *block) &&
+           tape_ring_read(playback->storage, playback->state.capacity, offset, block,
+                          sizeof *block) &&
            block->offset == offset;
 }
 
@@ -28,7 +27,7 @@ static bool add_key(struct playback *playback, const struct tape_block *block) {
 
 bool playback_follow(struct playback *playback) {
     struct tape_state state;
-    if (os_read_at(playback->file, 0, &state, sizeof state) != sizeof state ||
+    if (!storage_read(playback->storage, 0, &state, sizeof state) ||
         state.check != tape_check_of_state(&state) ||
         memcmp(&state, &playback->state, sizeof state) == 0) {
         return false;
@@ -53,7 +52,7 @@ bool playback_follow(struct playback *playback) {
 
 void playback_close(struct playback *playback) {
     free(playback->keys);
-    *playback = (struct playback){.file = playback->file};
+    *playback = (struct playback){.storage = playback->storage};
 }
 
 size_t playback_key_by(const struct playback *playback, uint64_t t_ns) {
@@ -75,7 +74,7 @@ static void unpack_begin(struct unpacking *unpacking, const struct playback *pla
                          const struct tape_block *block) {
     uint8_t *packed = malloc(block->size);
     *unpacking = (struct unpacking){{.next_in = packed, .avail_in = block->size}, packed, Z_ERRNO};
-    if (packed != NULL && tape_ring_read(playback->file, playback->state.capacity,
+    if (packed != NULL && tape_ring_read(playback->storage, playback->state.capacity,
                                          block->offset + sizeof *block, packed, block->size)) {
         unpacking->result = inflateInit(&unpacking->stream);
     }
@@ -112,7 +111,7 @@ bool playback_load(const struct playback *playback, size_t key, struct playhead 
         if (start.has_findings) {
             unpack(&unpacking, &board->findings, sizeof board->findings);
         }
-        unpack(&unpacking, board->chips, sizeof board->chips);
+        unpack(&unpacking, board->memory, sizeof board->memory);
         ok = unpack_end(&unpacking);
     }
     if (ok) {
@@ -120,7 +119,8 @@ bool playback_load(const struct playback *playback, size_t key, struct playhead 
         board_copy(&head->board, board);
         head->board.engine = ENGINE_FAST;
         head->cursor = (struct tape_cursor){playback, playback->state.generation,
-                                            block.offset + sizeof block + block.size, .key = start};
+                                            block.offset + sizeof block + block.size, .key = start,
+                                            .driven = board->driven};
     }
     free(board);
     return ok;
@@ -173,35 +173,51 @@ static uint64_t take_varint(struct tape_cursor *cursor) {
     }
 }
 
-OUT_OF_LINE static void take_spelt_out(struct tape_cursor *cursor) {
+static inline void take_edge(struct tape_cursor *cursor, struct tape_edge edge) {
+    cursor->driven ^= edge.nets;
+    cursor->next.kind = INPUT_DRIVE;
+    cursor->next.t_ns += edge.delay_ns;
+    cursor->next.as.drive.mask = edge.nets;
+    cursor->next.as.drive.levels = cursor->driven;
+}
+
+OUT_OF_LINE static void take_in_full(struct tape_cursor *cursor) {
     struct board_input *next = &cursor->next;
     next->kind = cursor->inputs[cursor->at++];
-    next->chip = cursor->inputs[cursor->at++];
     const uint64_t delay_ns = take_varint(cursor);
+    if (next->kind == INPUT_DRIVE) {
+        const struct tape_edge edge = {delay_ns, take_varint(cursor)};
+        if (cursor->number_count < TAPE_IN_FULL) {
+            cursor->known[cursor->number_count++] = edge;
+        }
+        take_edge(cursor, edge);
+        return;
+    }
     next->t_ns += delay_ns;
-    next->value = (uint32_t)take_varint(cursor);
-    if (next->kind == INPUT_DRIVE && delay_ns >> TAPE_SHORT_DELAY_BITS == 0 &&
-        cursor->number_count < TAPE_SPELT_OUT) {
-        cursor->known[cursor->number_count++] = delay_ns << LINE_COUNT | next->value;
+    memcpy(&next->as, cursor->inputs + cursor->at, sizeof next->as);
+    cursor->text_at = cursor->at + (uint32_t)sizeof next->as;
+    cursor->at =
+        cursor->text_at + (uint32_t)strlen((const char *)cursor->inputs + cursor->text_at) + 1;
+    if (next->kind == INPUT_REVEAL) {
+        cursor->driven ^= (cursor->driven ^ next->as.drive.levels) & next->as.drive.mask;
     }
 }
 
 static inline const struct board_input *peek(struct tape_cursor *cursor) {
-    if (cursor->has_next) {
-        return &cursor->next;
+    if (!cursor->has_next) {
+        if (cursor->at == cursor->size && !load_inputs(cursor)) {
+            return NULL;
+        }
+        const uint8_t number = cursor->inputs[cursor->at++];
+        if (number == TAPE_IN_FULL) {
+            take_in_full(cursor);
+        } else {
+            take_edge(cursor, cursor->known[number]);
+        }
+        cursor->has_next = true;
     }
-    if (cursor->at == cursor->size && !load_inputs(cursor)) {
-        return NULL;
-    }
-    const uint8_t number = cursor->inputs[cursor->at++];
-    if (number == TAPE_SPELT_OUT) {
-        take_spelt_out(cursor);
-    } else {
-        cursor->next.t_ns += cursor->known[number] >> LINE_COUNT;
-        cursor->next.value = cursor->known[number] & LINES_IDLE;
-        cursor->next.kind = INPUT_DRIVE;
-    }
-    cursor->has_next = true;
+    // Set each time, because the cursor may have been copied.
+    cursor->next.text = (const char *)cursor->inputs + cursor->text_at;
     return &cursor->next;
 }
 
@@ -210,19 +226,14 @@ const struct board_input *tape_peek(struct tape_cursor *cursor) {
 }
 
 uint64_t tape_next_input_ns(struct tape_cursor *cursor) {
-    const struct board_input *input = NULL;
-    while ((input = peek(cursor)) != NULL && input->kind == INPUT_ORIGIN) {
-        tape_skip(cursor);
-    }
+    const struct board_input *input = peek(cursor);
     return input != NULL ? input->t_ns : TIME_NEVER;
 }
 
 void tape_play(struct tape_cursor *cursor, struct board *board, uint64_t t_ns) {
     for (const struct board_input *input = NULL;
          (input = peek(cursor)) != NULL && input->t_ns <= t_ns; tape_skip(cursor)) {
-        if (input->kind != INPUT_ORIGIN) {
-            board_apply(board, input);
-        }
+        board_apply(board, input);
     }
     board_advance(board, t_ns);
 }

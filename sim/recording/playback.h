@@ -9,7 +9,7 @@ struct playback_key {
 };
 
 struct playback {
-    FILE *file;
+    struct storage storage;
     struct tape_state state;
     uint64_t scanned; // the offset up to which the keys are listed
     size_t key_count, key_room;
@@ -24,8 +24,9 @@ struct tape_cursor {
     struct tape_key key;
     bool has_next;
     struct board_input next;
-    uint32_t at, size, number_count;
-    uint64_t known[TAPE_SPELT_OUT];
+    uint32_t at, size, number_count, text_at;
+    uint64_t driven; // the levels after the last edge
+    struct tape_edge known[TAPE_IN_FULL];
     uint8_t inputs[TAPE_BLOCK_SIZE];
 };
 
@@ -35,9 +36,9 @@ struct playhead {
     struct board board;
 };
 
-// For one that has only its file at first. Takes in what is new, and is true if there was any.
+// For one that has only its storage at first. Takes in what is new, and is true if there was any.
 bool playback_follow(struct playback *playback);
-// Leaves the file open.
+
 void playback_close(struct playback *playback);
 // The last key at or before this time, or else the first. There must be one.
 size_t playback_key_by(const struct playback *playback, uint64_t t_ns);
@@ -52,7 +53,7 @@ const struct board_input *tape_peek(struct tape_cursor *cursor);
 static inline void tape_skip(struct tape_cursor *cursor) {
     cursor->has_next = false;
 }
-// The time of the board's next input, or TIME_NEVER.
+// The time of the next input, or TIME_NEVER.
 uint64_t tape_next_input_ns(struct tape_cursor *cursor);
 // Applies the inputs up to `t_ns`, and brings the board to that time.
 void tape_play(struct tape_cursor *cursor, struct board *board, uint64_t t_ns);

@@ -1,6 +1,5 @@
 #include "sim/recording/tape.h"
 
-#include "bus/base/os.h"
 #include "sim/recording/packer.h"
 
 #include <errno.h>
@@ -18,10 +17,10 @@ enum {
     DROPPED_SHARE = 16,
 };
 
-#define BLOCK_FULL (TAPE_BLOCK_SIZE - 2 * TAPE_LONGEST_INPUT)
+#define BLOCK_FULL (TAPE_BLOCK_SIZE - TAPE_LONGEST_INPUT)
 
 struct tape {
-    FILE *file;
+    struct storage storage;
     struct tape_plan plan;
     struct board *board;
     struct tape_state state;
@@ -36,18 +35,20 @@ struct tape {
     uint64_t block_ns, last_ns, look_ns;
     size_t size, look_size;
     uint32_t number_count;
-    uint64_t known[1 << HASH_BITS]; // delay and levels, plus 1
+    struct tape_edge known[1 << HASH_BITS]; // a free place has no nets
     uint8_t numbers[1 << HASH_BITS];
     uint8_t inputs[TAPE_BLOCK_SIZE];
     uint8_t packed[sizeof(struct tape_block) + 2 * sizeof(struct board)];
 };
 
 static void note_result(struct tape *tape, bool ok) {
-    tape->failure = ok || tape->failure != 0 ? tape->failure : errno;
+    if (!ok && tape->failure == 0) {
+        tape->failure = errno;
+    }
 }
 
 static void put(struct tape *tape, uint64_t offset, const void *bytes, size_t size) {
-    note_result(tape, os_write_at(tape->file, offset, bytes, size));
+    note_result(tape, storage_write(tape->storage, offset, bytes, size));
 }
 
 static void publish(struct tape *tape) {
@@ -81,7 +82,7 @@ static void make_room(struct tape *tape, size_t size) {
     struct tape_block block;
     for (uint64_t at = state->first;
          state->first < wanted && at < state->end &&
-         tape_ring_read(tape->file, state->capacity, at, &block, sizeof block);
+         tape_ring_read(tape->storage, state->capacity, at, &block, sizeof block);
          at += sizeof block + block.size) {
         state->first = block.is_key ? at : state->first;
     }
@@ -96,7 +97,7 @@ static size_t write_block(struct tape *tape, uint64_t t_ns, bool is_key, const s
     const size_t size = sizeof block + block.size;
     memcpy(tape->packed, &block, sizeof block);
     make_room(tape, size);
-    note_result(tape, tape_ring_write(tape->file, tape->state.capacity, tape->state.end,
+    note_result(tape, tape_ring_write(tape->storage, tape->state.capacity, tape->state.end,
                                       tape->packed, size));
     tape->state.end += size;
     return size;
@@ -124,24 +125,24 @@ static void write_key(struct tape *tape) {
         {&tape->key, sizeof tape->key},
         {board, offsetof(struct board, findings)},
         {&board->findings, tape->key.has_findings ? sizeof board->findings : 0},
-        {board->chips, board->chip_count * sizeof *board->chips}};
+        {board->memory, board->memory_used}};
     tape->key_size = write_block(tape, board->now_ns, true, pieces, COUNT_OF(pieces));
     tape->key_ns = tape->block_ns = tape->last_ns = board->now_ns;
     tape->inputs_since_key = 0;
     tape->is_armed = true;
 }
 
-// False once there is nothing more to record.
-OUT_OF_LINE static bool look_up(struct tape *tape, uint64_t t_ns) {
+// Writes a key or closes the block, if it is time to. False once there is nothing more to record.
+OUT_OF_LINE static bool maintain(struct tape *tape, uint64_t t_ns) {
     const struct board *board = tape->board;
     const uint64_t end = tape->state.end;
     const uint64_t inputs = tape->inputs_since_key + tape->size;
     const uint64_t usual = (uint64_t)INPUTS_A_KEY * (board->chip_count + 1);
     const bool is_due = inputs >= usual || (inputs >= INPUTS_A_KEY_BYTE * tape->key_size &&
                                             t_ns - tape->key_ns >= NS_PER_S);
-    const bool is_idle = !board->monitor.in_message && (board->lines & STROBE_BITS) == STROBE_BITS;
+
     const bool takes_key =
-        !tape->is_armed || (is_due && (is_idle || inputs >= KEY_PATIENCE * usual));
+        !tape->is_armed || (is_due && (board_is_idle(board) || inputs >= KEY_PATIENCE * usual));
     if (takes_key) {
         write_key(tape);
     } else if (tape->size >= BLOCK_FULL || (tape->plan.is_watched && t_ns >= tape->look_ns)) {
@@ -165,81 +166,96 @@ static void put_varint(struct tape *tape, uint64_t number) {
     tape->inputs[tape->size++] = (uint8_t)number;
 }
 
-static void spell_out(struct tape *tape, const struct board_input *input, uint64_t delay_ns) {
-    tape->inputs[tape->size++] = TAPE_SPELT_OUT;
-    tape->inputs[tape->size++] = (uint8_t)input->kind;
-    tape->inputs[tape->size++] = (uint8_t)input->chip;
+static void put_bytes(struct tape *tape, const void *bytes, size_t size) {
+    memcpy(tape->inputs + tape->size, bytes, size);
+    tape->size += size;
+}
+
+static void put_head(struct tape *tape, enum board_input_kind kind, uint64_t delay_ns) {
+    put_bytes(tape, (const uint8_t[]){TAPE_IN_FULL, (uint8_t)kind}, 2);
     put_varint(tape, delay_ns);
-    put_varint(tape, input->value);
 }
 
-static inline uint64_t name_of(uint64_t delay_ns, uint32_t levels) {
-    return (delay_ns << LINE_COUNT | levels) + 1;
+static inline struct tape_edge edge_of(const struct tape *tape, const struct board_input *input) {
+    return (struct tape_edge){input->t_ns - tape->last_ns,
+                              (tape->board->driven ^ input->as.drive.levels) &
+                                  input->as.drive.mask};
 }
 
-static inline size_t first_place_of(uint64_t name) {
-    return name * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS);
+static inline size_t first_place_of(struct tape_edge edge) {
+    const uint64_t golden_ratio = 0x9E3779B97F4A7C15U;
+    return (edge.delay_ns << LINE_COUNT ^ edge.nets) * golden_ratio >> (64 - HASH_BITS);
+}
+
+static inline bool is_known_at(const struct tape *tape, size_t place, struct tape_edge edge) {
+    return tape->known[place].nets == edge.nets && tape->known[place].delay_ns == edge.delay_ns;
+}
+
+static void put_edge(struct tape *tape, struct tape_edge edge) {
+    size_t place = first_place_of(edge);
+    for (; tape->known[place].nets != 0; place = (place + 1) % COUNT_OF(tape->known)) {
+        if (is_known_at(tape, place, edge)) {
+            tape->inputs[tape->size++] = tape->numbers[place];
+            return;
+        }
+    }
+    if (tape->number_count < TAPE_IN_FULL) {
+        tape->known[place] = edge;
+        tape->numbers[place] = (uint8_t)tape->number_count++;
+    }
+    put_head(tape, INPUT_DRIVE, edge.delay_ns);
+    put_varint(tape, edge.nets);
 }
 
 OUT_OF_LINE static void record_anything(struct tape *tape, const struct board_input *input) {
-    if (((input->t_ns >= tape->look_ns || tape->size >= tape->look_size) &&
-         !look_up(tape, input->t_ns)) ||
-        (input->kind == INPUT_DRIVE && input->value == tape->board->driven)) {
+    if ((input->t_ns >= tape->look_ns || tape->size >= tape->look_size) &&
+        !maintain(tape, input->t_ns)) {
         return;
     }
-    const uint64_t delay_ns = input->t_ns - tape->last_ns;
-    tape->last_ns = input->t_ns;
-    tape->key.moments += delay_ns != 0;
-    if (input->kind == INPUT_DRIVE && delay_ns >> TAPE_SHORT_DELAY_BITS == 0) {
-        const uint64_t name = name_of(delay_ns, input->value);
-        size_t place = first_place_of(name);
-        for (; tape->known[place] != 0; place = (place + 1) % COUNT_OF(tape->known)) {
-            if (tape->known[place] == name) {
-                tape->inputs[tape->size++] = tape->numbers[place];
-                return;
-            }
-        }
-        if (tape->number_count < TAPE_SPELT_OUT) {
-            tape->known[place] = name;
-            tape->numbers[place] = (uint8_t)tape->number_count++;
-        }
+    if (input->kind != INPUT_DRIVE) {
+        const char *text = input->text != NULL ? input->text : "";
+        put_head(tape, input->kind, input->t_ns - tape->last_ns);
+        put_bytes(tape, &input->as, sizeof input->as);
+        put_bytes(tape, text, strlen(text) + 1);
+        tape->last_ns = input->t_ns;
+    } else if (edge_of(tape, input).nets != 0) {
+        put_edge(tape, edge_of(tape, input));
+        tape->key.moments += input->t_ns != tape->last_ns;
+        tape->last_ns = input->t_ns;
     }
-    spell_out(tape, input, delay_ns);
 }
 
-// Nearly every input is one that is known.
+// Nearly every input is an edge that is known.
 static void record(void *context, const struct board_input *input) {
     struct tape *tape = context;
-    const uint64_t delay_ns = input->t_ns - tape->last_ns;
-    const uint64_t name = name_of((uint32_t)delay_ns, input->value);
-    const size_t place = first_place_of(name);
-    if (tape->known[place] != name || (delay_ns >> 32 | input->kind) != INPUT_DRIVE ||
-        input->t_ns >= tape->look_ns || tape->size >= tape->look_size ||
-        input->value == tape->board->driven) {
-        record_anything(tape, input);
-        return;
+    if (input->kind == INPUT_DRIVE && input->t_ns < tape->look_ns && tape->size < tape->look_size) {
+        const struct tape_edge edge = edge_of(tape, input);
+        const size_t place = first_place_of(edge);
+        if (edge.nets == 0) {
+            return;
+        }
+        if (is_known_at(tape, place, edge)) {
+            tape->last_ns = input->t_ns;
+            tape->key.moments += edge.delay_ns != 0;
+            tape->inputs[tape->size++] = tape->numbers[place];
+            return;
+        }
     }
-    tape->last_ns = input->t_ns;
-    tape->key.moments += delay_ns != 0;
-    tape->inputs[tape->size++] = tape->numbers[place];
+    record_anything(tape, input);
 }
 
-struct tape *tape_open(FILE *file, const struct tape_plan *plan, struct error *error) {
+struct tape *tape_open(struct storage storage, const struct tape_plan *plan, struct error *error) {
     struct tape *tape = calloc(1, sizeof *tape);
     if (tape == NULL || (tape->packer = packer_open()) == NULL) {
         error_set(error, "out of memory");
-        fclose(file);
+
         free(tape);
         return NULL;
     }
-    tape->file = file;
+    tape->storage = storage;
     tape->plan = *plan;
     tape->state.capacity = plan->capacity;
     return tape;
-}
-
-FILE *tape_file(const struct tape *tape) {
-    return tape != NULL ? tape->file : NULL;
 }
 
 void tape_begin(struct tape *tape, struct board *board, const struct panel *panel,
@@ -251,7 +267,7 @@ void tape_begin(struct tape *tape, struct board *board, const struct panel *pane
     text_format(start, offsetof(struct tape_head, is_live), "%s", title);
     start[offsetof(struct tape_head, is_live)] = (char)is_live;
     put(tape, TAPE_HEAD_AT, start, sizeof start);
-    put(tape, TAPE_HEAD_AT + sizeof start, panel, sizeof *panel);
+    put(tape, TAPE_HEAD_AT + sizeof start, panel, panel_size(panel));
     close_block(tape);
     tape->board = board;
     tape->state.generation++;
@@ -261,7 +277,7 @@ void tape_begin(struct tape *tape, struct board *board, const struct panel *pane
     tape->look_ns = 0;
     board->tap = (struct board_tap){record, tape, tape->plan.from_ns};
     tell_findings(tape, true);
-    board_drive(board, board->now_ns, 0, 0);
+    board_wait(board, board->now_ns);
     publish(tape);
 }
 
@@ -284,13 +300,6 @@ void tape_note(struct tape *tape, enum tape_note_kind kind, uint64_t t_ns, const
         put(tape, TAPE_NOTES_AT + tape->state.notes_size, &note, sizeof note);
         put(tape, TAPE_NOTES_AT + tape->state.notes_size + sizeof note, text, note.size);
         tape->state.notes_size += sizeof note + note.size;
-    }
-}
-
-void tape_note_origin(struct tape *tape, uint32_t place) {
-    if (tape != NULL && tape->plan.is_watched) {
-        record(tape, &(struct board_input){tape->board->now_ns, place, INPUT_ORIGIN, 0});
-        tape->key.origin = place;
     }
 }
 
@@ -317,7 +326,7 @@ bool tape_end(struct tape *tape, struct error *error) {
 void tape_close(struct tape *tape) {
     if (tape != NULL) {
         packer_close(tape->packer);
-        fclose(tape->file);
+
         free(tape);
     }
 }

@@ -18,16 +18,16 @@ struct tape_plan {
 
 struct tape;
 
-// Takes the file over. NULL on failure. Every other function does nothing with NULL.
-struct tape *tape_open(FILE *file, const struct tape_plan *plan, struct error *error);
-FILE *tape_file(const struct tape *tape);
+// NULL on failure. Every other function does nothing with NULL.
+struct tape *tape_open(struct storage storage, const struct tape_plan *plan, struct error *error);
+
 // Records from the board's present state on. A later call starts over.
 void tape_begin(struct tape *tape, struct board *board, const struct panel *panel,
                 const char *title, bool is_live);
 // For a window that opens after all: from now on, everything is recorded.
 bool tape_watch(struct tape *tape, struct error *error);
 void tape_note(struct tape *tape, enum tape_note_kind kind, uint64_t t_ns, const char *text);
-void tape_note_origin(struct tape *tape, uint32_t place);
+
 // Makes what was recorded, and the findings so far, readable. False if the disk is full.
 bool tape_flush(struct tape *tape, struct error *error);
 // The same, for the last time.

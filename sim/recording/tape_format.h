@@ -1,24 +1,29 @@
-// How a tape lies in its file. It is for one build of etsim to pass to itself, not a
+// How a tape lies in its storage. It is for one build of etsim to pass to itself, not a
 // format to keep.
 //
 // At fixed places are its state, the findings, the head and the notes. After them comes a ring of
 // deflated blocks. A key is a block that holds the board; any other holds inputs, mostly one byte
-// each: the number of an earlier input of that block with the same delay and levels.
+// each: the number of an earlier input of that block with the same delay that changed
+// the same nets.
 #ifndef ETSIM_SIM_RECORDING_TAPE_FORMAT_H
 #define ETSIM_SIM_RECORDING_TAPE_FORMAT_H
 
+#include "bus/base/storage.h"
 #include "sim/panel.h"
 
-#include <stdio.h>
+enum { TAPE_PLACES_MAX = 4096, TAPE_NOTES_SIZE = 1 << 20, TAPE_BLOCK_SIZE = 20480 };
 
-enum { TAPE_PLACES_MAX = 4096, TAPE_NOTES_SIZE = 1 << 20, TAPE_BLOCK_SIZE = 16384 };
+// An input that is written in full: this byte, its kind, and its delay as a varint. For INPUT_DRIVE
+// a varint of the nets that change follows, and it gets the next number while there are any. For
+// the others their values follow as they are in memory, and then their text with its zero.
+enum { TAPE_IN_FULL = 255, TAPE_VARINT_SIZE = 10 };
+#define TAPE_LONGEST_INPUT (2 + TAPE_VARINT_SIZE + sizeof(union input_values) + INPUT_TEXT_SIZE)
 
-// An input that is spelt out: this byte, its kind and chip, and its delay and value as varints.
-// A change of levels gets the next number, while there are any.
-enum { TAPE_SPELT_OUT = 255, TAPE_LONGEST_INPUT = 18, TAPE_SHORT_DELAY_BITS = 40 };
-
-// Beside the board's own: `value` is the number of the place that makes the writes from here on.
-enum { INPUT_ORIGIN = INPUT_KIND_COUNT };
+// An INPUT_DRIVE that has a number.
+struct tape_edge {
+    uint64_t delay_ns;
+    uint64_t nets;
+};
 
 // It is rewritten while others read it, hence the checks.
 struct tape_state {
@@ -59,9 +64,8 @@ struct tape_block {
 
 // What a key holds before the board. Only a tape's first has the board's findings.
 struct tape_key {
-    uint64_t moments; // at which there was an input, so far
-    uint32_t origin;
-    uint32_t has_findings;
+    uint64_t moments; // at which there was an edge, so far
+    uint64_t has_findings;
 };
 
 #define TAPE_FINDINGS_AT sizeof(struct tape_state)
@@ -73,8 +77,9 @@ uint64_t tape_check_of(const void *bytes, size_t size);
 static inline uint64_t tape_check_of_state(const struct tape_state *state) {
     return tape_check_of(&state->generation, sizeof *state - sizeof state->check);
 }
-bool tape_ring_read(FILE *file, uint64_t capacity, uint64_t offset, void *to, size_t size);
-bool tape_ring_write(FILE *file, uint64_t capacity, uint64_t offset, const void *bytes,
+bool tape_ring_read(struct storage storage, uint64_t capacity, uint64_t offset, void *to,
+                    size_t size);
+bool tape_ring_write(struct storage storage, uint64_t capacity, uint64_t offset, const void *bytes,
                      size_t size);
 
 #endif

@@ -8,14 +8,14 @@
 enum { VCD_MOMENTS_MAX = 50000000 };
 // SYNCLK has two million edges a second, so a longer VCD has only whether it runs.
 enum { SYNC_EDGES_MOST_S = 5 };
-enum { GLIMPSES = 200, GLIMPSE_MS = 100 };
+enum { SAMPLES = 200, SAMPLE_MS = 100 };
 
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context) {
     for (uint64_t t_ns = board->now_ns; t_ns <= end_ns;
          t_ns = min_u64(tape_next_input_ns(cursor), board_next_pin_change(board))) {
         tape_play(cursor, board, t_ns);
-        struct trace_levels levels = {.lines = board->lines};
+        struct trace_levels levels = {.nets = board->nets};
         for (uint32_t i = 0; i < board->chip_count; i++) {
             levels.pins[i] = chip_model(&board->chips[i])->for_time->pin_levels(&board->chips[i]);
         }
@@ -28,7 +28,7 @@ bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns
 
 struct dump {
     struct vcd_writer writer;
-    uint32_t line_count;
+    uint64_t nets; // a bit for each that is written
     uint64_t moments;
     struct trace_levels last;
 
@@ -66,17 +66,21 @@ static void follow_sync(struct dump *dump, const struct chip *follower, bool is_
     dump->sync_clock = *clock;
     dump->sync_runs = !follower->stalled;
     dump->sync_edge_beats = clock->now_beats + half - phase % half;
-    set_sync(dump, follower->now_ns, dump->sync_runs && phase < half, is_first);
+    set_sync(dump, follower->device.now_ns, dump->sync_runs && phase < half, is_first);
 }
 
 static bool dump_levels(void *context, const struct board *board,
                         const struct trace_levels *levels) {
     struct dump *dump = context;
     const uint64_t all = dump->moments++ == 0 ? UINT64_MAX : 0;
-    uint32_t first = dump->line_count;
+    uint32_t first = 0;
     dump_sync_edges(dump, board->now_ns);
-    vcd_change(&dump->writer, board->now_ns, 0,
-               ((levels->lines ^ dump->last.lines) | all) & (BIT(first) - 1), levels->lines);
+    for (uint64_t rest = dump->nets; rest != 0; rest &= rest - 1, first++) {
+        const int32_t net = __builtin_ctzll(rest);
+        if (((levels->nets ^ dump->last.nets) | all) >> net & 1) {
+            vcd_change(&dump->writer, board->now_ns, first, 1, levels->nets >> net & 1);
+        }
+    }
     for (uint32_t i = 0; i < board->chip_count; i++) {
         const struct chip *chip = &board->chips[i];
         const uint32_t count = chip_model_pin_count(chip_model(chip));
@@ -113,28 +117,28 @@ static bool count_pin_changes(void *context, const struct board *board,
     return true;
 }
 
-// The glimpses are unevenly spaced, so as not to fall in step with a blinking display. Each stretch
+// The samples are unevenly spaced, so as not to fall in step with a blinking display. Each stretch
 // counts at the rate of its quieter end, and a tenth is taken off.
 uint64_t trace_guess_scan_moments(const struct playback *playback, struct playhead *head,
                                   uint64_t from_ns, uint64_t to_ns) {
-    const uint64_t glimpse_ns = GLIMPSE_MS * NS_PER_MS;
-    const uint64_t stretch_ns = (to_ns - from_ns) / GLIMPSES;
+    const uint64_t sample_ns = SAMPLE_MS * NS_PER_MS;
+    const uint64_t stretch_ns = (to_ns - from_ns) / SAMPLES;
     uint64_t seed = 1;
     uint64_t before = 0;
     uint128 sum = 0;
-    for (uint32_t i = 0; i < GLIMPSES && stretch_ns > 2 * glimpse_ns; i++) {
+    for (uint32_t i = 0; i < SAMPLES && stretch_ns > 2 * sample_ns; i++) {
         struct tally tally = {0};
         const uint64_t t_ns =
-            from_ns + i * stretch_ns + random_next(&seed) % (stretch_ns - glimpse_ns);
+            from_ns + i * stretch_ns + random_next(&seed) % (stretch_ns - sample_ns);
         if (playback_seek(playback, head, t_ns)) {
-            trace_pins(&head->cursor, &head->board, t_ns + glimpse_ns, count_pin_changes, &tally);
+            trace_pins(&head->cursor, &head->board, t_ns + sample_ns, count_pin_changes, &tally);
         }
         // The first look is no change.
         tally.changes -= tally.changes > 0;
         sum += min_u64(before, tally.changes);
         before = tally.changes;
     }
-    return (uint64_t)(sum * stretch_ns / glimpse_ns * 9 / 10);
+    return (uint64_t)(sum * stretch_ns / sample_ns * 9 / 10);
 }
 
 bool trace_fits_vcd(uint64_t moments, struct error *error) {
@@ -147,10 +151,10 @@ bool trace_write_vcd(FILE *file, struct tape_cursor *cursor, struct board *board
                      struct error *error) {
     struct dump dump = {.writer = vcd_begin(file),
                         .shows_sync_edges = end_ns - board->now_ns <= SYNC_EDGES_MOST_S * NS_PER_S,
-                        .line_count = LINE_STB + (uint32_t)max_u64(1, board_strobe_count(board))};
+                        .nets = (BIT64(LINE_STB + 1) - 1) | board_used_nets(board)};
     vcd_enter_scope(&dump.writer, "board");
-    for (enum line line = 0; line < dump.line_count; line++) {
-        vcd_declare(&dump.writer, line_name(line).text);
+    for (uint64_t rest = dump.nets; rest != 0; rest &= rest - 1) {
+        vcd_declare(&dump.writer, net_name((uint32_t)__builtin_ctzll(rest)).text);
     }
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
         vcd_enter_scope(&dump.writer, chip->config.id);

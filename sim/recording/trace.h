@@ -4,8 +4,10 @@
 
 #include "sim/recording/playback.h"
 
+#include <stdio.h>
+
 struct trace_levels {
-    uint32_t lines;
+    uint64_t nets;
     uint64_t pins[BOARD_CHIPS_MAX];
 };
 
@@ -16,7 +18,7 @@ typedef bool trace_taker(void *context, const struct board *board,
 // From the board's present time.
 bool trace_pins(struct tape_cursor *cursor, struct board *board, uint64_t end_ns, trace_taker *take,
                 void *context);
-// A cautious guess, from glimpses, at how often the chips' own pins change; 0 for a short span.
+// A low estimate, from short samples, of how often the chips' own pins change; 0 for a short span.
 uint64_t trace_guess_scan_moments(const struct playback *playback, struct playhead *head,
                                   uint64_t from_ns, uint64_t to_ns);
 // For one that has at least so many moments of change.

@@ -1,6 +1,7 @@
 #include "sim/replay/replay.h"
 #include "bus/capture/input/stream.h"
 #include "bus/capture/open.h"
+#include "bus/protocols/protocol.h"
 
 #include <inttypes.h>
 
@@ -8,7 +9,9 @@ bool replay_find_lines(struct replay *replay, const struct board_config *board,
                        struct error *error) {
     uint32_t needed = 0;
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        needed |= BIT(chip_models[board->chips[i].type]->bus);
+        if (board->chips[i].bus_number == 0) {
+            needed |= BIT(board_config_model(board, i)->device.bus);
+        }
     }
     replay->capture.options.judge = (struct message_judge){survey_judge, board};
     return lines_find(&replay->capture, needed, &replay->lines, error);
@@ -116,6 +119,15 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
     return ok && lines_check_times(capture, error);
 }
 
+void replay_apply(struct board *board, uint64_t t_ns, uint32_t lines, bool was_unseen) {
+    if (was_unseen) {
+        board_apply(
+            board, &(struct board_input){INPUT_REVEAL, t_ns, {.drive = {LINES_IDLE, lines}}, NULL});
+    } else {
+        board_drive(board, t_ns, LINES_IDLE, lines);
+    }
+}
+
 struct player {
     const struct capture *capture;
     struct board *board;
@@ -140,9 +152,8 @@ static bool take(void *context, const struct sample *samples, size_t count, uint
             return false;
         }
         player->held_high &= ~(uint32_t)sample->levels;
-        board_apply(player->board,
-                    &(struct board_input){t_ns, (uint32_t)sample->levels | player->held_high,
-                                          unseen != 0 ? INPUT_UNSEEN : INPUT_DRIVE, 0});
+        replay_apply(player->board, t_ns, (uint32_t)sample->levels | player->held_high,
+                     unseen != 0);
     }
     player->samples += count;
     return player->samples < 1024 || pace(player);
@@ -155,7 +166,7 @@ static uint64_t time_reached(const struct player *player) {
 // Live rows without a change still say that time has passed.
 static bool idle(void *context) {
     struct player *player = context;
-    board_drive(player->board, time_reached(player), 0, 0);
+    board_wait(player->board, time_reached(player));
     return pace(player);
 }
 
@@ -168,15 +179,27 @@ bool replay_check(const struct replay *replay, const struct board_config *board,
                     "give it with --rate, as in --rate 24MHz",
                     capture->path);
     }
+    const struct protocol *lacking = NULL;
+    bool has_a_bus = false;
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        if (lines_have(&replay->lines, chip_models[board->chips[i].type]->bus)) {
-            return true;
+        const enum bus_kind bus = board_config_model(board, i)->device.bus;
+        if (board->chips[i].bus_number != 0) {
+            capture_note(capture,
+                         "%s is on bus %u and gets nothing, because a capture is played on bus 1",
+                         board->chips[i].id, board->chips[i].bus_number + 1U);
+        } else if (lines_have(&replay->lines, bus)) {
+            has_a_bus = true;
+        } else {
+            lacking = &protocols[bus];
         }
     }
-    const bool wants_i2c = !lines_have(&replay->lines, BUS_I2C);
-    return fail(error, "%s: it has no %s bus, which the chips are on; name its lines with %s",
-                capture->path, wants_i2c ? "I2C" : "3-wire",
-                wants_i2c ? "--scl and --sda" : "--stb, --clk and --din");
+    if (!has_a_bus && lacking == NULL) {
+        return fail(error, "%s: a capture is played on bus 1, and no chip is on that",
+                    capture->path);
+    }
+    return has_a_bus ||
+           fail(error, "%s: it has no %s bus, which the chips are on; name its lines with %s",
+                capture->path, lacking->name, lacking->capture_flags);
 }
 
 bool replay_play(struct replay *replay, struct board *board, const struct replay_pacer *pacer,
@@ -188,10 +211,9 @@ bool replay_play(struct replay *replay, struct board *board, const struct replay
                             replay->survey.broken_first_frames << LINE_STB,
                             0,
                             false};
-    board_apply(board, &(struct board_input){board->now_ns,
-                                             (uint32_t)survey_resolution_ns(&replay->survey),
-                                             INPUT_CAPTURE_BEGIN, 0});
+    board_tell(board, INPUT_CAPTURE_BEGIN, survey_resolution_ns(&replay->survey));
     const bool ok = replay_read(replay, (struct sample_sink){take, idle, &player}, error);
-    board_apply(board, &(struct board_input){time_reached(&player), 0, INPUT_CAPTURE_END, 0});
+    board_apply(board,
+                &(struct board_input){.kind = INPUT_CAPTURE_END, .t_ns = time_reached(&player)});
     return ok && (!player.too_long || capture_fail_too_long(error));
 }

@@ -42,6 +42,8 @@ void replay_choose_start(const struct replay *replay, enum start_state start,
 
 // Hands the lines to a sink for the last time, and says what was left out.
 bool replay_read(struct replay *replay, struct sample_sink sink, struct error *error);
+// One sample of the lines, for bus 0 of each kind.
+void replay_apply(struct board *board, uint64_t t_ns, uint32_t lines, bool was_unseen);
 // From the board's present time. `pacer` may be NULL.
 bool replay_play(struct replay *replay, struct board *board, const struct replay_pacer *pacer,
                  struct error *error);

@@ -3,7 +3,8 @@
 #include "sim/replay/save_scenario.h"
 
 #include "bus/base/os.h"
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
+#include "bus/protocols/three_wire/controller.h"
 #include "sim/report.h"
 
 #include <inttypes.h>
@@ -26,7 +27,7 @@ struct saver {
     struct decoder decoder;
     const char *separator;
     uint32_t pictures;
-    struct light shown[BOARD_CHIPS_MAX];
+    struct light shown;
     int32_t pointed_chip; // whose pointer was just written, perhaps for a read
     uint8_t pointer;
     uint8_t data[MESSAGE_BYTES_MAX];
@@ -65,22 +66,22 @@ static void put_bytes(FILE *file, const uint8_t *bytes, size_t count) {
     fputc('"', file);
 }
 
-static void put_picture(struct saver *saver, uint32_t index, const struct light *light) {
+static void put_picture(struct saver *saver, uint32_t index, const double *ma) {
     const struct chip_model *model = chip_model(&saver->board.chips[index]);
     const struct layout *layout = &saver->setup->panel.layouts[index];
-    char reads[2 * CHIP_LEDS_MAX];
+    char reads[DIGITS_TEXT_SIZE];
     struct text text = TEXT_IN(reads);
     begin_step(saver, "expect");
     fputs("{\"leds_ma\": [", saver->file);
     for (uint32_t led = 0; led < model->led_count; led++) {
         fprintf(saver->file, "%s%s%s", led == 0 ? "" : ",",
                 led % model->leds_per_row == 0 ? "\n      " : " ",
-                number_format_real(light->ma[led], 4).text);
+                number_format_real(ma[led], 4).text);
     }
     fputs("]}", saver->file);
     if (layout->kind == LAYOUT_DIGITS) {
         text_add(&text, "reads ");
-        layout_read_digits(layout, light, &text);
+        layout_read_digits(layout, ma, &text);
     }
     end_step(saver, (int32_t)index, text.length > 0 ? reads : NULL);
 }
@@ -89,16 +90,19 @@ static void expect_pictures(struct saver *saver, bool always) {
     board_advance(&saver->board, saver->board.now_ns);
     for (uint32_t i = 0; i < saver->board.chip_count && (always || saver->pictures < PICTURES_MAX);
          i++) {
-        struct light light;
+        const struct chip *chip = &saver->board.chips[i];
+        const size_t size = chip_model(chip)->led_count * sizeof(double);
+        double *shown = saver->shown.ma + chip->led_offset;
+        double ma[LEDS_MAX];
         bool changed = always;
-        light_of_frame(&saver->board.chips[i], &light);
-        for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-            changed |= light.ma[led] != saver->shown[i].ma[led];
+        light_of_frame(chip, ma);
+        for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
+            changed |= ma[led] != shown[led];
         }
         if (changed) {
-            saver->shown[i] = light;
+            memcpy(shown, ma, size);
             saver->pictures++;
-            put_picture(saver, i, &light);
+            put_picture(saver, i, ma);
         }
     }
 }
@@ -121,9 +125,9 @@ static void wait_until(struct saver *saver, uint64_t t_ns) {
 static void save_write(struct saver *saver, int32_t index, const uint8_t *bytes, size_t count) {
     struct board *board = &saver->board;
     const struct chip *chip = &board->chips[index];
-    const enum bus_kind bus = chip_model(chip)->bus;
+    const enum bus_kind bus = chip_model(chip)->device.bus;
     struct controller controller = controller_make(
-        board_port(board), bus, bus == BUS_I2C ? I2C_HZ : THREE_WIRE_HZ, board->now_ns);
+        board_port(board, 0), bus, bus == BUS_I2C ? I2C_HZ : THREE_WIRE_HZ, board->now_ns);
     char note[NOTE_SIZE];
     struct text text = TEXT_IN(note);
     chip_say_write(chip, &text, bytes, count);
@@ -132,22 +136,22 @@ static void save_write(struct saver *saver, int32_t index, const uint8_t *bytes,
     put_bytes(saver->file, bytes, count);
     end_step(saver, index, note);
     if (bus == BUS_I2C) {
-        i2c_transfer(&controller, &(struct i2c_part){chip->i2c.address, bytes, NULL, count}, 1);
+        i2c_transfer(&controller, &(struct i2c_part){chip_address(chip), bytes, NULL, count}, 1);
     } else {
-        three_wire_frame(&controller, chip->three_wire.strobe, bytes, count);
+        three_wire_frame(&controller, chip->device.three_wire.strobe, bytes, count);
     }
 }
 
 static void save_read(struct saver *saver, int32_t index, size_t count) {
     const struct chip *chip = &saver->board.chips[index];
     const uint8_t from = saver->pointed_chip == index ? saver->pointer : (uint8_t)chip->pointer;
-    const bool readable = chip_model(chip)->for_bus->read != NULL;
+    const bool readable = chip_model(chip)->device.read != NULL;
     struct controller controller =
-        controller_make(board_port(&saver->board), BUS_I2C, I2C_HZ, saver->board.now_ns);
+        controller_make(board_port(&saver->board, 0), BUS_I2C, I2C_HZ, saver->board.now_ns);
     count = readable ? max_u64(1, count) : 1;
     i2c_transfer(&controller,
-                 (const struct i2c_part[]){{chip->i2c.address, &from, NULL, 1},
-                                           {chip->i2c.address, NULL, saver->data, count}},
+                 (const struct i2c_part[]){{chip_address(chip), &from, NULL, 1},
+                                           {chip_address(chip), NULL, saver->data, count}},
                  2);
     begin_step(saver, "read");
     fprintf(saver->file, "\"%02X\", %s", from, readable ? "\"data\": " : "\"ack\": false");
@@ -166,8 +170,9 @@ static void flush_pointer(struct saver *saver) {
 
 static void on_message(void *context, const struct message *message) {
     struct saver *saver = context;
-    const int32_t chip = board_chip_at(
-        &saver->board, message->bus, message->bus == BUS_I2C ? message->address : message->strobe);
+    const int32_t chip =
+        board_chip_at(&saver->board, message->bus, 0,
+                      message->bus == BUS_I2C ? message->address : message->strobe);
     if (chip == NO_CHIP || (message->partial && message->stray_bits > 0)) {
         return;
     }
@@ -214,7 +219,7 @@ static void put_head(const struct saver *saver, const char *capture_path) {
 
 // What the firmware did wrong is expected too, so that the scenario passes and says so.
 static void expect_findings(struct saver *saver) {
-    watch_conclude(&saver->board, ALL_FINDINGS);
+    board_conclude(&saver->board, ALL_FINDINGS);
     uint64_t codes = 0;
     for (const struct finding *finding = NULL;
          (finding = findings_first(&saver->board.findings, SEVERITY_WARNING, codes)) != NULL;) {

@@ -1,5 +1,6 @@
 #include "sim/replay/survey.h"
 #include "bus/capture/input/stream.h"
+#include "sim/checks/addresses.h"
 
 #include <string.h>
 
@@ -51,10 +52,9 @@ static void on_message(void *context, const struct message *message) {
     party->messages++;
     party->acknowledged += message->address_acked;
     for (size_t i = 0; chip_models[i] != NULL; i++) {
-        if (chip_models[i]->bus == message->bus && message->read) {
-            party->fits[i].foreign +=
-                chip_models[i]->for_bus->read == NULL && message->address_acked;
-        } else if (chip_models[i]->bus == message->bus) {
+        if (chip_models[i]->device.bus == message->bus && message->read) {
+            party->fits[i].foreign += chip_models[i]->device.read == NULL && message->address_acked;
+        } else if (chip_models[i]->device.bus == message->bus) {
             judge(&party->fits[i], chip_models[i], message);
         }
     }
@@ -137,7 +137,7 @@ uint64_t survey_resolution_ns(const struct survey *survey) {
 // kinds, or a picture with nothing amiss.
 static bool fits(const struct party *party, size_t type) {
     const struct likeness *fit = &party->fits[type];
-    if (chip_models[type]->bus == BUS_I2C) {
+    if (chip_models[type]->device.bus == BUS_I2C) {
         return party->messages > 0 && fit->foreign <= fit->sound && 2 * fit->strays <= fit->bytes;
     }
     const int32_t kinds = __builtin_popcount(fit->kinds >> TRAFFIC_PREPARING);
@@ -152,17 +152,17 @@ enum verdict survey_judge(const void *board, const struct message *message) {
     enum verdict verdict = VERDICT_FOREIGN;
     for (uint32_t type = 0; chip_models[type] != NULL; type++) {
         const struct chip_model *model = chip_models[type];
-        bool is_wanted = model->bus == BUS_THREE_WIRE ||
+        bool is_wanted = model->device.bus == BUS_THREE_WIRE ||
                          (config->chip_count == 0 && message->address != 0 &&
                           memchr(model->addresses, message->address, STRAP_COUNT) != NULL);
         for (const struct chip_config *chip = config->chips;
              chip < config->chips + config->chip_count; chip++) {
             is_wanted |= chip->type == type && model->addresses[chip->strap] == message->address;
         }
-        if (model->bus == message->bus && is_wanted && !message->read) {
+        if (model->device.bus == message->bus && is_wanted && !message->read) {
             const enum traffic_kind kind =
                 model->for_bus->judge_write(model, message->data, message->count).kind;
-            const enum verdict own = kind == TRAFFIC_NEUTRAL && model->bus == BUS_THREE_WIRE
+            const enum verdict own = kind == TRAFFIC_NEUTRAL && model->device.bus == BUS_THREE_WIRE
                                          ? VERDICT_NEUTRAL
                                          : VERDICT_OWN;
             verdict = kind != TRAFFIC_FOREIGN && own > verdict ? own : verdict;
@@ -175,8 +175,8 @@ static int32_t best_type(const struct party *party, enum bus_kind bus, uint32_t 
                          enum address_strap *strap) {
     int32_t best = NO_CHIP;
     for (int32_t type = 0; chip_models[type] != NULL; type++) {
-        for (enum address_strap other = 0; other < STRAP_COUNT && chip_models[type]->bus == bus;
-             other++) {
+        for (enum address_strap other = 0;
+             other < STRAP_COUNT && chip_models[type]->device.bus == bus; other++) {
             if (chip_models[type]->addresses[other] == address && fits(party, (size_t)type) &&
                 (best == NO_CHIP || party->fits[type].strays < party->fits[best].strays)) {
                 best = type;
@@ -196,11 +196,11 @@ static size_t guess_from_mistakes(const struct survey *survey, struct short_text
             for (enum address_strap strap = 0;
                  strap < STRAP_COUNT && chip_models[type]->addresses[strap] != 0; strap++) {
                 const enum address_mistake mistake =
-                    watch_address_mistake(chip_models[type], strap, address);
+                    address_mistake(chip_models[type], strap, address);
                 if ((mistake == MISTAKE_EIGHT_BIT || mistake == MISTAKE_SEVEN_BIT) &&
                     fits(party, type)) {
                     text_format(chip->text, sizeof chip->text, "%s,addr_pin=%s",
-                                chip_models[type]->type, strap_names[strap]);
+                                chip_models[type]->device.type, strap_names[strap]);
                     return 1;
                 }
             }
@@ -225,7 +225,7 @@ size_t survey_chips(const struct survey *survey, const struct line_map *map,
         if (type != NO_CHIP &&
             (party->fits[type].sound > 0 || (party->acknowledged == 0 && unanswered < 4))) {
             text_format(chips[count++].text, sizeof chips->text, "%s,addr_pin=%s",
-                        chip_models[type]->type, strap_names[strap]);
+                        chip_models[type]->device.type, strap_names[strap]);
         }
     }
     count += count == 0 && unanswered < 4 ? guess_from_mistakes(survey, chips) : 0;
@@ -238,7 +238,8 @@ size_t survey_chips(const struct survey *survey, const struct line_map *map,
             best_type(map->strobe_fault == STROBE_STUCK_FOR_A_CHIP ? &stuck : &survey->strobes[i],
                       BUS_THREE_WIRE, 0, &strap);
         if (type != NO_CHIP) {
-            text_format(chips[count++].text, sizeof chips->text, "%s", chip_models[type]->type);
+            text_format(chips[count++].text, sizeof chips->text, "%s",
+                        chip_models[type]->device.type);
         }
     }
     return count;
@@ -267,7 +268,7 @@ bool survey_looks_running(const struct survey *survey, const struct board_config
                           uint32_t chip) {
     const struct chip_config *config = &board->chips[chip];
     const struct chip_model *model = chip_models[config->type];
-    const struct party *party = model->bus == BUS_I2C
+    const struct party *party = model->device.bus == BUS_I2C
                                     ? &survey->addresses[model->addresses[config->strap]]
                                     : &survey->strobes[board_config_strobe(board, chip) - LINE_STB];
     return party->fits[config->type].looks_running && !party->fits[config->type].woken;

@@ -11,8 +11,8 @@ struct checking {
     const struct expectation *expectation;
     const struct chip *chip;
     const struct layout *layout;
-    const struct light *actual;
-    struct light *expected;
+    const double *actual;
+    double *expected;
     struct text *why;
 };
 
@@ -23,14 +23,14 @@ static struct short_text ma_text(double ma) {
 static void say_why_dark(const struct checking *checking, uint32_t led) {
     struct led_story story;
     chip_explain(checking->chip, led, &story);
-    if (checking->actual->ma[led] == 0 && story.darkness != DARK_NOT) {
+    if (checking->actual[led] == 0 && story.darkness != DARK_NOT) {
         text_add(checking->why, " (%s)", story.why_dark);
     }
 }
 
 static void expect_lit(const struct checking *checking, uint32_t led, bool lit) {
-    if (lit != (checking->actual->ma[led] > 0)) {
-        checking->expected->ma[led] =
+    if (lit != (checking->actual[led] > 0)) {
+        checking->expected[led] =
             lit ? chip_model(checking->chip)->for_people->full_scale_ma(checking->chip) / 2 : 0;
     }
 }
@@ -47,11 +47,11 @@ static void check_currents(const struct checking *checking, uint32_t first, uint
     uint32_t wrong = 0;
     for (uint32_t led = first; led < first + count; led++) {
         const struct range range = ranges[led - first];
-        const double ma = checking->actual->ma[led];
+        const double ma = checking->actual[led];
         if (ma >= range.least - tolerance_ma && ma <= range.most + tolerance_ma) {
             continue;
         }
-        checking->expected->ma[led] = ma < range.least ? range.least : range.most;
+        checking->expected[led] = ma < range.least ? range.least : range.most;
         if (wrong++ < LEDS_LISTED) {
             text_add(checking->why, "%s LED %u: expected %s", checking->chip->config.id,
                      led + chip_model(checking->chip)->first_led, ma_text(range.least).text);
@@ -68,12 +68,13 @@ static void check_currents(const struct checking *checking, uint32_t first, uint
     }
 }
 
-static void say_leds(const struct checking *checking, uint128 leds) {
+static void say_leds(const struct checking *checking, const bool *leds) {
+    const struct chip_model *model = chip_model(checking->chip);
     const char *separator = "";
     text_add(checking->why, "[");
-    for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-        if (leds >> led & 1) {
-            text_add(checking->why, "%s%u", separator, led + chip_model(checking->chip)->first_led);
+    for (uint32_t led = 0; led < model->led_count; led++) {
+        if (leds[led]) {
+            text_add(checking->why, "%s%u", separator, led + model->first_led);
             separator = ", ";
         }
     }
@@ -81,15 +82,19 @@ static void say_leds(const struct checking *checking, uint128 leds) {
 }
 
 static void check_lit(const struct checking *checking) {
-    const uint128 expected = checking->expectation->lit;
-    uint128 actual = 0;
+    const bool *expected = checking->expectation->lit;
+    bool actual[LEDS_MAX];
+    bool holds = true;
     int32_t missing = NO_LED;
-    for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-        actual |= (uint128)(checking->actual->ma[led] > 0) << led;
-        expect_lit(checking, led, expected >> led & 1);
-        missing = missing == NO_LED && ((expected & ~actual) >> led & 1) ? (int32_t)led : missing;
+    for (uint32_t led = 0; led < chip_model(checking->chip)->led_count; led++) {
+        actual[led] = checking->actual[led] > 0;
+        holds &= actual[led] == expected[led];
+        expect_lit(checking, led, expected[led]);
+        if (missing == NO_LED && expected[led] && !actual[led]) {
+            missing = (int32_t)led;
+        }
     }
-    if (actual != expected) {
+    if (!holds) {
         text_add(checking->why, "lit: expected ");
         say_leds(checking, expected);
         text_add(checking->why, ", actual ");
@@ -103,7 +108,7 @@ static void check_lit(const struct checking *checking) {
 
 static void check_text(const struct checking *checking) {
     const char *cells = checking->expectation->text;
-    char expected[2 * CHIP_LEDS_MAX];
+    char expected[DIGITS_TEXT_SIZE];
     struct text text = TEXT_IN(expected);
     bool holds = true;
     for (uint32_t digit = 0; *cells != '\0'; digit++, cells += 2) {
@@ -133,8 +138,8 @@ static void check_text(const struct checking *checking) {
 static void check_picture(const struct checking *checking) {
     const struct layout *layout = checking->layout;
     const char *expected = checking->expectation->picture;
-    char actual[COUNT_OF(layout->lamps)] = "";
-    char marks[COUNT_OF(layout->lamps)] = "";
+    char actual[LAMPS_MAX];
+    char marks[LAMPS_MAX];
     bool holds = true;
     for (uint32_t i = 0; i < layout->lamp_count; i++) {
         actual[i] = ".#"[lamp_is_lit(&layout->lamps[i], checking->actual)];
@@ -173,24 +178,23 @@ static void check_color(const struct checking *checking) {
                  expectation->color_tolerance + 0.5;
     }
     for (uint32_t part = 0; part < 3 && !holds; part++) {
-        checking->expected->ma[lamp->leds[2 - part]] =
+        checking->expected[lamp->leds[2 - part]] =
             check_color_part(color, part) / 255 *
             chip_model(checking->chip)->for_people->full_scale_ma(checking->chip) / 2;
     }
     if (!holds) {
         text_add(checking->why, "pixel %u: expected #%06X, actual #%06X (%s, %s and %s mA)\n",
-                 expectation->pixel, color, actual,
-                 ma_text(checking->actual->ma[lamp->leds[0]]).text,
-                 ma_text(checking->actual->ma[lamp->leds[1]]).text,
-                 ma_text(checking->actual->ma[lamp->leds[2]]).text);
+                 expectation->pixel, color, actual, ma_text(checking->actual[lamp->leds[0]]).text,
+                 ma_text(checking->actual[lamp->leds[1]]).text,
+                 ma_text(checking->actual[lamp->leds[2]]).text);
     }
 }
 
-static void check_snapshot(const struct checking *checking, const struct light *golden) {
-    struct range ranges[CHIP_LEDS_MAX];
-    for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-        const bool same = fabs(golden->ma[led] - checking->actual->ma[led]) <= SNAPSHOT_ROUNDING_MA;
-        ranges[led].least = ranges[led].most = same ? checking->actual->ma[led] : golden->ma[led];
+static void check_snapshot(const struct checking *checking, const double *golden) {
+    struct range ranges[LEDS_MAX];
+    for (uint32_t led = 0; led < chip_model(checking->chip)->led_count; led++) {
+        const bool same = fabs(golden[led] - checking->actual[led]) <= SNAPSHOT_ROUNDING_MA;
+        ranges[led].least = ranges[led].most = same ? checking->actual[led] : golden[led];
     }
     check_currents(checking, 0, chip_model(checking->chip)->led_count, ranges);
 }
@@ -240,18 +244,18 @@ bool check_holds(const struct board *board, const struct panel *panel, const str
                  struct comparison *comparison, struct text *why) {
     struct checking checking = {.board = board, .expectation = step->expect, .why = why};
     const size_t before = why->length;
-    memcpy(comparison->expected, comparison->actual, board->chip_count * sizeof(struct light));
+    memcpy(&comparison->expected, &comparison->actual, light_size(board));
     for (uint32_t i = 0; i < board->chip_count; i++) {
         checking.chip = &board->chips[i];
         checking.layout = &panel->layouts[i];
-        checking.actual = &comparison->actual[i];
-        checking.expected = &comparison->expected[i];
+        checking.actual = comparison->actual.ma + checking.chip->led_offset;
+        checking.expected = comparison->expected.ma + checking.chip->led_offset;
         if (step->chip == (int32_t)i) {
             check_chip(&checking);
         }
         if ((step->expect->checks & CHECK_SNAPSHOT) &&
             (step->chip == NO_CHIP || step->chip == (int32_t)i)) {
-            check_snapshot(&checking, &comparison->golden[i]);
+            check_snapshot(&checking, comparison->golden.ma + checking.chip->led_offset);
         }
     }
     check_findings(&checking);

@@ -11,9 +11,9 @@
 
 // The light that was seen, and what it would be if the expectation held.
 struct comparison {
-    struct light actual[BOARD_CHIPS_MAX];
-    struct light expected[BOARD_CHIPS_MAX];
-    struct light golden[BOARD_CHIPS_MAX]; // from the snapshot file
+    struct light actual;
+    struct light expected;
+    struct light golden; // from the snapshot file
 };
 
 // Takes `actual`, and `golden` for a snapshot. Adds lines to `why` for each check that fails.

@@ -41,10 +41,11 @@ struct span_watch {
 };
 
 static struct span_watch span_watch_of(const struct run *run, const struct step *step) {
-    return (struct span_watch){{run->board, &run->scenario->setup.panel, step, &run->comparison, 0, 0},
-                          run->board->now_ns + step->expect->span_ns,
-                          !(step->expect->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)),
-                          0};
+    return (struct span_watch){
+        {run->board, &run->scenario->setup.panel, step, &run->comparison, 0, 0},
+        run->board->now_ns + step->expect->span_ns,
+        !(step->expect->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)),
+        0};
 }
 
 // A copy of the board shows whether time alone brings any. Those that are raised only when asked
@@ -52,8 +53,7 @@ static struct span_watch span_watch_of(const struct run *run, const struct step 
 static bool findings_will_stay(struct span_watch *watch) {
     const struct board *board = watch->search.board;
     if (watch->findings_will_stay || watch->findings_tried == board->findings.count + 1 ||
-        (watch->search.step->expect->findings & ~FINDINGS_SO_FAR &
-         ~board->findings.codes_seen)) {
+        (watch->search.step->expect->findings & ~FINDINGS_SO_FAR & ~board->findings.codes_seen)) {
         return watch->findings_will_stay;
     }
     struct board *copy = malloc(sizeof *copy);
@@ -62,7 +62,7 @@ static bool findings_will_stay(struct span_watch *watch) {
         copy->tap = BOARD_NO_TAP;
         board_copy(copy, board);
         board_advance(copy, watch->end_ns);
-        watch_conclude(copy, FINDINGS_SO_FAR);
+        board_conclude(copy, FINDINGS_SO_FAR);
         watch->findings_will_stay = copy->findings.count == board->findings.count &&
                                     copy->findings.codes_seen == board->findings.codes_seen;
     }
@@ -76,8 +76,7 @@ static void pass_to_next_look(struct run *run, struct span_watch *watch, bool ho
     if (has_live_firmware(run) || run->board->engine == ENGINE_TICK || !findings_will_stay(watch)) {
         pass_to_next_change(run, step, watch->end_ns);
     } else {
-        board_advance(run->board,
-                      min_u64(watch->end_ns, next_change_ns(&watch->search, holds)));
+        board_advance(run->board, min_u64(watch->end_ns, next_change_ns(&watch->search, holds)));
     }
 }
 
@@ -89,28 +88,30 @@ static void look_now(struct run *run, const struct step *step) {
     for (uint32_t i = 0;
          i < run->board->chip_count && (step->expect->checks & (LIGHT_CHECKS | CHECK_BLINK)); i++) {
         if (is_included(step, i)) {
-            light_of_frame(&run->board->chips[i], &run->comparison.actual[i]);
+            light_of_frame(&run->board->chips[i],
+                           run->comparison.actual.ma + run->board->chips[i].led_offset);
         }
     }
 }
 
 static void look_over(struct run *run, const struct step *step) {
     struct board *board = run->board;
-    struct light_mark marks[BOARD_CHIPS_MAX];
+    struct light_mark mark;
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        light_mark(&board->chips[i], &marks[i]);
+        light_mark(&board->chips[i], &mark);
     }
     run_pass_time(run, step, board->now_ns + step->expect->span_ns);
     board_advance(board, board->now_ns);
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        light_since(&board->chips[i], &marks[i], &run->comparison.actual[i]);
+        light_since(&board->chips[i], &mark,
+                    run->comparison.actual.ma + board->chips[i].led_offset);
     }
 }
 
 static bool holds_now(struct run *run, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
     if (expectation->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)) {
-        watch_conclude(run->board, FINDINGS_SO_FAR | expectation->findings);
+        board_conclude(run->board, FINDINGS_SO_FAR | expectation->findings);
         if ((expectation->findings & ~run->board->findings.codes_seen &
              (BIT64(FINDING_NO_TRAFFIC) | BIT64(FINDING_STUCK_POLLING))) &&
             run->firmware.conclude != NULL) {
@@ -135,10 +136,10 @@ static bool renew_snapshot(struct run *run, const struct step *step, bool readab
     if (!readable && strstr(run->error.text, "not an etsim snapshot") != NULL) {
         return false;
     }
-    memcpy(run->comparison.golden, run->comparison.actual, sizeof run->comparison.golden);
+    memcpy(&run->comparison.golden, &run->comparison.actual, light_size(run->board));
     text_format(lines, sizeof lines, "wrote %s", path);
     const bool ok =
-        snapshot_write(path, run->board, step->chip, run->comparison.actual, &run->error);
+        snapshot_write(path, run->board, step->chip, &run->comparison.actual, &run->error);
     if (ok && run->listener.note != NULL) {
         run->listener.note(run->listener.context, lines);
     }
@@ -173,7 +174,8 @@ static void judge_period(const struct expectation *expectation, const struct bli
 
 static void watch_blinking(struct run *run, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
-    const double *ma = &run->comparison.actual[step->chip].ma[expectation->first_led];
+    const double *ma = &run->comparison.actual
+                            .ma[run->board->chips[step->chip].led_offset + expectation->first_led];
     const uint64_t start_ns = run->board->now_ns;
     look_now(run, step);
     struct blinks blinks = {.lit = *ma > 0, .rise_ns = start_ns};
@@ -225,7 +227,7 @@ static bool watch_span(struct run *run, const struct step *step, struct text *wh
 static bool load_snapshot(struct run *run, const struct step *step) {
     const char *path = step->expect->snapshot;
     const bool readable =
-        snapshot_read(path, run->board, step->chip, run->comparison.golden, &run->error);
+        snapshot_read(path, run->board, step->chip, &run->comparison.golden, &run->error);
     if (run->update_snapshots && (step->expect->span != SPAN_WITHIN || !readable)) {
         run->broken = !renew_snapshot(run, step, readable);
         return !run->broken;
@@ -247,7 +249,7 @@ void run_expectation(struct run *run, const struct step *step) {
     struct text why = TEXT_IN(lines);
     board_advance(run->board, run->board->now_ns);
     run->excused |= expectation->findings;
-    memset(run->comparison.actual, 0, run->board->chip_count * sizeof(struct light));
+    memset(&run->comparison.actual, 0, light_size(run->board));
     if (expectation->checks & CHECK_BLINK) {
         watch_blinking(run, step, &why);
     } else {

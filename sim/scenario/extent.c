@@ -10,7 +10,8 @@ static struct scenario_extent extent_of_write(const struct scenario *scenario,
     if (step->chip == NO_CHIP || step->transfer.address != NO_ADDRESS || !step->transfer.ack) {
         return (struct scenario_extent){0};
     }
-    const bool is_i2c = chip_models[scenario->setup.board.chips[step->chip].type]->bus == BUS_I2C;
+    const bool is_i2c =
+        chip_models[scenario->setup.board.chips[step->chip].type]->device.bus == BUS_I2C;
     const uint64_t clocks = step->transfer.count * (is_i2c ? 9 : 8);
     return (struct scenario_extent){
         time_of_index(clocks, is_i2c ? scenario->i2c_hz : scenario->three_wire_hz), 2 * clocks};

@@ -1,5 +1,6 @@
 #include "sim/scenario/layout.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { COORDINATE_MAX = 1000 };
@@ -16,15 +17,22 @@ struct parsing {
     const struct chip_model *model;
     struct layout *layout;
     struct lamp like; // the colour and shape that lamps start with
+    uint32_t room;    // for lamps
 };
+
+static bool has_room(const struct parsing *parsing, const cJSON *item, uint32_t lamp_count) {
+    return lamp_count <= parsing->room ||
+           json_fail(parsing->json, item, "the layouts of a board have at most %d places together",
+                     LAMPS_MAX);
+}
 
 bool layout_read_led(const struct json *json, const cJSON *item, const struct chip_model *model,
                      uint32_t *led) {
     const uint32_t last = model->first_led + model->led_count - 1U;
     if (!json_whole(json, item, model->first_led, last, led)) {
         return cJSON_IsNumber(item) &&
-               json_fail(json, item, "the %s has no LED %g; its LEDs are %u to %u", model->type,
-                         item->valuedouble, model->first_led, last);
+               json_fail(json, item, "the %s has no LED %g; its LEDs are %u to %u",
+                         model->device.type, item->valuedouble, model->first_led, last);
     }
     *led -= model->first_led;
     return true;
@@ -66,7 +74,7 @@ static bool read_leds(const struct parsing *parsing, const cJSON *item, struct l
                              parsing->model, &led)) {
             return false;
         }
-        lamp->leds[i] = (uint8_t)led;
+        lamp->leds[i] = (uint16_t)led;
     }
     return true;
 }
@@ -95,9 +103,8 @@ static bool read_listed(const struct parsing *parsing, const cJSON *list) {
         return false;
     }
     for (const cJSON *item = list->child; item != NULL; item = item->next) {
-        if (layout->lamp_count == COUNT_OF(layout->lamps)) {
-            return json_fail(parsing->json, item, "a layout has at most %zu places",
-                             COUNT_OF(layout->lamps));
+        if (!has_room(parsing, item, layout->lamp_count + 1)) {
+            return false;
         }
         struct lamp *lamp = &layout->lamps[layout->lamp_count++];
         *lamp = parsing->like;
@@ -121,14 +128,17 @@ static bool read_in_order(const struct parsing *parsing) {
     }
     const uint32_t stride = model->rgb_stride;
     layout->lamp_count = order == ORDER_MONO ? model->led_count : model->led_count / 3U;
+    if (!has_room(parsing, parsing->item, layout->lamp_count)) {
+        return false;
+    }
     for (uint32_t i = 0; i < layout->lamp_count; i++) {
         struct lamp *lamp = &layout->lamps[i];
         *lamp = parsing->like;
         lamp->led_count = order == ORDER_MONO ? 1 : 3;
-        lamp->leds[0] = (uint8_t)i;
+        lamp->leds[0] = (uint16_t)i;
         for (size_t part = 0; part < 3 && order != ORDER_MONO; part++) {
             const size_t place = strcspn(order_names[order], (const char[]){"rgb"[part], '\0'});
-            lamp->leds[part] = (uint8_t)(i / stride * 3 * stride + i % stride + place * stride);
+            lamp->leds[part] = (uint16_t)(i / stride * 3 * stride + i % stride + place * stride);
         }
     }
     return json_whole(parsing->json, json_get(parsing->item, "count"), 1, layout->lamp_count,
@@ -162,7 +172,11 @@ static bool read_digits(const struct parsing *parsing) {
                 model->leds_per_row);
         }
     }
+    if (!has_room(parsing, parsing->item, digits * SEGMENTS_PER_DIGIT)) {
+        return false;
+    }
     parsing->layout->lamp_count = digits * SEGMENTS_PER_DIGIT;
+    memset(parsing->layout->lamps, 0, parsing->layout->lamp_count * sizeof(struct lamp));
     parsing->layout->columns = SEGMENTS_PER_DIGIT;
     for (uint32_t digit = 0; digit < digits; digit++) {
         uint32_t grid = digit + model->first_led;
@@ -178,7 +192,7 @@ static bool read_digits(const struct parsing *parsing) {
                          ->lamps[digit * SEGMENTS_PER_DIGIT + (uint32_t)(letter - letters)];
                 *lamp = parsing->like;
                 lamp->led_count = 1;
-                lamp->leds[0] = (uint8_t)((grid - model->first_led) * model->leds_per_row + pin);
+                lamp->leds[0] = (uint16_t)((grid - model->first_led) * model->leds_per_row + pin);
             }
         }
     }
@@ -205,18 +219,22 @@ static bool read_rows(const struct parsing *parsing) {
         return false;
     }
     const uint32_t rows = (layout->lamp_count + columns - 1) / columns;
-    if (rows * columns > COUNT_OF(layout->lamps)) {
-        return json_fail(json, parsing->item, "a layout has at most %zu places",
-                         COUNT_OF(layout->lamps));
+    if (!has_room(parsing, parsing->item, rows * columns)) {
+        return false;
     }
-    const struct layout before = *layout;
+    struct lamp *before = calloc((size_t)rows * columns, sizeof *before);
+    if (before == NULL) {
+        return json_fail(json, parsing->item, "out of memory");
+    }
+    memcpy(before, layout->lamps, layout->lamp_count * sizeof *before);
     layout->lamp_count = rows * columns;
     layout->columns = transpose ? rows : columns;
     for (uint32_t i = 0; i < layout->lamp_count; i++) {
         const uint32_t x = flip_x ? layout->columns - 1 - i % layout->columns : i % layout->columns;
         const uint32_t y = (flip_y ? layout->lamp_count - 1 - i : i) / layout->columns;
-        layout->lamps[i] = before.lamps[transpose ? x * columns + y : y * columns + x];
+        layout->lamps[i] = before[transpose ? x * columns + y : y * columns + x];
     }
+    free(before);
     return true;
 }
 
@@ -240,13 +258,19 @@ static bool check_keys(const struct parsing *parsing) {
 }
 
 bool layout_read(const struct json *json, const cJSON *item, const struct chip_model *model,
-                 struct layout *layout) {
+                 struct panel *panel) {
     static const enum layout_kind defaults[] = {
         [LOOK_MATRIX] = LAYOUT_MATRIX, [LOOK_DIGITS] = LAYOUT_DIGITS, [LOOK_RGB] = LAYOUT_RGB};
-    struct parsing parsing = {
-        json, cJSON_IsObject(item) ? item : NULL, model, layout, {.color = model->color}};
+    struct layout *layout = &panel->layouts[panel->count];
+    const uint32_t used = panel_lamp_count(panel);
+    struct parsing parsing = {json,
+                              cJSON_IsObject(item) ? item : NULL,
+                              model,
+                              layout,
+                              {.color = model->color},
+                              LAMPS_MAX - used};
     uint32_t kind = defaults[model->look];
-    memset(layout, 0, sizeof *layout);
+    *layout = (struct layout){.lamps = panel->lamps + used};
     if (!json_choice(json, parsing.item != NULL ? json_get(item, "type") : item, kind_names,
                      &kind)) {
         return false;
@@ -275,5 +299,6 @@ bool layout_read(const struct json *json, const cJSON *item, const struct chip_m
         return false;
     }
     layout_arrange(layout);
+    panel->count++;
     return true;
 }

@@ -52,7 +52,8 @@ static bool read_leds_ma(const struct parsing *parsing, const cJSON *item) {
         json_get(parsing->item, "led") != NULL) {
         return json_fail(parsing->json, item,
                          "\"leds_ma\" lists all %u LEDs of the %s, without \"led\"; this has %d",
-                         parsing->model->led_count, parsing->model->type, cJSON_GetArraySize(item));
+                         parsing->model->led_count, parsing->model->device.type,
+                         cJSON_GetArraySize(item));
     }
     expectation->currents =
         loader_allocate(parsing->loader, item, parsing->model->led_count * sizeof(struct range));
@@ -68,13 +69,18 @@ static bool read_leds_ma(const struct parsing *parsing, const cJSON *item) {
 }
 
 static bool read_lit(const struct parsing *parsing, const cJSON *item) {
+    bool *lit = loader_allocate(parsing->loader, item, parsing->model->led_count * sizeof *lit);
+    if (lit == NULL) {
+        return false;
+    }
+    parsing->expectation->lit = lit;
     for (const cJSON *one = cJSON_IsArray(item) ? item->child : NULL; one != NULL;
          one = one->next) {
         uint32_t led = 0;
         if (!layout_read_led(parsing->json, one, parsing->model, &led)) {
             return false;
         }
-        parsing->expectation->lit |= (uint128)1 << led;
+        lit[led] = true;
     }
     return json_array(parsing->json, item);
 }
@@ -178,8 +184,8 @@ static bool read_snapshot(const struct parsing *parsing, const cJSON *item) {
 
 static bool read_irq(const struct parsing *parsing, const cJSON *item) {
     return json_bool(parsing->json, item, &parsing->expectation->irq) &&
-           (parsing->model->for_time->irq != NULL ||
-            json_fail(parsing->json, item, "the %s has no IRQ pin", parsing->model->type));
+           (parsing->model->animation != NULL ||
+            json_fail(parsing->json, item, "the %s has no IRQ pin", parsing->model->device.type));
 }
 
 static bool read_finding(const struct parsing *parsing, const cJSON *item) {

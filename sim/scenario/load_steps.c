@@ -46,12 +46,17 @@ static bool read_transfer(const struct parsing *parsing, const cJSON *bytes) {
         return false;
     }
     parsing->cost->work += step->transfer.count;
-    const bool needs_i2c = step->kind == STEP_READ || json_get(parsing->item, "addr") != NULL ||
-                           json_get(parsing->item, "ack") != NULL;
-    return !needs_i2c || step->chip == NO_CHIP ||
-           loader_model(parsing->loader, step->chip)->bus == BUS_I2C ||
-           json_fail(parsing->json, parsing->item,
-                     "the 3-wire bus has no reads, addresses or acknowledgements");
+    const struct chip_model *model =
+        step->chip != NO_CHIP ? loader_model(parsing->loader, step->chip) : NULL;
+    if (model == NULL || model->device.bus == BUS_I2C) {
+        return true;
+    }
+    if (json_get(parsing->item, "addr") != NULL || json_get(parsing->item, "ack") != NULL) {
+        return json_fail(parsing->json, parsing->item,
+                         "the 3-wire bus has no addresses or acknowledgements");
+    }
+    return step->kind != STEP_READ || model->device.read != NULL ||
+           json_fail(parsing->json, parsing->item, "the %s cannot be read", model->device.type);
 }
 
 static bool read_write(const struct parsing *parsing) {
@@ -93,9 +98,9 @@ static bool read_pins(const struct parsing *parsing) {
                          "\"pins\" must name lines and levels, as in {\"scl\": 0}");
     }
     for (const cJSON *pin = parsing->value->child; pin != NULL; pin = pin->next) {
-        enum line line = LINE_SCL;
+        int32_t net = net_find(pin->string);
         uint32_t level = cJSON_IsTrue(pin) != 0;
-        if (!line_from_name(pin->string, &line)) {
+        if (net == NO_NET) {
             char choices[128];
             struct text text = TEXT_IN(choices);
             text_add_choices(&text, pin->string, names);
@@ -106,16 +111,16 @@ static bool read_pins(const struct parsing *parsing) {
             if (!loader_needs_chip(parsing->loader, pin, step->chip)) {
                 return false;
             }
-            line = board_config_strobe(board, (uint32_t)step->chip);
+            net = (int32_t)board_config_strobe(board, (uint32_t)step->chip);
         }
         if (!cJSON_IsBool(pin) && !json_whole(parsing->json, pin, 0, 1, &level)) {
             return false;
         }
-        if (step->pins.mask & BIT(line)) {
+        if (step->pins.mask & BIT64(net)) {
             return json_fail(parsing->json, pin, "duplicate key \"%s\"", pin->string);
         }
-        step->pins.mask |= BIT(line);
-        step->pins.levels |= level << line;
+        step->pins.mask |= BIT64(net);
+        step->pins.levels |= (uint64_t)level << net;
     }
     return true;
 }
@@ -222,8 +227,7 @@ static bool read_frames(const struct parsing *parsing) {
     }
     const struct chip_model *model = loader_model(parsing->loader, step->chip);
     const size_t count = (size_t)cJSON_GetArraySize(parsing->value);
-    if (model->for_time->clocks_to_animation_step == NULL || count < 1 ||
-        count > BREATH_FRAMES_MAX) {
+    if (model->animation == NULL || count < 1 || count > BREATH_FRAMES_MAX) {
         return json_fail(json, parsing->value,
                          "\"frames\" is a list of 1 to %d breathing frames for an et6296y",
                          BREATH_FRAMES_MAX);

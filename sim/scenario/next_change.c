@@ -1,6 +1,7 @@
 #include "sim/scenario/next_change.h"
 
 #include <math.h>
+#include <string.h>
 
 // Any current that an LED can have is more than this, or none.
 #define LIT ((struct range){1e-9, INFINITY})
@@ -8,23 +9,23 @@
 // Clocks until one chip's checks might come out otherwise.
 struct forecast {
     const struct chip *chip;
-    const struct light *actual;
-    uint128 leds;      // that they look at
+    const double *actual;
+    bool *leds;        // true for those that they look at
     uint64_t any;      // until the first of them might
     uint64_t all_pass; // until each that is known to fail has had a chance to pass
 };
 
 static bool is_inside(const struct forecast *forecast, uint32_t led, struct range range) {
-    return forecast->actual->ma[led] >= range.least && forecast->actual->ma[led] <= range.most;
+    return forecast->actual[led] >= range.least && forecast->actual[led] <= range.most;
 }
 
 // Until an LED crosses into a range, or out of it.
 static uint64_t watch(struct forecast *forecast, uint32_t led, struct range range) {
     const uint64_t clocks =
         chip_model(forecast->chip)
-            ->for_time->clocks_to_current(forecast->chip, led, range.least, range.most,
-                                          !is_inside(forecast, led, range));
-    forecast->leds |= (uint128)1 << led;
+            ->animation->clocks_to_current(forecast->chip, led, range.least, range.most,
+                                           !is_inside(forecast, led, range));
+    forecast->leds[led] = true;
     forecast->any = min_u64(forecast->any, clocks);
     return clocks;
 }
@@ -65,8 +66,8 @@ static void watch_color(struct forecast *forecast, const struct expectation *exp
                       fmax((wanted - margin) / (shown + 0.5), (shown - 0.5) / (wanted + margin)));
     }
     const double root = sqrt(factor);
-    for (const uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
-        const double ma = forecast->actual->ma[*led];
+    for (const uint16_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+        const double ma = forecast->actual[*led];
         watch(forecast, *led, (struct range){ma / root, ma * root});
     }
 }
@@ -78,7 +79,7 @@ static void watch_lamps(struct forecast *forecast, const struct expectation *exp
         if ((expectation->checks & CHECK_PICTURE) && expectation->picture[i] != '?') {
             require_lamp(forecast, lamp, expectation->picture[i] == '#');
         }
-        for (const uint8_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
+        for (const uint16_t *led = lamp->leds; led < lamp->leds + lamp->led_count; led++) {
             if (expectation->checks & CHECK_TEXT) {
                 watch(forecast, *led, LIT);
             }
@@ -89,13 +90,15 @@ static void watch_lamps(struct forecast *forecast, const struct expectation *exp
     }
 }
 
-static struct forecast forecast_of(const struct change_search *search, uint32_t index) {
+static struct forecast forecast_of(const struct change_search *search, uint32_t index, bool *leds) {
     const struct expectation *expectation = search->step->expect;
     const struct chip *chip = &search->board->chips[index];
     const bool is_named = search->step->chip == (int32_t)index;
     const uint32_t checks = expectation->checks & (is_named ? UINT32_MAX : CHECK_SNAPSHOT);
     const double tolerance_ma = expectation->tolerance_ma + CHECK_SLACK_MA;
-    struct forecast forecast = {chip, &search->comparison->actual[index], 0, CLOCKS_NEVER, 0};
+    struct forecast forecast = {chip, search->comparison->actual.ma + chip->led_offset, leds,
+                                CLOCKS_NEVER, 0};
+    memset(leds, 0, chip_model(chip)->led_count * sizeof *leds);
     for (uint32_t led = 0; led < chip_model(chip)->led_count; led++) {
         const uint32_t place = led - expectation->first_led;
         if ((checks & CHECK_CURRENTS) && place < expectation->led_count) {
@@ -104,12 +107,12 @@ static struct forecast forecast_of(const struct change_search *search, uint32_t 
                     (struct range){range.least - tolerance_ma, range.most + tolerance_ma}, true);
         }
         if (checks & CHECK_SNAPSHOT) {
-            const double ma = search->comparison->golden[index].ma[led];
+            const double ma = search->comparison->golden.ma[chip->led_offset + led];
             const double slack_ma = fmax(tolerance_ma, SNAPSHOT_ROUNDING_MA);
             require(&forecast, led, (struct range){ma - slack_ma, ma + slack_ma}, true);
         }
         if (checks & CHECK_LIT) {
-            require(&forecast, led, LIT, expectation->lit >> led & 1);
+            require(&forecast, led, LIT, expectation->lit[led]);
         }
         if ((checks & CHECK_BLINK) && place == 0) {
             watch(&forecast, led, LIT);
@@ -128,8 +131,7 @@ static struct forecast forecast_of(const struct change_search *search, uint32_t 
 static bool has_come_round(struct change_search *search, uint64_t fingerprint) {
     const bool is_same = search->looks > 0 && fingerprint == search->mark;
     search->looks++;
-    search->mark =
-        (search->looks & (search->looks - 1)) == 0 ? fingerprint : search->mark;
+    search->mark = (search->looks & (search->looks - 1)) == 0 ? fingerprint : search->mark;
     return is_same;
 }
 
@@ -142,9 +144,9 @@ uint64_t next_change_ns(struct change_search *search, bool holds) {
     uint64_t fingerprint = 0;
     uint32_t animated = 0;
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        const struct chip_for_time *for_time = chip_model(chip)->for_time;
-        const bool is_looked_at = named == NO_CHIP || named == chip->index;
-        if (for_time->clocks_to_turn == NULL || !chip_is_running(chip) ||
+        const struct chip_animation *animation = chip_model(chip)->animation;
+        const bool is_looked_at = named == NO_CHIP || named == chip->device.index;
+        if (animation == NULL || !chip_is_running(chip) ||
             !(is_looked_at || chip->config.in_cascade)) {
             continue;
         }
@@ -152,13 +154,14 @@ uint64_t next_change_ns(struct change_search *search, bool holds) {
         if (chip->stalled) {
             continue;
         }
-        turn_ns = min_u64(turn_ns, chip_ns_after(chip, for_time->clocks_to_turn(chip)));
+        turn_ns = min_u64(turn_ns, chip_ns_after(chip, animation->clocks_to_turn(chip)));
         if (is_looked_at) {
-            const struct forecast forecast = forecast_of(search, chip->index);
+            bool leds[LEDS_MAX];
+            const struct forecast forecast = forecast_of(search, chip->device.index, leds);
             any_ns = min_u64(any_ns, chip_ns_after(chip, forecast.any));
             all_pass_ns = max_u64(
                 all_pass_ns, forecast.all_pass > 0 ? chip_ns_after(chip, forecast.all_pass) : 0);
-            fingerprint = for_time->animation_fingerprint(chip, forecast.leds);
+            fingerprint = animation->fingerprint(chip, forecast.leds);
         }
     }
     const bool may_repeat =

@@ -1,6 +1,7 @@
 #include "sim/scenario/run.h"
 
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
+#include "bus/protocols/three_wire/controller.h"
 #include "sim/replay/replay.h"
 
 #include <stdlib.h>
@@ -25,16 +26,21 @@ void run_pass_time(struct run *run, const struct step *step, uint64_t t_ns) {
             run_fail(run, step, why, NULL);
         }
     }
-    board_drive(run->board, t_ns, 0, 0);
+    board_wait(run->board, t_ns);
 }
 
-static void explain_refusal(const struct run *run, uint8_t address, bool reading,
-                            struct text *why) {
-    const int32_t chip = board_chip_at(run->board, BUS_I2C, address);
+// That of the step's chip. A step that names only an address goes to the first bus.
+static uint32_t bus_number_of(const struct run *run, const struct step *step) {
+    return step->chip != NO_CHIP ? run->board->chips[step->chip].device.bus_number : 0;
+}
+
+static void explain_refusal(const struct run *run, uint32_t bus_number, uint8_t address,
+                            bool reading, struct text *why) {
+    const int32_t chip = board_chip_at(run->board, BUS_I2C, bus_number, address);
     text_add(why, "address 0x%02X: expected ACK, actual NACK (", address);
     if (chip == NO_CHIP) {
         text_add(why, "no chip has that address)\n");
-    } else if (!run->board->chips[chip].powered) {
+    } else if (!run->board->chips[chip].device.powered) {
         text_add(why, "the chip has no power)\n");
     } else {
         text_add(why, "%s)\n",
@@ -42,19 +48,29 @@ static void explain_refusal(const struct run *run, uint8_t address, bool reading
     }
 }
 
-static void run_i2c(struct run *run, const struct step *step, struct text *why) {
+static void compare_read(const struct step *step, const uint8_t *data, const char *what,
+                         struct text *why) {
+    enum { BYTES_SHOWN = 256 };
+    const size_t count = step->transfer.count;
+    if (memcmp(data, step->transfer.bytes, count) != 0) {
+        text_add(why, "read %s %02X:\nexpected ", what, step->transfer.from);
+        text_add_hex(why, step->transfer.bytes, min_u64(count, BYTES_SHOWN));
+        text_add(why, "\nactual   ");
+        text_add_hex(why, data, min_u64(count, BYTES_SHOWN));
+        text_add(why, "\n");
+    }
+}
+
+// `data` is room for what is read.
+static void run_i2c(struct run *run, const struct step *step, uint8_t *data, struct text *why) {
     const bool reads = step->kind == STEP_READ;
     const size_t count = reads ? max_u64(1, step->transfer.count) : step->transfer.count;
     const uint8_t address = step->transfer.address != NO_ADDRESS
                                 ? (uint8_t)step->transfer.address
-                                : run->board->chips[step->chip].i2c.address;
-    uint8_t *data = reads ? malloc(count) : NULL;
-    if (reads && data == NULL) {
-        run->broken = !fail(&run->error, "out of memory");
-        return;
-    }
+                                : chip_address(&run->board->chips[step->chip]);
     struct controller controller =
-        controller_make(board_port(run->board), BUS_I2C, run->scenario->i2c_hz, run->board->now_ns);
+        controller_make(board_port(run->board, bus_number_of(run, step)), BUS_I2C,
+                        run->scenario->i2c_hz, run->board->now_ns);
     const struct i2c_part parts[] = {
         {address, reads ? &step->transfer.from : step->transfer.bytes, NULL, reads ? 1 : count},
         {address, NULL, data, count}};
@@ -63,31 +79,43 @@ static void run_i2c(struct run *run, const struct step *step, struct text *why) 
         text_add(why, "expected a transfer, actual: %s\n",
                  result == I2C_BUS_STUCK ? "SDA is held low" : "a data byte was refused");
     } else if (result == I2C_ADDRESS_REFUSED && step->transfer.ack) {
-        explain_refusal(run, address, reads, why);
+        explain_refusal(run, bus_number_of(run, step), address, reads, why);
     } else if (result == I2C_DONE && !step->transfer.ack) {
         text_add(why, "address 0x%02X: expected NACK, actual ACK\n", address);
-    } else if (result == I2C_DONE && reads && memcmp(data, step->transfer.bytes, count) != 0) {
-        text_add(why, "read from register %02X:\nexpected ", step->transfer.from);
-        text_add_hex(why, step->transfer.bytes, min_u64(count, 256));
-        text_add(why, "\nactual   ");
-        text_add_hex(why, data, min_u64(count, 256));
-        text_add(why, "\n");
+    } else if (result == I2C_DONE && reads) {
+        compare_read(step, data, "from register", why);
     }
-    free(data);
+}
+
+static void run_three_wire(struct run *run, const struct step *step, uint8_t *data,
+                           struct text *why) {
+    const enum line strobe = run->board->chips[step->chip].device.three_wire.strobe;
+    struct controller controller =
+        controller_make(board_port(run->board, bus_number_of(run, step)), BUS_THREE_WIRE,
+                        run->scenario->three_wire_hz, run->board->now_ns);
+    if (step->kind == STEP_READ) {
+        three_wire_read(&controller, strobe, step->transfer.from, data, step->transfer.count);
+        compare_read(step, data, "after command", why);
+    } else {
+        three_wire_frame(&controller, strobe, step->transfer.bytes, step->transfer.count);
+    }
 }
 
 static void run_transfer(struct run *run, const struct step *step) {
-    if (step->chip != NO_CHIP && (run->board->three_wire_chips & BIT(step->chip))) {
-        struct controller controller =
-            controller_make(board_port(run->board), BUS_THREE_WIRE, run->scenario->three_wire_hz,
-                            run->board->now_ns);
-        three_wire_frame(&controller, run->board->chips[step->chip].three_wire.strobe,
-                         step->transfer.bytes, step->transfer.count);
-        return;
-    }
     char lines[FAILURE_SIZE];
     struct text why = TEXT_IN(lines);
-    run_i2c(run, step, &why);
+    uint8_t *data = step->kind == STEP_READ ? malloc(step->transfer.count + 1) : NULL;
+    if (step->kind == STEP_READ && data == NULL) {
+        run->broken = !fail(&run->error, "out of memory");
+        return;
+    }
+    if (step->chip != NO_CHIP &&
+        chip_model(&run->board->chips[step->chip])->device.bus == BUS_THREE_WIRE) {
+        run_three_wire(run, step, data, &why);
+    } else {
+        run_i2c(run, step, data, &why);
+    }
+    free(data);
     if (why.length > 0) {
         run_fail(run, step, lines, NULL);
     }

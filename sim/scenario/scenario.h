@@ -36,7 +36,7 @@ struct expectation {
     uint32_t first_led; // of `currents`; or the one that blinks
     uint32_t led_count;
     struct range *currents;
-    uint128 lit;         // a bit for each LED
+    bool *lit;           // for each LED
     const char *text;    // a character and then '.' or ' ' for each digit
     const char *picture; // '#', '.' or '?' for each lamp
     uint32_t pixel, color, color_tolerance;
@@ -78,12 +78,12 @@ struct step {
             const uint8_t *bytes; // written, or expected
             size_t count;
             int32_t address; // or NO_ADDRESS
-            uint8_t from;    // the register to read
+            uint8_t from;    // the register to read, or on the 3-wire bus the command
             bool ack;
         } transfer;
         uint64_t wait_ns;
         struct {
-            uint32_t mask, levels;
+            uint64_t mask, levels; // a bit for each net
         } pins;
         enum power power;
         struct {

@@ -4,13 +4,13 @@
 #include "sim/scenario/layout.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
-
-enum { TYPES_MAX = 32 };
 
 const struct chip_key chip_keys[] = {
     {"type", 0, "which chip it is"},
     {"id", 0, "its name in steps and reports (the type)"},
+    {"bus", 0, "which bus of its kind it is on, from 1 to 8 (1)"},
     {"addr_pin", 0, "where ADDR is wired (gnd)"},
     {"osc_error_pct", 0, "how fast its oscillator runs: 10 is 10 % fast (0)"},
     {"ram", 0, "what undefined memory holds: random or zero (random)"},
@@ -33,45 +33,97 @@ const struct chip_key chip_keys[] = {
 
 static const char *const ram_names[] = {"random", "zero", NULL};
 
-static bool read_type(const struct json *json, const cJSON *item, struct chip_config *chip) {
-    const char *keys[COUNT_OF(chip_keys) + READING_COUNT] = {NULL};
-    const char *types[TYPES_MAX] = {NULL};
-    uint32_t type = 0;
-    for (size_t i = 0; i + 1 < COUNT_OF(keys); i++) {
-        keys[i] = i < READING_COUNT ? reading_forms[i].key : chip_keys[i - READING_COUNT].name;
+// The keys that some chip has. The caller frees the list, which ends with NULL.
+static const char **list_all_keys(void) {
+    size_t count = COUNT_OF(chip_keys);
+    for (size_t type = 0; chip_models[type] != NULL; type++) {
+        count += chip_models[type]->readings.count;
     }
-    for (size_t i = 0; chip_models[i] != NULL; i++) {
-        types[i] = chip_models[i]->type;
+    const char **keys = calloc(count, sizeof *keys);
+    count = 0;
+    for (size_t i = 0; keys != NULL && chip_keys[i].name != NULL; i++) {
+        keys[count++] = chip_keys[i].name;
     }
-    if (!json_object(json, item, "a chip", keys) || !json_required(json, item, "type") ||
-        !json_choice(json, json_get(item, "type"), types, &type)) {
-        return false;
-    }
-    *chip = chip_config_default((uint8_t)type);
-    for (size_t i = 0; keys[i] != NULL; i++) {
-        const uint32_t lacking =
-            i < READING_COUNT ? BIT(i) & ~chip_models[type]->readings
-                              : chip_keys[i - READING_COUNT].option & ~chip_models[type]->options;
-        if (lacking != 0 && json_get(item, keys[i]) != NULL) {
-            return json_fail(json, json_get(item, keys[i]),
-                             "the %s has no \"%s\"; see etsim chips %s", types[type], keys[i],
-                             types[type]);
+    for (size_t type = 0; keys != NULL && chip_models[type] != NULL; type++) {
+        const struct reading_list *readings = &chip_models[type]->readings;
+        for (size_t i = 0; i < readings->count; i++) {
+            if (text_index(readings->items[i].key, keys) < 0) {
+                keys[count++] = readings->items[i].key;
+            }
         }
     }
-    return true;
+    return keys;
 }
 
-static bool read_readings(const struct json *json, const cJSON *item, struct chip_config *chip) {
-    for (enum reading reading = 0; reading < READING_COUNT; reading++) {
-        const cJSON *given = json_get(item, reading_forms[reading].key);
-        uint32_t value = reading == READING_ADDRESS_STEP;
-        if (reading == READING_ADDRESS_STEP
-                ? !json_whole(json, given, 1, 2, &value)
-                : !json_choice(json, given, reading_forms[reading].values, &value)) {
+static bool has_key(const struct chip_model *model, const char *name) {
+    for (const struct chip_key *key = chip_keys; key->name != NULL; key++) {
+        if (strcmp(key->name, name) == 0) {
+            return (key->option & ~model->options) == 0;
+        }
+    }
+    return chip_model_find_reading(model, name) != NO_READING;
+}
+
+static bool read_type(const struct json *json, const cJSON *item, struct chip_config *chip) {
+    const char *types[UINT8_MAX + 1] = {NULL};
+    uint32_t type = 0;
+    for (size_t i = 0; chip_models[i] != NULL; i++) {
+        types[i] = chip_models[i]->device.type;
+    }
+    const char **keys = list_all_keys();
+    bool ok = (keys != NULL || json_fail(json, item, "out of memory")) &&
+              json_object(json, item, "a chip", keys) && json_required(json, item, "type") &&
+              json_choice(json, json_get(item, "type"), types, &type);
+    for (size_t i = 0; ok && keys[i] != NULL; i++) {
+        const cJSON *given = json_get(item, keys[i]);
+        ok = given == NULL || has_key(chip_models[type], keys[i]) ||
+             json_fail(json, given, "the %s has no \"%s\"; see etsim chips %s", types[type],
+                       keys[i], types[type]);
+    }
+    free((void *)keys);
+    *chip = chip_config_default((uint8_t)type);
+    return ok;
+}
+
+static bool read_reading(const struct json *json, const cJSON *item, const struct reading *reading,
+                         uint32_t *value) {
+    uint64_t first = 0;
+    uint32_t count = 0;
+    if (!number_parse_whole(reading->values[0], 10, &first)) {
+        return json_choice(json, item, reading->values, value);
+    }
+    while (reading->values[count] != NULL) {
+        count++;
+    }
+    const bool ok = json_whole(json, item, (uint32_t)first, (uint32_t)first + count - 1, value);
+    *value -= (uint32_t)first;
+    return ok;
+}
+
+// For the chip that is being added, whose layout has been read.
+static bool read_readings(const struct json *json, const cJSON *item, struct setup *setup) {
+    struct board_config *board = &setup->board;
+    const struct chip_model *model = board_config_model(board, board->chip_count);
+    for (uint32_t i = 0; i < model->readings.count; i++) {
+        const struct reading *reading = &model->readings.items[i];
+        const cJSON *given = json_get(item, reading->key);
+        uint32_t value = 0;
+        if (given == NULL) {
+            continue;
+        }
+        if (board->choice_count == BOARD_CHOICES_MAX) {
+            return json_fail(json, given, "a board can give at most %d readings",
+                             BOARD_CHOICES_MAX);
+        }
+        if (!read_reading(json, given, reading, &value)) {
             return false;
         }
-        chip->readings[reading] = (uint8_t)(value - (reading == READING_ADDRESS_STEP));
-        chip->settled |= given != NULL ? BIT(reading) : 0;
+        board->choices[board->choice_count++] =
+            (struct reading_choice){(uint8_t)board->chip_count, (uint8_t)value, (uint16_t)i};
+        if (value != 0 && reading->numbers_leds_by_segment &&
+            json_get(json_get(item, "layout"), "leds") == NULL) {
+            layout_order_by_segment(&setup->panel.layouts[board->chip_count], model);
+        }
     }
     return true;
 }
@@ -114,8 +166,8 @@ static bool read_id(const struct json *json, const cJSON *item, struct chip_conf
                               CHIP_ID_SIZE - 1);
 }
 
-static bool read_chip(const struct json *json, const cJSON *item, struct chip_config *chip,
-                      struct layout *layout) {
+static bool read_chip(const struct json *json, const cJSON *item, struct setup *setup) {
+    struct chip_config *chip = &setup->board.chips[setup->board.chip_count];
     if (!read_type(json, item, chip)) {
         return false;
     }
@@ -123,6 +175,7 @@ static bool read_chip(const struct json *json, const cJSON *item, struct chip_co
     const char *note = NULL;
     uint32_t strap = STRAP_GND;
     uint32_t ram = 0;
+    uint32_t bus = 1;
     double error_pct = 0;
     double rext_ohm = chip->rext_milliohm / 1000.0;
     double segment_ma = chip->segment_ua / 1000.0;
@@ -133,26 +186,25 @@ static bool read_chip(const struct json *json, const cJSON *item, struct chip_co
         !json_real(json, json_get(item, "osc_error_pct"), -90, 100, &error_pct) ||
         !json_real(json, json_get(item, "rext_ohm"), 100, 1e6, &rext_ohm) ||
         !json_real(json, json_get(item, "segment_ma"), 0.001, 1000, &segment_ma) ||
-        !read_readings(json, item, chip) || !read_electrical(json, item, chip) ||
+        !json_whole(json, json_get(item, "bus"), 1, BUSES_MAX, &bus) ||
+        !read_electrical(json, item, chip) ||
         !json_whole(json, json_get(item, "line_capacitance_pf"), 0, 10000,
                     &chip->line_capacitance_pf) ||
         !json_bool(json, json_get(item, "warm"), &chip->warm) ||
-        !layout_read(json, json_get(item, "layout"), model, layout)) {
+        !layout_read(json, json_get(item, "layout"), model, &setup->panel) ||
+        !read_readings(json, item, setup)) {
         return false;
     }
     chip->strap = strap;
     chip->ram_zero = ram == 1;
-    if (chip->readings[READING_LED_ORDER] != 0 &&
-        json_get(json_get(item, "layout"), "leds") == NULL) {
-        layout_order_by_segment(layout, model);
-    }
+    chip->bus_number = (uint8_t)(bus - 1);
     chip->osc_error_ppm = (int32_t)lround(error_pct * 1e4);
     chip->rext_milliohm = (uint32_t)lround(rext_ohm * 1000);
     chip->segment_ua = (uint32_t)lround(segment_ma * 1000);
     return json_get(item, "addr_pin") == NULL || model->addresses[strap] != 0 ||
            json_fail(json, json_get(item, "addr_pin"),
-                     "the %s has no address with ADDR at %s; see etsim chips %s", model->type,
-                     strap_names[strap], model->type);
+                     "the %s has no address with ADDR at %s; see etsim chips %s",
+                     model->device.type, strap_names[strap], model->device.type);
 }
 
 bool setup_read_chip_id(const struct setup *setup, const struct json *json, const cJSON *item,
@@ -178,10 +230,9 @@ bool setup_read_chips(struct setup *setup, const struct json *json, const cJSON 
     if (chips->child == NULL || cJSON_GetArraySize(chips) > BOARD_CHIPS_MAX) {
         return json_fail(json, chips, "a board has 1 to %d chips", BOARD_CHIPS_MAX);
     }
-    board->chip_count = 0;
+    board->chip_count = board->choice_count = setup->panel.count = 0;
     for (const cJSON *item = chips->child; item != NULL; item = item->next, board->chip_count++) {
-        if (!read_chip(json, item, &board->chips[board->chip_count],
-                       &setup->panel.layouts[board->chip_count])) {
+        if (!read_chip(json, item, setup)) {
             return false;
         }
     }
@@ -193,11 +244,17 @@ bool setup_read_chips(struct setup *setup, const struct json *json, const cJSON 
         }
         board->chips[i].sync_from = (int8_t)leader;
     }
-    setup->panel.count = board->chip_count;
+
     panel_arrange(&setup->panel);
     uint32_t culprit = 0;
     return board_config_check(board, &culprit, json->error) ||
            json_fail_here(json, cJSON_GetArrayItem(chips, (int)culprit));
+}
+
+void setup_copy(struct setup *to, const struct setup *from) {
+    to->board = from->board;
+    memcpy(&to->panel, &from->panel, panel_size(&from->panel));
+    panel_link(&to->panel);
 }
 
 bool setup_load(struct setup *setup, const char *path, struct error *error) {
@@ -256,7 +313,8 @@ static bool add_from_words(cJSON *chips, const char *words, struct error *error)
         alike += other_type != NULL && text_equal_nocase(type, other_type);
     }
     if (alike > 1 && json_get(chip, "id") == NULL && chip_model_find(type) >= 0) {
-        text_format(word, sizeof word, "%s-%u", chip_models[chip_model_find(type)]->type, alike);
+        text_format(word, sizeof word, "%s-%u", chip_models[chip_model_find(type)]->device.type,
+                    alike);
         cJSON_AddStringToObject(chip, "id", word);
     }
     return true;
@@ -281,6 +339,7 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
         const char *key;
         double value, usual;
     } numbers[] = {
+        {"bus", chip->bus_number + 1, 1},
         {"osc_error_pct", chip->osc_error_ppm / 1e4, 0},
         {"rext_ohm", chip->rext_milliohm / 1e3, usual.rext_milliohm / 1e3},
         {"segment_ma", chip->segment_ua / 1e3, usual.segment_ua / 1e3},
@@ -291,7 +350,7 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
         {"line_capacitance_pf", chip->line_capacitance_pf, 0},
     };
     const char *const words[][2] = {
-        {"type", chip_models[chip->type]->type},
+        {"type", chip_models[chip->type]->device.type},
         {"id", strcmp(chip->id, usual.id) != 0 ? chip->id : NULL},
         {"addr_pin", chip->strap != STRAP_GND ? strap_names[chip->strap] : NULL},
         {"ram", chip->ram_zero ? "zero" : NULL},
@@ -311,10 +370,12 @@ cJSON *setup_chip_json(const struct board_config *board, uint32_t index) {
             cJSON_AddNumberToObject(object, numbers[i].key, numbers[i].value);
         }
     }
-    for (enum reading reading = 0; reading < READING_COUNT; reading++) {
-        if (chip->settled & BIT(reading)) {
-            add_word_value(object, reading_forms[reading].key,
-                           reading_forms[reading].values[chip->readings[reading]]);
+    for (const struct reading_choice *choice = board->choices;
+         choice < board->choices + board->choice_count; choice++) {
+        if (choice->chip == index) {
+            const struct reading *reading =
+                &chip_models[chip->type]->readings.items[choice->reading];
+            add_word_value(object, reading->key, reading->values[choice->value]);
         }
     }
     return object;

@@ -14,7 +14,7 @@ static bool is_included(int32_t chip, uint32_t index) {
 }
 
 bool snapshot_write(const char *path, const struct board *board, int32_t chip,
-                    const struct light *lights, struct error *error) {
+                    const struct light *light, struct error *error) {
     struct output output;
     char folder[PATH_SIZE];
     files_resolve(folder, path, "");
@@ -27,7 +27,8 @@ bool snapshot_write(const char *path, const struct board *board, int32_t chip,
         const struct chip_model *model = chip_model(&board->chips[i]);
         for (uint32_t led = 0; led < model->led_count && is_included(chip, i); led++) {
             fprintf(output.file, "%s LED %u: %s mA\n", board->chips[i].config.id,
-                    led + model->first_led, number_format_real(lights[i].ma[led], 6).text);
+                    led + model->first_led,
+                    number_format_real(light->ma[board->chips[i].led_offset + led], 6).text);
         }
     }
     return output_commit(&output, error);
@@ -42,7 +43,7 @@ static char *next_line(char **rest, uint32_t *number) {
     return line != NULL ? line : "";
 }
 
-static bool read_lines(char *rest, const struct board *board, int32_t chip, struct light *lights,
+static bool read_lines(char *rest, const struct board *board, int32_t chip, struct light *light,
                        uint32_t *number, struct error *error) {
     const char *version = text_after_prefix(next_line(&rest, number), HEADER);
     if (version == NULL || strcmp(version, "1") != 0) {
@@ -62,19 +63,19 @@ static bool read_lines(char *rest, const struct board *board, int32_t chip, stru
             if (unit == NULL || strcmp(unit, " mA") != 0 || na < 0 || na > INT64_MAX / 1000) {
                 return fail(error, "this line should read \"%s... mA\"", start);
             }
-            lights[i].ma[led] = (double)na / 1e6;
+            light->ma[board->chips[i].led_offset + led] = (double)na / 1e6;
         }
     }
     return rest == NULL || rest[strspn(rest, " \r\n")] == '\0' ||
            fail(error, "the snapshot has more LEDs than the board");
 }
 
-bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *lights,
+bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *light,
                    struct error *error) {
     size_t length = 0;
     uint32_t number = 0;
     char *text = files_read_text(path, SNAPSHOT_SIZE_MAX, &length, error);
-    const bool ok = text != NULL && read_lines(text, board, chip, lights, &number, error);
+    const bool ok = text != NULL && read_lines(text, board, chip, light, &number, error);
     if (text != NULL && !ok) {
         error_prefix(error, "%s:%u", path, number);
     }

@@ -4,10 +4,10 @@
 
 #include "sim/light.h"
 
-// `chip` is one chip, or NO_CHIP for all; `lights` has an entry for every chip of the board.
+// `chip` is one chip, or NO_CHIP for all.
 bool snapshot_write(const char *path, const struct board *board, int32_t chip,
-                    const struct light *lights, struct error *error);
-bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *lights,
+                    const struct light *light, struct error *error);
+bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *light,
                    struct error *error);
 
 #endif

@@ -1,10 +1,10 @@
 // Records an hour of the animation as for the window, and jumps about in it. Prints the bytes for
 // each edge; the seconds of the slowest jump; and those of simulating 2 s without a recording.
-#include "bus/base/os.h"
-#include "bus/protocols/controller.h"
+#include "bus/base/files.h"
+#include "bus/protocols/i2c/controller.h"
 #include "sim/recording/playback.h"
-#include "sim/scenario/setup.h"
 #include "sim/recording/tape.h"
+#include "sim/scenario/setup.h"
 
 enum { PICTURES_A_SECOND = 60, JUMPS = 300, TRIES = 3 };
 
@@ -14,7 +14,7 @@ static struct playhead head;
 
 static void send(const uint8_t *bytes, size_t count) {
     struct controller controller =
-        controller_make(board_port(&board), BUS_I2C, 400000, board.now_ns);
+        controller_make(board_port(&board, 0), BUS_I2C, 400000, board.now_ns);
     i2c_transfer(&controller, &(struct i2c_part){0x32, bytes, NULL, count}, 1);
 }
 
@@ -27,7 +27,7 @@ static void animate(uint64_t seconds) {
             picture[i] = (uint8_t)random_next(&seed);
         }
         send(picture, sizeof picture);
-        board_drive(&board, time_of_index(count, PICTURES_A_SECOND), 0, 0);
+        board_wait(&board, time_of_index(count, PICTURES_A_SECOND));
     }
 }
 
@@ -43,8 +43,9 @@ int main(void) {
         simulating_ns = min_u64(simulating_ns, os_wall_clock_ns() - start_ns);
     }
     const struct tape_plan plan = {0, TIME_NEVER, TAPE_WITHOUT_LIMIT, true};
-    struct tape *tape = tape_open(os_temporary(&error), &plan, &error);
-    struct playback playback = {.file = tape_file(tape)};
+    const struct storage storage = files_as_storage(os_temporary(&error));
+    struct tape *tape = tape_open(storage, &plan, &error);
+    struct playback playback = {.storage = storage};
     board_init(&board, &setup.board);
     tape_begin(tape, &board, &setup.panel, "", false);
     animate(3600);

@@ -30,7 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
         board_init(&board, &scenario.setup.board);
         run = (struct run){.scenario = &scenario, .board = &board};
         run_scenario(&run);
-        watch_conclude(&board, ALL_FINDINGS);
+        board_conclude(&board, ALL_FINDINGS);
     }
     scenario_close(&scenario);
     free(text);

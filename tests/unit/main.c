@@ -13,12 +13,12 @@ void make_board(struct board *board, const char *first, const char *second) {
 
 void send_bytes(struct board *board, uint32_t chip, const uint8_t *bytes, size_t count) {
     const struct chip *target = &board->chips[chip];
-    struct controller controller =
-        controller_make(board_port(board), chip_model(target)->bus, 400000, board->now_ns);
-    if (chip_model(target)->bus == BUS_I2C) {
-        i2c_transfer(&controller, &(struct i2c_part){target->i2c.address, bytes, NULL, count}, 1);
+    struct controller controller = controller_make(
+        board_port(board, 0), chip_model(target)->device.bus, 400000, board->now_ns);
+    if (chip_model(target)->device.bus == BUS_I2C) {
+        i2c_transfer(&controller, &(struct i2c_part){chip_address(target), bytes, NULL, count}, 1);
     } else {
-        three_wire_frame(&controller, target->three_wire.strobe, bytes, count);
+        three_wire_frame(&controller, target->device.three_wire.strobe, bytes, count);
     }
 }
 

@@ -2,7 +2,8 @@
 #ifndef ETSIM_TESTS_UNIT_SUITES_H
 #define ETSIM_TESTS_UNIT_SUITES_H
 
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
+#include "bus/protocols/three_wire/controller.h"
 #include "sim/scenario/setup.h"
 
 #include <check.h>

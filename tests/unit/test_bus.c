@@ -10,7 +10,7 @@ static void set_after(uint64_t wait_ns, uint32_t line, bool level) {
 
 static uint32_t rules_broken(void) {
     uint32_t rules = 0;
-    watch_conclude(&board, ALL_FINDINGS);
+    board_conclude(&board, ALL_FINDINGS);
     for (uint32_t i = 0; i < board.findings.count; i++) {
         const struct finding_key key = board.findings.items[i].key;
         rules |= key.code == FINDING_BUS_TIMING || key.code == FINDING_SHORT_DATA_HOLD
@@ -63,7 +63,8 @@ static const uint32_t speeds_hz[] = {1, 1000, 100000, 333333, 399999, 400000, 40
 START_TEST(the_controller_keeps_the_limits_up_to_400_khz) {
     uint8_t id = 0;
     make_board(&board, "et6142", NULL);
-    struct controller controller = controller_make(board_port(&board), BUS_I2C, speeds_hz[_i], 0);
+    struct controller controller =
+        controller_make(board_port(&board, 0), BUS_I2C, speeds_hz[_i], 0);
     for (int round = 0; round < 2; round++) {
         ck_assert(i2c_transfer(&controller,
                                (const struct i2c_part[]){{0x32, (const uint8_t[]){2}, NULL, 1},
@@ -79,29 +80,29 @@ END_TEST
 // After seven bits, the STOP's own rising edge is an eighth, of 0.
 START_TEST(a_byte_counts_from_its_eighth_bit) {
     make_board(&board, "et6037", NULL);
-    struct controller controller = controller_make(board_port(&board), BUS_I2C, 100000, 0);
+    struct controller controller = controller_make(board_port(&board, 0), BUS_I2C, 100000, 0);
     ck_assert(i2c_send_part(&controller, &(struct i2c_part){0x23, (const uint8_t[]){2}, NULL, 1}) ==
               I2C_DONE);
     for (int bit = 0; bit < _i; bit++) {
         i2c_bit(&controller, true);
     }
     i2c_stop(&controller);
-    ck_assert_uint_eq(board.chips[0].registers[2], _i < 7 ? 0 : 0x77 + _i);
+    ck_assert_uint_eq(chip_registers(&board.chips[0])[2], _i < 7 ? 0 : 0x77 + _i);
     ck_assert_uint_eq(board.findings.codes_seen >> FINDING_INCOMPLETE_BYTE & 1, _i >= 1 && _i <= 7);
     SEND(&board, 0, 3, 0x11);
-    ck_assert_uint_eq(board.chips[0].registers[3], 0x11);
+    ck_assert_uint_eq(chip_registers(&board.chips[0])[3], 0x11);
 }
 END_TEST
 
 START_TEST(only_the_addressed_chip_answers) {
     make_board(&board, "et6296y,addr_pin=vdd", "et6037,addr_pin=sda");
-    struct controller controller = controller_make(board_port(&board), BUS_I2C, 100000, 0);
+    struct controller controller = controller_make(board_port(&board, 0), BUS_I2C, 100000, 0);
     for (uint8_t address = 0; address < 128; address++) {
         ck_assert_int_eq(i2c_transfer(&controller, &(struct i2c_part){address, NULL, NULL, 0}, 1) ==
                              I2C_DONE,
                          address == 0x67 || address == 0x26);
     }
-    watch_conclude(&board, ALL_FINDINGS);
+    board_conclude(&board, ALL_FINDINGS);
     ck_assert_msg(board.findings.count == 0, "a scan of the bus is no mistake");
 }
 END_TEST
@@ -116,7 +117,7 @@ START_TEST(the_three_wire_clock_may_idle_low) {
         set_after(500, CLK_BIT, false);
     }
     set_after(1000, BIT(LINE_STB), true);
-    ck_assert_uint_eq(board.chips[0].registers[0x80], 0x0B);
+    ck_assert_uint_eq(chip_registers(&board.chips[0])[0x80], 0x0B);
     ck_assert_uint_eq(rules_broken(), 0);
 }
 END_TEST

@@ -51,7 +51,7 @@ static const struct {
 
 START_TEST(each_side_of_a_boundary_has_its_findings) {
     start(boundaries[_i].chip, boundaries[_i].at_ms, boundaries[_i].script);
-    watch_conclude(&board, ALL_FINDINGS);
+    board_conclude(&board, ALL_FINDINGS);
     ck_assert_uint_eq(board.findings.codes_seen, boundaries[_i].codes);
 }
 END_TEST
@@ -100,9 +100,9 @@ START_TEST(the_outputs_are_what_a_tick_adds) {
     const struct chip_model *model = chip_model(board.chips);
     size_t seen = 0;
     for (uint32_t clock = 0; clock < 2 * model->for_time->frame_clocks(board.chips); clock++) {
-        struct led_output outputs[CHIP_OUTPUTS_MAX];
-        uint64_t said[CHIP_LEDS_MAX] = {0};
-        uint64_t added[CHIP_LEDS_MAX] = {0};
+        struct led_output outputs[LEDS_MAX];
+        uint64_t said[LEDS_MAX] = {0};
+        uint64_t added[LEDS_MAX] = {0};
         for (size_t i = model->for_time->outputs(board.chips, outputs); i-- > 0; seen++) {
             said[outputs[i].led] += outputs[i].current_pa;
         }
@@ -117,10 +117,10 @@ START_TEST(the_et6296y_has_its_reset_values) {
     make_board(&board, "et6296y", NULL);
     for (uint32_t address = 1; address <= 0x7F; address++) {
         const uint32_t length = address >= 0x0A && address <= 0x3F ? 0x08 : 0;
-        ck_assert_uint_eq(board.chips[0].registers[address],
+        ck_assert_uint_eq(chip_registers(&board.chips[0])[address],
                           address >= 0x40 && address <= 0x48 ? 0x7F : length);
     }
-    ck_assert_uint_eq(board.chips[0].registers[0], 0xA0);
+    ck_assert_uint_eq(chip_registers(&board.chips[0])[0], 0xA0);
 }
 END_TEST
 

@@ -41,17 +41,17 @@ static void assert_equal(void) {
     for (uint32_t i = 0; i < boards[0].chip_count; i++) {
         const struct chip *a = &boards[0].chips[i];
         const struct chip *b = &boards[1].chips[i];
-        for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-            ck_assert_msg(a->charge[led] == b->charge[led], "the charge of LED %u differs at %s",
-                          led, time_format(a->now_ns).text);
+        for (uint32_t led = 0; led < chip_model(a)->led_count; led++) {
+            ck_assert_msg(chip_charge(a)[led] == chip_charge(b)[led],
+                          "the charge of LED %u differs at %s", led,
+                          time_format(a->device.now_ns).text);
         }
-        ck_assert_mem_eq(a->state, b->state, sizeof a->state);
-        ck_assert_mem_eq(a->registers, b->registers, sizeof a->registers);
+        ck_assert_mem_eq(device_state(&a->device), device_state(&b->device), a->memory_size);
         ck_assert(a->oscillator.clocks == b->oscillator.clocks &&
                   a->oscillator.phase_beats == b->oscillator.phase_beats);
         ck_assert(a->peak_pa == b->peak_pa && a->own_charge == b->own_charge);
     }
-    ck_assert_mem_eq(&boards[0].timing, &boards[1].timing, sizeof boards[0].timing);
+    ck_assert_mem_eq(&boards[0].checks, &boards[1].checks, sizeof boards[0].checks);
     ck_assert_mem_eq(&boards[0].findings, &boards[1].findings, sizeof boards[0].findings);
 }
 
@@ -70,11 +70,11 @@ static void load_breathing(uint32_t chip, uint64_t *seed, uint8_t most_times) {
 
 static void wake(uint32_t chip, uint64_t *seed) {
     const struct chip_model *model = chip_model(&boards[0].chips[chip]);
-    if (model->for_time->irq != NULL) {
+    if (model->animation != NULL) {
         load_breathing(chip, seed, 3);
-    } else if (model->bus == BUS_THREE_WIRE) {
+    } else if (model->device.bus == BUS_THREE_WIRE) {
         BOTH(chip, 0x88 | below(seed, 8));
-    } else if (model->for_bus->read != NULL) {
+    } else if (model->device.read != NULL) {
         BOTH(chip, 0x00, (uint8_t)(1 | below(seed, 4) << 1), (uint8_t)(4 + below(seed, 24)),
              below(seed, 16), 1 | below(seed, 64));
         BOTH(chip, 0x10 + below(seed, 12), below(seed, 256));
@@ -90,7 +90,7 @@ static void write_at_random(uint32_t chip, uint64_t *seed) {
     for (size_t i = 0; i < sizeof bytes; i++) {
         bytes[i] = below(seed, 256);
     }
-    if (model->bus == BUS_I2C && below(seed, 8) > 0) {
+    if (model->device.bus == BUS_I2C && below(seed, 8) > 0) {
         bytes[0] = (uint8_t)register_address(row, below(seed, register_count(row)));
     }
     send_to_both(chip, bytes, row->role == REGISTER_SETUP ? 2 : 1 + below(seed, sizeof bytes));
@@ -130,11 +130,7 @@ START_TEST(tick_and_fast_agree) {
         board_advance(&boards[1], t_ns);
         assert_equal();
     }
-    uint128 charge = 0;
-    for (uint32_t led = 0; led < CHIP_LEDS_MAX; led++) {
-        charge += boards[0].chips[0].charge[led];
-    }
-    ck_assert_msg(charge > 0, "something must have lit");
+    ck_assert_msg(chip_led_charge(&boards[0].chips[0]) > 0, "something must have lit");
 }
 END_TEST
 
@@ -165,7 +161,7 @@ START_TEST(a_year_of_a_still_picture_has_the_datasheet_average) {
     SEND(&boards[0], 0, 0x10, 0xFF);
     light_mark(&boards[0].chips[0], &mark);
     board_advance(&boards[0], NS_PER_S * 3600 * 24 * 365);
-    light_since(&boards[0].chips[0], &mark, &light);
+    light_since(&boards[0].chips[0], &mark, light.ma);
     ck_assert_double_eq_tol(light.ma[0], 30.0 * 255 / (6 * 259), 1e-8);
 }
 END_TEST
@@ -189,7 +185,7 @@ static bool note_sinking(void *context, const struct board *board,
 // Of a board that no longer changes: expectations, reports and the PNG; the GIF, the plot and the
 // window; `over`; and the VCD.
 static void assert_one_answer(struct board *board, uint32_t chip) {
-    static struct light exposed[BOARD_CHIPS_MAX];
+    static struct light exposed;
     static struct tape_cursor cursor;
     struct light now;
     struct light over;
@@ -197,17 +193,17 @@ static void assert_one_answer(struct board *board, uint32_t chip) {
     struct sinking sinking = {chip, 0};
     const struct chip *seen = &board->chips[chip];
     board_advance(board, board->now_ns + 20 * NS_PER_MS);
-    light_of_frame(seen, &now);
-    exposure_take(&cursor, board, 40 * NS_PER_MS, &boards[1], exposed);
+    light_of_frame(seen, now.ma);
+    exposure_take(&cursor, board, 40 * NS_PER_MS, &boards[1], &exposed);
     light_mark(seen, &mark);
     const uint64_t end_ns = board->now_ns + 8 * light_frame_ns(seen);
     trace_pins(&cursor, board, end_ns, note_sinking, &sinking);
     board_advance(board, end_ns);
-    light_since(seen, &mark, &over);
+    light_since(seen, &mark, over.ma);
     for (uint32_t led = 0; led < chip_model(seen)->led_count; led++) {
-        ck_assert_double_eq_tol(exposed[chip].ma[led], now.ma[led], 0.001);
+        ck_assert_double_eq_tol(exposed.ma[seen->led_offset + led], now.ma[led], 0.001);
         ck_assert_double_eq_tol(over.ma[led], now.ma[led], 0.001);
-        ck_assert(chip_model(seen)->for_time->irq == NULL ||
+        ck_assert(chip_model(seen)->animation == NULL ||
                   (sinking.leds >> led & 1) == (now.ma[led] > 0));
     }
 }
@@ -225,7 +221,7 @@ START_TEST(every_way_of_looking_agrees) {
         for (uint32_t i = 0; i < 4; i++) {
             write_at_random(chip, &seed);
         }
-        if (chip_model(&board->chips[chip])->for_time->irq != NULL) {
+        if (chip_model(&board->chips[chip])->animation != NULL) {
             BOTH(chip, 0x00, (uint8_t)(0x24 | (below(&seed, 3) == 0) << 7), 0x00, 0x00, 0xFF, 0xFF,
                  0xFF, 0xFF, 0xFF, 0xFF, 0x3F);
         }

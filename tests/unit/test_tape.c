@@ -1,5 +1,4 @@
 // Seeded property tests: a tape gives back, at any time, the board that was recorded.
-#include "bus/base/os.h"
 #include "sim/recording/playback.h"
 #include "sim/recording/tape.h"
 #include "tests/unit/suites.h"
@@ -11,7 +10,8 @@ enum { MARKS = 40, SMALL_RING = 200000 };
 static struct board board;
 static struct panel panel;
 static struct playhead head;
-static struct chip marks[MARKS][2];
+static struct board marks[MARKS];
+static struct memory_storage memory;
 
 static void rewrite(uint64_t *seed, size_t count) {
     uint8_t bytes[121] = {0x10};
@@ -41,20 +41,11 @@ static void do_something(uint64_t *seed) {
 
 static struct tape *record(const struct tape_plan *plan) {
     struct error error;
-    struct tape *tape = tape_open(os_temporary(&error), plan, &error);
+    struct tape *tape = tape_open(storage_in_memory(&memory), plan, &error);
     ck_assert_ptr_nonnull(tape);
     make_board(&board, "et6143", "et1616");
     tape_begin(tape, &board, &panel, "", false);
     return tape;
-}
-
-static void assert_is_mark(const struct chip *mark) {
-    for (size_t i = 0; i < 2; i++) {
-        ck_assert_mem_eq(head.board.chips[i].charge, mark[i].charge, sizeof mark[i].charge);
-        ck_assert_mem_eq(head.board.chips[i].state, mark[i].state, sizeof mark[i].state);
-        ck_assert_mem_eq(head.board.chips[i].written_ns, mark[i].written_ns,
-                         sizeof mark[i].written_ns);
-    }
 }
 
 // Whole; from part of the way; and in a ring that goes round.
@@ -63,10 +54,10 @@ START_TEST(any_time_plays_back_as_it_was) {
     const struct tape_plan plan = {_i % 3 == 1 ? 100 * NS_PER_MS : 0, TIME_NEVER,
                                    _i % 3 == 2 ? SMALL_RING : TAPE_WITHOUT_LIMIT, _i % 2};
     struct tape *tape = record(&plan);
-    struct playback playback = {.file = tape_file(tape)};
+    struct playback playback = {.storage = storage_in_memory(&memory)};
     for (size_t i = 0; i < MARKS; i++) {
         do_something(&seed);
-        memcpy(marks[i], board.chips, sizeof marks[i]);
+        board_copy(&marks[i], &board);
         board_advance(&board, board.now_ns + 1);
         playback_follow(&playback);
     }
@@ -76,10 +67,10 @@ START_TEST(any_time_plays_back_as_it_was) {
     ck_assert(_i % 3 == 2 || playback.keys[0].t_ns <= plan.from_ns);
     head.cursor.playback = NULL;
     for (size_t round = 0; round < 2 * (size_t)MARKS; round++) {
-        const struct chip *mark = marks[round < MARKS ? round : random_next(&seed) % MARKS];
+        const struct board *mark = &marks[round < MARKS ? round : random_next(&seed) % MARKS];
         if (mark->now_ns >= playback.keys[0].t_ns) {
             ck_assert(playback_seek(&playback, &head, mark->now_ns));
-            assert_is_mark(mark);
+            ck_assert_mem_eq(head.board.memory, mark->memory, mark->memory_used);
         }
     }
     playback_close(&playback);
@@ -91,7 +82,7 @@ END_TEST
 START_TEST(regular_traffic_takes_under_a_byte_an_edge_and_nothing_past_the_end) {
     uint64_t seed = 1;
     struct tape *tape = record(&(struct tape_plan){0, NS_PER_S, TAPE_WITHOUT_LIMIT, false});
-    struct playback playback = {.file = tape_file(tape)};
+    struct playback playback = {.storage = storage_in_memory(&memory)};
     uint64_t bytes = 0;
     for (; board.now_ns < 10 * NS_PER_S; bytes += board.now_ns < NS_PER_S ? 122 : 0) {
         rewrite(&seed, 120);

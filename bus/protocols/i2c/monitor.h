@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_PROTOCOLS_I2C_MONITOR_H
 #define ETSIM_BUS_PROTOCOLS_I2C_MONITOR_H
 
-#include "bus/lines.h"
+#include "bus/protocols/i2c/edge.h"
 
 enum i2c_monitor_event {
     I2C_MONITOR_NOTHING,

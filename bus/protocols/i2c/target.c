@@ -7,7 +7,7 @@ static enum i2c_target_event eighth_bit(struct i2c_target *target) {
     if (target->state == I2C_TARGET_READING) {
         return I2C_TARGET_SENT;
     }
-    if (target->shift >> 1 != target->address) {
+    if (!(target->addresses >> (target->shift >> 1) & 1)) {
         target->state = I2C_TARGET_IDLE;
     } else if ((target->shift & 1) && !target->readable) {
         target->state = I2C_TARGET_REFUSING;

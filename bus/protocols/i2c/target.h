@@ -1,12 +1,9 @@
-// A chip's side of I2C: takes edges, says when to pull SDA low, and hands whole bytes on.
+// A device's side of I2C: takes edges, says when to pull SDA low, and hands whole bytes on.
 // It never stretches the clock and does not answer the general call.
 #ifndef ETSIM_BUS_PROTOCOLS_I2C_TARGET_H
 #define ETSIM_BUS_PROTOCOLS_I2C_TARGET_H
 
-#include "bus/lines.h"
-
-// How long after SCL falls a target's SDA follows. The datasheets allow 100 to 900 ns.
-enum { I2C_TARGET_DELAY_NS = 300 };
+#include "bus/protocols/i2c/edge.h"
 
 enum i2c_target_state {
     I2C_TARGET_IDLE,
@@ -27,9 +24,9 @@ enum i2c_target_event {
 };
 
 struct i2c_target {
+    uint128 addresses; // a bit for each that it answers
     enum i2c_target_state state;
     uint32_t index;
-    uint8_t address;
     uint8_t bits; // rising edges of SCL in this byte, up to 9
     uint8_t shift;
     uint8_t sending;

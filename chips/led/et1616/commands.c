@@ -1,7 +1,7 @@
 // The ET1616's commands.
 #include "chips/led/et1616/framing_faults.h"
-#include "chips/led/et1616/scan.h"
 #include "chips/led/et1616/messages.h"
+#include "chips/led/et1616/scan.h"
 
 static void data_command(struct chip *chip, uint8_t command, struct findings *findings) {
     if (command & DATA_TEST_MODE) {
@@ -15,11 +15,11 @@ static void data_command(struct chip *chip, uint8_t command, struct findings *fi
 }
 
 static bool is_too_early(struct chip *chip, struct findings *findings) {
-    const uint64_t up_ns = chip->now_ns - chip->power_on_ns;
+    const uint64_t up_ns = chip->device.now_ns - chip->power_on_ns;
     if (up_ns >= START_UP_MS * NS_PER_MS || chip->config.power_on_unseen || chip->config.warm) {
         return false;
     }
-    chip_assume(chip, findings, READING_EARLY_COMMANDS, chip->now_ns,
+    chip_assume(chip, findings, READING_EARLY_COMMANDS, chip->device.now_ns,
                 "wait 200 ms first, as its flow chart does", "A command came %s after power-on",
                 time_format(up_ns).text);
     return chip_reads_otherwise(chip, READING_EARLY_COMMANDS);
@@ -57,7 +57,7 @@ static void run_command(struct chip *chip, uint8_t command, struct findings *fin
 // A second value may be meant to replace the first, but a filler or a longer run is not. A run is
 // harmless if every later digit already has its value.
 static void watch_overwriting(const struct chip *chip, uint8_t byte, struct findings *findings) {
-    bool matters = (byte & 0x7F) != chip->registers[chip->pointer];
+    bool matters = (byte & 0x7F) != chip_registers(chip)[chip->pointer];
     for (uint32_t grid = chip->pointer / 2U + 1; grid < GRIDS && state_of(chip)->data_count > 1;
          grid++) {
         matters |= segments_of(chip, grid) != (byte & 0x7F);
@@ -90,7 +90,8 @@ static void write_data(struct chip *chip, uint8_t byte, struct findings *finding
     }
 }
 
-static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
+void et1616_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings) {
+    struct chip *chip = chip_of(device);
     struct state *state = state_of(chip);
     state->ignores_frame = index == 0 ? is_too_early(chip, findings) : state->ignores_frame;
     if (state->ignores_frame) {
@@ -106,18 +107,18 @@ static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct f
             run_command(chip, byte, findings);
         }
     }
-    et1616_show(chip, chip->now_ns, findings);
+    et1616_show(chip, chip->device.now_ns, findings);
 }
 
 static void power_on(struct chip *chip) {
     for (uint32_t address = 0; address < 2 * GRIDS; address += 2) {
-        chip->registers[address] = chip_garbage(chip, address) & 0x7F;
+        chip_registers(chip)[address] = chip_garbage(chip, address) & 0x7F;
     }
     state_of(chip)->undefined = chip->config.ram_zero ? 0 : BIT(GRIDS) - 1;
 }
 
 static void warm_up(struct chip *chip) {
-    chip->registers[COMMAND_DISPLAY] = DISPLAY_ON | 7;
+    chip_registers(chip)[COMMAND_DISPLAY] = DISPLAY_ON | 7;
 }
 
 // Drivers for the larger chips of this family also read keys, choose other modes and write past
@@ -164,7 +165,7 @@ const struct chip_for_bus et1616_for_bus = {
     .power_on = power_on,
     .warm_up = warm_up,
     .judge_write = judge_write,
-    .end_write = et1616_end_frame,
+
     .conclude = et1616_conclude,
-    .write = write_byte,
+
 };

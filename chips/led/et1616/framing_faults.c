@@ -21,7 +21,7 @@ static void report_bit_order(struct chip *chip, uint8_t command, uint64_t t_ns,
 void et1616_watch_command(struct chip *chip, uint8_t command, struct findings *findings) {
     struct state *state = state_of(chip);
     if (state->frames < COUNT_OF(state->command_ns)) {
-        state->command_ns[state->frames] = chip->now_ns;
+        state->command_ns[state->frames] = chip->device.now_ns;
     }
     // Sent MSB first, a display command looks like an address.
     if ((state->command & COMMAND_MASK) == COMMAND_ADDRESS && state->data_count == 0 &&
@@ -34,12 +34,12 @@ void et1616_watch_command(struct chip *chip, uint8_t command, struct findings *f
     } else if (!is_reversed(command)) {
         state->saw_sound_command |= command != COMMAND_MODE && is_sound(command);
     } else if (command & COMMAND_UNUSED_BITS) {
-        report_bit_order(chip, command, chip->now_ns, findings);
+        report_bit_order(chip, command, chip->device.now_ns, findings);
     } else if (state->reversed_command == 0) {
         // 01, 02 and 03 are also the display modes of larger chips in this family, so alone
         // they prove little.
         state->reversed_command = command;
-        state->reversed_ns = chip->now_ns;
+        state->reversed_ns = chip->device.now_ns;
     }
 }
 
@@ -48,13 +48,14 @@ void et1616_watch_extra_byte(struct chip *chip, uint32_t index, uint8_t byte,
     const uint8_t command = state_of(chip)->command;
     if (is_reversed(command) && index == 1 &&
         !(byte != COMMAND_MODE && is_sound(byte) && state_of(chip)->saw_sound_command)) {
-        report_bit_order(chip, command, chip->now_ns, findings);
+        report_bit_order(chip, command, chip->device.now_ns, findings);
     }
     if (is_reversed(command)) {
         return;
     }
-    chip_assume(chip, findings, READING_EXTRA_BYTES, chip->now_ns, "raise STB between commands",
-                "Byte %02X followed command %02X in one STB frame", byte, command);
+    chip_assume(chip, findings, READING_EXTRA_BYTES, chip->device.now_ns,
+                "raise STB between commands", "Byte %02X followed command %02X in one STB frame",
+                byte, command);
     if (byte != COMMAND_MODE && is_sound(byte) &&
         !chip_reads_otherwise(chip, READING_EXTRA_BYTES)) {
         chip_report(chip, findings, FINDING_STROBE_FRAMING, RULE_JOINED,
@@ -65,8 +66,9 @@ void et1616_watch_extra_byte(struct chip *chip, uint32_t index, uint8_t byte,
     }
 }
 
-void et1616_end_frame(struct chip *chip, uint32_t count, uint32_t stray_bits,
+void et1616_end_frame(struct device *device, uint32_t count, uint32_t stray_bits,
                       struct findings *findings) {
+    struct chip *chip = chip_of(device);
     (void)findings;
     struct state *state = state_of(chip);
     if (count > 0) {
@@ -78,7 +80,7 @@ void et1616_end_frame(struct chip *chip, uint32_t count, uint32_t stray_bits,
 
 static void explain(const struct chip *chip, struct findings *findings, enum finding_code code,
                     uint8_t rule, struct echoes echoes) {
-    findings_explain(findings, (struct finding_key){code, chip->index, rule, false}, echoes);
+    findings_explain(findings, (struct finding_key){code, chip->device.index, rule, false}, echoes);
 }
 
 // If only the first frame has bits to spare, they came before it.
@@ -95,7 +97,7 @@ static void conclude_first_frame(struct chip *chip, struct findings *findings) {
                    state->spare_bits, state->spare_bits > 1 ? "s" : "");
     explain(
         chip, findings, FINDING_STROBE_FRAMING, RULE_FIRST,
-        (struct echoes){chip->index,
+        (struct echoes){chip->device.index,
                         BAD_COMMANDS | BIT64(FINDING_INCOMPLETE_BYTE) | BIT64(FINDING_BIT_ORDER),
                         state->command_ns[0], state->command_ns[1] - 1});
     state->spare_bits = 0;
@@ -103,38 +105,40 @@ static void conclude_first_frame(struct chip *chip, struct findings *findings) {
 
 void et1616_conclude(struct chip *chip, uint64_t codes, struct findings *findings) {
     const struct state *state = state_of(chip);
-    const struct echoes picture = {chip->index, BAD_PICTURE, 0, TIME_NEVER};
+    const struct echoes picture = {chip->device.index, BAD_PICTURE, 0, TIME_NEVER};
     if ((codes & BIT64(FINDING_BIT_ORDER)) && state->reversed_command != 0 &&
         !state->saw_sound_command) {
         report_bit_order(chip, state->reversed_command, state->reversed_ns, findings);
     }
     if (!state->saw_sound_command) {
         explain(chip, findings, FINDING_BIT_ORDER, 0,
-                (struct echoes){chip->index,
+                (struct echoes){chip->device.index,
                                 BAD_COMMANDS | BAD_PICTURE | BIT64(FINDING_STROBE_FRAMING), 0,
                                 TIME_NEVER});
     }
     conclude_first_frame(chip, findings);
-    const struct finding *split = findings_find(
-        findings, (struct finding_key){FINDING_STROBE_FRAMING, chip->index, RULE_SPLIT, false});
+    const struct finding *split =
+        findings_find(findings, (struct finding_key){FINDING_STROBE_FRAMING, chip->device.index,
+                                                     RULE_SPLIT, false});
     if (split != NULL) {
         explain(chip, findings, FINDING_STROBE_FRAMING, RULE_SPLIT,
-                (struct echoes){chip->index,
+                (struct echoes){chip->device.index,
                                 BAD_COMMANDS | BIT64(FINDING_BIT_ORDER) |
                                     BIT64(FINDING_ASSUMED_BEHAVIOUR),
                                 split->t_ns, TIME_NEVER});
     }
-    const struct finding *joined = findings_find(
-        findings, (struct finding_key){FINDING_STROBE_FRAMING, chip->index, RULE_JOINED, false});
+    const struct finding *joined =
+        findings_find(findings, (struct finding_key){FINDING_STROBE_FRAMING, chip->device.index,
+                                                     RULE_JOINED, false});
     if (joined != NULL) {
         explain(chip, findings, FINDING_STROBE_FRAMING, RULE_JOINED,
-                (struct echoes){chip->index, BIT64(FINDING_ASSUMED_BEHAVIOUR), joined->t_ns,
+                (struct echoes){chip->device.index, BIT64(FINDING_ASSUMED_BEHAVIOUR), joined->t_ns,
                                 joined->t_ns});
     }
     for (enum rule rule = RULE_SPLIT; rule <= RULE_FIRST; rule++) {
         explain(chip, findings, FINDING_STROBE_FRAMING, (uint8_t)rule, picture);
     }
-    explain(
-        chip, findings, FINDING_CLOCK_WITHOUT_STROBE, 0,
-        (struct echoes){chip->index, BAD_PICTURE | BIT64(FINDING_STROBE_FRAMING), 0, TIME_NEVER});
+    explain(chip, findings, FINDING_CLOCK_WITHOUT_STROBE, 0,
+            (struct echoes){chip->device.index, BAD_PICTURE | BIT64(FINDING_STROBE_FRAMING), 0,
+                            TIME_NEVER});
 }

@@ -19,7 +19,7 @@ void et1616_watch_command(struct chip *chip, uint8_t command, struct findings *f
 // One that follows a command that takes no data.
 void et1616_watch_extra_byte(struct chip *chip, uint32_t index, uint8_t byte,
                              struct findings *findings);
-void et1616_end_frame(struct chip *chip, uint32_t count, uint32_t stray_bits,
+void et1616_end_frame(struct device *device, uint32_t count, uint32_t stray_bits,
                       struct findings *findings);
 void et1616_conclude(struct chip *chip, uint64_t codes, struct findings *findings);
 

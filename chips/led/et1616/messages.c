@@ -73,7 +73,7 @@ void et1616_report_overwriting(const struct chip *chip, uint8_t byte, bool harml
                 "In fixed-address mode (44) every byte of a frame goes to one address, "
                 "so %02X replaced %02X at %02X. Send one byte after each address command, "
                 "or select auto-increment (40) first.",
-                byte, chip->registers[chip->pointer], chip->pointer);
+                byte, chip_registers(chip)[chip->pointer], chip->pointer);
 }
 
 void et1616_report_current(const struct chip *chip, uint32_t grid, uint64_t t_ns,
@@ -98,14 +98,14 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
     text_format(story->pins, sizeof story->pins, "GRID%u, SEG%u", led / SEGMENTS + 1,
                 led % SEGMENTS + 1);
     text_format(story->source, sizeof story->source, "bit %u of address %02X = %02X",
-                led % SEGMENTS, address, chip->registers[address]);
-    story->written_ns = chip->written_ns[address];
+                led % SEGMENTS, address, chip_registers(chip)[address]);
+    story->written_ns = chip_written_ns(chip)[address];
     story->wanted =
-        story->written_ns != TIME_NEVER && (chip->registers[address] & BIT(led % SEGMENTS));
+        story->written_ns != TIME_NEVER && (chip_registers(chip)[address] & BIT(led % SEGMENTS));
     if (!is_running(chip)) {
         story->darkness = DARK_BLOCKED;
         story->why_dark = "the display is off (send a command from 88 to 8F)";
-    } else if (!(chip->registers[address] & BIT(led % SEGMENTS))) {
+    } else if (!(chip_registers(chip)[address] & BIT(led % SEGMENTS))) {
         story->darkness = DARK_BY_DATA;
         story->why_dark = "its bit is 0";
     }

@@ -1,5 +1,5 @@
 // The ET1616's tables.
-#include "chips/led/et1616/state.h"
+#include "chips/led/et1616/framing_faults.h"
 
 static void say_segments(struct text *text, uint32_t value, uint32_t place) {
     text_add(text, "GRID%u %s", place + 1, value == 0 ? "blank" : "SEG ");
@@ -38,13 +38,39 @@ static const struct register_row registers[] = {
                 {.name = "duty", .shift = 0, .width = 3, .say = say_duty}}},
 };
 
+static const struct reading readings[] = {
+    [READING_ADDRESS_STEP] = {"address_step",
+                              {"1", "2"},
+                              {"auto-increment steps by one, so a filler follows each digit",
+                               "auto-increment steps from digit to digit"}},
+    [READING_ADDRESS_END] = {"address_end",
+                             {"stops", "wraps"},
+                             {"data past address 0F is dropped",
+                              "the address goes from 0F back to 00"}},
+    [READING_EARLY_COMMANDS] = {"early_commands",
+                                {"work", "ignored"},
+                                {"commands work in the first 200 ms",
+                                 "commands are ignored in the first 200 ms"}},
+    [READING_EXTRA_BYTES] = {"extra_bytes",
+                             {"ignored", "commands"},
+                             {"bytes after a command that takes no data are ignored",
+                              "bytes after a command that takes no data are further commands"}},
+};
+
 const struct chip_model et1616_model = {
-    .type = "et1616",
-    .summary = "4 digits of 7 segments, 8 duty steps",
-    .bus = BUS_THREE_WIRE,
+    .device = {.type = "et1616",
+               .summary = "4 digits of 7 segments, 8 duty steps",
+               .bus = BUS_THREE_WIRE,
+               .timing = {{[TIMING_CLK_PULSE] = 400,
+                           [TIMING_STB_PULSE] = 1000,
+                           [TIMING_DIN_SETUP] = 100,
+                           [TIMING_DIN_HOLD] = 100,
+                           [TIMING_CLK_TO_STB] = 1000}},
+               .state_size = sizeof(struct state),
+               .write = et1616_write,
+               .end_write = et1616_end_frame},
     .options = OPTION_SEGMENT_CURRENT,
-    .readings = BIT(READING_ADDRESS_STEP) | BIT(READING_ADDRESS_END) | BIT(READING_EARLY_COMMANDS) |
-                BIT(READING_EXTRA_BYTES),
+    .readings = {readings, COUNT_OF(readings)},
     // The operating conditions ask for 0.8 of the supply, though the table for 5 V has 0.6.
     .ratings = {.least_mv = 3000,
                 .most_mv = 5500,

@@ -3,7 +3,7 @@
 #include "chips/led/et1616/messages.h"
 
 static uint32_t on_clocks(const struct chip *chip) {
-    return duty_steps[chip->registers[COMMAND_DISPLAY] & 7] * (uint32_t)STEP_CLOCKS;
+    return duty_steps[chip_registers(chip)[COMMAND_DISPLAY] & 7] * (uint32_t)STEP_CLOCKS;
 }
 
 static uint64_t segment_pa(const struct chip *chip) {

@@ -7,7 +7,7 @@
 #ifndef ETSIM_CHIPS_LED_ET1616_STATE_H
 #define ETSIM_CHIPS_LED_ET1616_STATE_H
 
-#include "chips/led/chip.h"
+#include "chips/led/writing.h"
 
 enum {
     GRIDS = 4,
@@ -35,6 +35,14 @@ enum {
     TOTAL_LIMIT_MA = 250,
 };
 
+enum {
+    READING_ADDRESS_STEP,
+    READING_ADDRESS_END,
+    READING_EARLY_COMMANDS,
+    READING_EXTRA_BYTES,
+    READING_COUNT,
+};
+
 struct state {
     uint16_t clock;    // in the frame
     uint8_t undefined; // a bit for each grid whose garbage has been neither replaced nor reported
@@ -57,21 +65,22 @@ struct state {
 static const uint8_t duty_steps[] = {1, 2, 4, 10, 11, 12, 13, 14};
 
 static inline struct state *state_of(const struct chip *chip) {
-    return (struct state *)chip->state;
+    return device_state(&chip->device);
 }
 
 static inline bool is_running(const struct chip *chip) {
-    return chip->registers[COMMAND_DISPLAY] & DISPLAY_ON;
+    return chip_registers(chip)[COMMAND_DISPLAY] & DISPLAY_ON;
 }
 
 static inline uint32_t segments_of(const struct chip *chip, uint32_t grid) {
-    return grid < GRIDS ? chip->registers[2 * (size_t)grid] : 0;
+    return grid < GRIDS ? chip_registers(chip)[2 * (size_t)grid] : 0;
 }
 
 static inline bool is_ram_address(uint32_t address) {
     return address < 2 * GRIDS && address % 2 == 0;
 }
 
+void et1616_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings);
 extern const struct chip_for_bus et1616_for_bus;
 extern const struct chip_for_time et1616_for_time;
 extern const struct chip_for_people et1616_for_people;
@@ -81,7 +90,7 @@ static inline uint32_t address_step(const struct chip *chip) {
 }
 
 static inline bool is_address_fixed(const struct chip *chip) {
-    return chip->registers[COMMAND_DATA] & DATA_FIXED_ADDRESS;
+    return chip_registers(chip)[COMMAND_DATA] & DATA_FIXED_ADDRESS;
 }
 
 #endif

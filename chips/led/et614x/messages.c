@@ -25,7 +25,7 @@ void et614x_report_rows(const struct chip *chip, uint8_t byte, struct findings *
                 "%02X in register 01 asks for %u scan rows; the chip has 1 to %u, "
                 "so it keeps %u. The count goes in bits 5:2: write rows << 2.",
                 byte, rows_in(byte), rows_max(chip_model(chip)),
-                rows_in(chip->registers[REG_SCAN]));
+                rows_in(chip_registers(chip)[REG_SCAN]));
 }
 
 void et614x_report_no_register(const struct chip *chip, bool reading, bool harmless,
@@ -55,10 +55,10 @@ static double full_scale_ma(const struct chip *chip) {
 }
 
 static int32_t unscanned_led(const struct chip *chip) {
-    const uint32_t rows = rows_in(chip->registers[REG_SCAN]);
+    const uint32_t rows = rows_in(chip_registers(chip)[REG_SCAN]);
     for (uint32_t led = rows;
          rows < rows_max(chip_model(chip)) && led < chip_model(chip)->led_count; led++) {
-        if (chip->registers[REG_PWM + led] > 0 && row_of(chip, led) >= rows) {
+        if (chip_registers(chip)[REG_PWM + led] > 0 && row_of(chip, led) >= rows) {
             return (int32_t)led;
         }
     }
@@ -66,7 +66,7 @@ static int32_t unscanned_led(const struct chip *chip) {
 }
 
 static void say_dimming(const struct chip *chip, double share, struct text *text) {
-    uint32_t brightness = chip->registers[REG_DISPLAY] >> 1;
+    uint32_t brightness = chip_registers(chip)[REG_DISPLAY] >> 1;
     const double most_ua = share * (double)current_ua(brightness);
     while (brightness > 0 && (double)current_ua(brightness) > most_ua) {
         brightness--;
@@ -81,19 +81,19 @@ static void say_dimming(const struct chip *chip, double share, struct text *text
 }
 
 static void explain(const struct chip *chip, uint32_t led, struct led_story *story) {
-    const uint8_t pwm = chip->registers[REG_PWM + led];
+    const uint8_t pwm = chip_registers(chip)[REG_PWM + led];
     text_format(story->pins, sizeof story->pins, "GRID%u, SEG%u", row_of(chip, led) + 1,
                 segment_of(chip, led) + 1);
     text_format(story->source, sizeof story->source, "register %02X = %02X (PWM %u/255)",
                 REG_PWM + led, pwm, pwm);
-    story->written_ns = chip->written_ns[REG_PWM + led];
+    story->written_ns = chip_written_ns(chip)[REG_PWM + led];
     story->wanted = pwm > 0;
     story->darkness = DARK_BLOCKED;
     if (!is_awake(chip)) {
         story->why_dark = "the chip is still in shutdown (write 01 to register 00)";
     } else if (!is_running(chip)) {
         story->why_dark = "the display is off (set bit 0 of register 03)";
-    } else if (row_of(chip, led) >= rows_in(chip->registers[REG_SCAN])) {
+    } else if (row_of(chip, led) >= rows_in(chip_registers(chip)[REG_SCAN])) {
         story->why_dark =
             "its GRID is not scanned (raise the row count in bits 5:2 of register 01)";
     } else {

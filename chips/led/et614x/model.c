@@ -42,13 +42,16 @@ static void say_current(struct text *text, uint32_t value, uint32_t place) {
         {.name = "pwm", .shift = 0, .width = 8}}}, \
 }
 
+#define DEVICE(name, words) { \
+    .type = name, .summary = words, .bus = BUS_I2C, \
+    .timing = {{I2C_FAST_MODE_LIMITS, [TIMING_SDA_HOLD] = 100}}, \
+    .state_size = sizeof(struct scan), .write = et614x_write, .read = et614x_read}
+
 #define ALIKE_IN_BOTH \
-    .bus = BUS_I2C, .addresses = {0x32, 0x33}, .needs_data_hold = true, \
+    .addresses = {0x32, 0x33}, \
     .options = OPTION_LINE_CAPACITANCE, .clock_hz = 1000000, .tolerance_pct = 10, \
     .first_led = 1, .leds_per_row = SEGMENTS, .rgb_stride = 1, .look = LOOK_MATRIX, \
     .for_bus = &et614x_for_bus, .for_time = &et614x_for_time, .for_people = &et614x_for_people
-
-#define READINGS (BIT(READING_LED_ORDER) | BIT(READING_RESET_AND_WAKE) | BIT(READING_SHUTDOWN_MEMORY))
 
 // The headroom is that of the test conditions: 1 V for a SEG, and 0.5 V for a GRID.
 #define RATINGS(...) {.least_mv = 4500, .most_mv = 5500, .absolute_mv = 6000, .input_over_mv = 500, \
@@ -59,11 +62,30 @@ static const struct register_row et6142_registers[] =
     REGISTERS(ET6142_ROWS, "1 MHz|2 MHz|4 MHz|8 MHz");
 static const struct register_row et6143_registers[] = REGISTERS(ET6143_ROWS, "");
 
+static const struct reading readings[] = {
+    [READING_LED_ORDER] = {"led_order",
+                           {"by_grid", "by_segment"},
+                           {"LEDs 1 to 12 are those of GRID1", "the first LEDs are those of SEG1"},
+                           true},
+    [READING_RESET_AND_WAKE] =
+        {"reset_and_wake",
+         {"shutdown", "awake"},
+         {"a reset leaves the chip in shutdown, whatever the rest of its byte",
+          "the rest of a reset's byte takes effect"}},
+    [READING_SHUTDOWN_MEMORY] = {"shutdown_memory",
+                                 {"kept", "lost"},
+                                 {"registers keep their values through shutdown",
+                                  "shutdown resets the other registers"}},
+    [READING_CLOCK_BITS] = {"clock_bits",
+                            {"ignored", "used"},
+                            {"bits 2:1 of register 00 do nothing",
+                             "bits 2:1 of register 00 set the clock, as on the ET6142"}},
+};
+
 const struct chip_model et6142_model = {
-    .type = "et6142",
-    .summary = "6 x 12 matrix with 8-bit PWM",
+    .device = DEVICE("et6142", "6 x 12 matrix with 8-bit PWM"),
     .color = 0xFF9A1E,
-    .readings = READINGS,
+    .readings = {readings, READING_CLOCK_BITS},
     .ratings = RATINGS({"sop24", 780, 78}, {"qfn24", 1150, 52}, {"ssop24", 0, 0}),
     .led_count = ET6142_ROWS * SEGMENTS,
     .registers = {et6142_registers, COUNT_OF(et6142_registers)},
@@ -72,10 +94,9 @@ const struct chip_model et6142_model = {
 };
 
 const struct chip_model et6143_model = {
-    .type = "et6143",
-    .summary = "10 x 12 matrix with 8-bit PWM",
+    .device = DEVICE("et6143", "10 x 12 matrix with 8-bit PWM"),
     .color = 0x38C8FF,
-    .readings = READINGS | BIT(READING_CLOCK_BITS),
+    .readings = {readings, COUNT_OF(readings)},
     .ratings = RATINGS({"sop28", 850, 72}, {"qfn28", 1250, 46}),
     .led_count = ET6143_ROWS * SEGMENTS,
     .registers = {et6143_registers, COUNT_OF(et6143_registers)},

@@ -24,18 +24,18 @@ static inline uint32_t led_on(const struct scan *scan, uint32_t segment) {
 
 static void start_row(struct chip *chip, uint32_t row) {
     struct scan *scan = scan_of(chip);
-    scan->rows = rows_in(chip->registers[REG_SCAN]);
+    scan->rows = rows_in(chip_registers(chip)[REG_SCAN]);
     scan->row = (uint8_t)(row < scan->rows ? row : 0);
     scan->clock = 0;
     scan->feed_clocks = feed_clocks(chip);
-    scan->blanking = chip->registers[REG_BLANKING] & 0x0F;
-    scan->current_pa = current_ua(chip->registers[REG_DISPLAY] >> 1) * PA_PER_UA;
+    scan->blanking = chip_registers(chip)[REG_BLANKING] & 0x0F;
+    scan->current_pa = current_ua(chip_registers(chip)[REG_DISPLAY] >> 1) * PA_PER_UA;
     const bool by_segment = chip_reads_otherwise(chip, READING_LED_ORDER);
     scan->first_led = (uint8_t)(scan->row * (by_segment ? 1 : SEGMENTS));
     scan->led_stride = (uint8_t)(by_segment ? rows_max(chip_model(chip)) : 1);
     uint32_t driving = 0;
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
-        scan->pwm[segment] = chip->registers[REG_PWM + led_on(scan, segment)];
+        scan->pwm[segment] = chip_registers(chip)[REG_PWM + led_on(scan, segment)];
         driving += scan->pwm[segment] > 0;
     }
     chip_note_peak(chip, driving * scan->current_pa);
@@ -113,7 +113,7 @@ static uint64_t show_row(struct chip *chip, uint64_t clocks, uint64_t times) {
         (uint128)scan->current_pa * chip->oscillator.beats_per_clock * times;
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
         if (from < scan->pwm[segment]) {
-            chip->charge[led_on(scan, segment)] +=
+            chip_charge(chip)[led_on(scan, segment)] +=
                 charge_per_clock * (min_u64(to, scan->pwm[segment]) - from);
         }
     }

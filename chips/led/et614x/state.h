@@ -6,7 +6,7 @@
 #ifndef ETSIM_CHIPS_LED_ET614X_STATE_H
 #define ETSIM_CHIPS_LED_ET614X_STATE_H
 
-#include "chips/led/chip.h"
+#include "chips/led/writing.h"
 
 enum {
     SEGMENTS = 12,
@@ -29,6 +29,14 @@ enum {
     GHOST_VOLTS = 3,
 };
 
+// The last is the ET6143's alone.
+enum {
+    READING_LED_ORDER,
+    READING_RESET_AND_WAKE,
+    READING_SHUTDOWN_MEMORY,
+    READING_CLOCK_BITS,
+};
+
 // The row being shown, and what it latched as it started.
 struct scan {
     uint64_t current_pa;
@@ -44,7 +52,7 @@ struct scan {
 };
 
 static inline struct scan *scan_of(const struct chip *chip) {
-    return (struct scan *)chip->state;
+    return device_state(&chip->device);
 }
 
 static inline uint32_t rows_max(const struct chip_model *model) {
@@ -66,7 +74,7 @@ static inline uint8_t rows_in(uint8_t byte) {
 }
 
 static inline uint8_t feed_clocks(const struct chip *chip) {
-    return (uint8_t)(4 * ((chip->registers[REG_SCAN] & 3) + 1));
+    return (uint8_t)(4 * ((chip_registers(chip)[REG_SCAN] & 3) + 1));
 }
 
 static inline uint64_t current_ua(uint32_t brightness) {
@@ -74,11 +82,11 @@ static inline uint64_t current_ua(uint32_t brightness) {
 }
 
 static inline bool is_awake(const struct chip *chip) {
-    return chip->registers[REG_CONTROL] & CONTROL_AWAKE;
+    return chip_registers(chip)[REG_CONTROL] & CONTROL_AWAKE;
 }
 
 static inline bool is_running(const struct chip *chip) {
-    return is_awake(chip) && (chip->registers[REG_DISPLAY] & DISPLAY_ON);
+    return is_awake(chip) && (chip_registers(chip)[REG_DISPLAY] & DISPLAY_ON);
 }
 
 static inline uint32_t row_clocks(const struct chip *chip) {
@@ -86,9 +94,11 @@ static inline uint32_t row_clocks(const struct chip *chip) {
 }
 
 static inline uint32_t frame_clocks(const struct chip *chip) {
-    return rows_in(chip->registers[REG_SCAN]) * row_clocks(chip);
+    return rows_in(chip_registers(chip)[REG_SCAN]) * row_clocks(chip);
 }
 
+void et614x_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings);
+uint8_t et614x_read(struct device *device, struct findings *findings);
 extern const struct chip_for_bus et614x_for_bus;
 extern const struct chip_for_time et614x_for_time;
 extern const struct chip_for_people et614x_for_people;

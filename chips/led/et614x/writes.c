@@ -1,6 +1,6 @@
 // The registers of the ET6142 and ET6143, as they are written and read.
-#include "chips/led/et614x/scan.h"
 #include "chips/led/et614x/messages.h"
+#include "chips/led/et614x/scan.h"
 
 static void write_control(struct chip *chip, uint8_t byte, struct findings *findings) {
     const struct chip_model *model = chip_model(chip);
@@ -8,7 +8,7 @@ static void write_control(struct chip *chip, uint8_t byte, struct findings *find
     if (byte >> 3 == SOFT_RESET_KEY) {
         chip_reset_registers(chip, REG_SCAN);
         if (value != 0) {
-            chip_assume(chip, findings, READING_RESET_AND_WAKE, chip->now_ns,
+            chip_assume(chip, findings, READING_RESET_AND_WAKE, chip->device.now_ns,
                         "write D8, and then 01", "%02X asks for a reset and more in one byte",
                         byte);
         }
@@ -22,9 +22,9 @@ static void write_control(struct chip *chip, uint8_t byte, struct findings *find
     }
     chip_store(chip, REG_CONTROL, 0xFF, value);
     // Only the ET6142's datasheet gives bits 2:1 a meaning.
-    const bool is_reserved = model->readings & BIT(READING_CLOCK_BITS);
+    const bool is_reserved = model->readings.count > READING_CLOCK_BITS;
     if (is_reserved && value >> 1 != 0) {
-        chip_assume(chip, findings, READING_CLOCK_BITS, chip->now_ns, "leave them 0",
+        chip_assume(chip, findings, READING_CLOCK_BITS, chip->device.now_ns, "leave them 0",
                     "%02X sets bits 2:1 of register 00, which are reserved on this chip", byte);
     }
     if (!is_reserved || chip_reads_otherwise(chip, READING_CLOCK_BITS)) {
@@ -71,7 +71,8 @@ static void write_register(struct chip *chip, uint32_t bytes_before, uint8_t byt
     }
 }
 
-static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
+void et614x_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings) {
+    struct chip *chip = chip_of(device);
     if (index == 0) {
         chip->pointer = byte;
         return;
@@ -84,12 +85,14 @@ static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct f
     }
 }
 
-static uint8_t read_byte(struct chip *chip, struct findings *findings) {
+uint8_t et614x_read(struct device *device, struct findings *findings) {
+    struct chip *chip = chip_of(device);
     uint8_t byte = 0;
     if (register_find(&chip_model(chip)->registers, chip->pointer) != NULL) {
-        byte = chip->registers[chip->pointer];
+        byte = chip_registers(chip)[chip->pointer];
     } else {
-        et614x_report_no_register(chip, true, is_passing_the_gap(chip, chip->i2c.index), findings);
+        et614x_report_no_register(chip, true, is_passing_the_gap(chip, chip->device.i2c.index),
+                                  findings);
     }
     chip->pointer = (uint8_t)(chip->pointer + 1);
     return byte;
@@ -100,9 +103,9 @@ static void power_on(struct chip *chip) {
 }
 
 static void warm_up(struct chip *chip) {
-    chip->registers[REG_CONTROL] |= CONTROL_AWAKE;
-    chip->registers[REG_SCAN] = (uint8_t)(rows_max(chip_model(chip)) << 2);
-    chip->registers[REG_DISPLAY] |= DISPLAY_ON;
+    chip_registers(chip)[REG_CONTROL] |= CONTROL_AWAKE;
+    chip_registers(chip)[REG_SCAN] = (uint8_t)(rows_max(chip_model(chip)) << 2);
+    chip_registers(chip)[REG_DISPLAY] |= DISPLAY_ON;
     et614x_start_scan(chip);
 }
 
@@ -119,6 +122,5 @@ const struct chip_for_bus et614x_for_bus = {
     .power_on = power_on,
     .warm_up = warm_up,
     .judge_write = judge_write,
-    .write = write_byte,
-    .read = read_byte,
+
 };

@@ -220,11 +220,11 @@ static void skip_wake_ups(struct chip *chip, struct wake_mark *mark, uint64_t en
     }
     if (mark->clock == 0) {
         mark->clock = chip->oscillator.clocks;
-        memcpy(mark->charge, chip->charge, sizeof mark->charge);
+        memcpy(mark->charge, chip_charge(chip), sizeof mark->charge);
     } else if (round % ((uint64_t)line_count(chip) * LINE_CLOCKS) == 0) {
         const uint64_t rounds = (end - chip->oscillator.clocks) / round;
         for (uint32_t led = 0; led < LEDS; led++) {
-            chip->charge[led] += (chip->charge[led] - mark->charge[led]) * rounds;
+            chip_charge(chip)[led] += (chip_charge(chip)[led] - mark->charge[led]) * rounds;
             state->breaths[led].deadline += state->breaths[led].playing ? rounds * round : 0;
         }
         state->wake_deadline += state->effect == EFFECT_WAITING ? rounds * round : 0;

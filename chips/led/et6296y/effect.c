@@ -93,7 +93,7 @@ static void start_effect(struct chip *chip, uint64_t t_ns, struct findings *find
 
 void et6296y_await_wake_up(struct chip *chip) {
     struct et6296y *state = state_of(chip);
-    const uint8_t wake = chip->registers[REG_WAKE];
+    const uint8_t wake = chip_registers(chip)[REG_WAKE];
     const uint32_t wakes = wake >> 4 & 7;
     state->effect = wakes == 0 || state->wakes_done < wakes ? EFFECT_WAITING : EFFECT_ENDED;
     state->wake_deadline = chip->oscillator.clocks + (LONGEST_WAIT_CLOCKS >> (wake >> 1 & 7));
@@ -102,7 +102,7 @@ void et6296y_await_wake_up(struct chip *chip) {
 
 static void end_effect(struct chip *chip) {
     struct et6296y *state = state_of(chip);
-    state->irq |= (chip->registers[REG_WAKE] & WAKE_INT_EN) != 0;
+    state->irq |= (chip_registers(chip)[REG_WAKE] & WAKE_INT_EN) != 0;
     state->has_ended = state->ever_ended = true;
     et6296y_await_wake_up(chip);
 }
@@ -126,7 +126,7 @@ void et6296y_review(struct chip *chip) {
     } else if (any && state->effect == EFFECT_PLAYING) {
         end_effect(chip);
     }
-    if (state->effect == EFFECT_WAITING && !(chip->registers[REG_WAKE] & WAKE_WDTEN)) {
+    if (state->effect == EFFECT_WAITING && !(chip_registers(chip)[REG_WAKE] & WAKE_WDTEN)) {
         state->effect = EFFECT_ENDED;
         state->could_wake = true;
     }
@@ -178,12 +178,12 @@ void et6296y_stop(struct chip *chip) {
 void et6296y_start(struct chip *chip, struct findings *findings) {
     chip->oscillator.phase_beats = 0;
     state_of(chip)->wakes_done = 0;
-    start_effect(chip, chip->now_ns, findings);
+    start_effect(chip, chip->device.now_ns, findings);
     et6296y_start_line(chip, 0);
 }
 
 void et6296y_restart_led(struct chip *chip, uint32_t led, struct findings *findings) {
-    start_led(chip, led, chip->now_ns, findings);
+    start_led(chip, led, chip->device.now_ns, findings);
 }
 
 void et6296y_follow_registers(struct chip *chip) {

@@ -83,7 +83,7 @@ static double full_scale_ma(const struct chip *chip) {
 // Whether its level, or a frame that firmware wrote, is above 0.
 static bool is_meant_to_light(const struct chip *chip, uint32_t led) {
     return is_fixed(chip, led)
-               ? chip->registers[REG_LEVEL + led] > 0
+               ? chip_registers(chip)[REG_LEVEL + led] > 0
                : (lit_frames(chip, led) & (BIT(program_of(chip, led).length) - 1)) != 0;
 }
 
@@ -109,7 +109,7 @@ static const char *why_blocked(const struct chip *chip, uint32_t led) {
     if (pwm_of(chip, led) == 0) {
         return "the PWM of its RGB group is 0 (registers 40 to 48)";
     }
-    if (!is_fixed(chip, led) && chip->registers[REG_LEVEL + led] > 0 &&
+    if (!is_fixed(chip, led) && chip_registers(chip)[REG_LEVEL + led] > 0 &&
         !is_meant_to_light(chip, led) && level_of(chip, led) == 0) {
         return "it has a fixed level but is in breathing mode (set its bit in registers 03 to 09)";
     }
@@ -135,7 +135,7 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
     if (is_fixed(chip, led)) {
         text_add(&source, "register %02X = %02X (fixed level)", REG_LEVEL + led,
                  level_of(chip, led));
-        story->written_ns = chip->written_ns[REG_LEVEL + led];
+        story->written_ns = chip_written_ns(chip)[REG_LEVEL + led];
     } else if (breath->playing) {
         text_add(&source, "SRAM %03X, frame %u: ", led * BREATH_FRAMES_MAX + breath->frame,
                  breath->frame);
@@ -143,11 +143,11 @@ static void explain(const struct chip *chip, uint32_t led, struct led_story *sto
         story->frame = breath->frame;
     } else {
         text_add(&source, "register %02X = %02X (breathing)", REG_LENGTH + led,
-                 chip->registers[REG_LENGTH + led]);
+                 chip_registers(chip)[REG_LENGTH + led]);
         story->why_dark = program_of(chip, led).length == 0 ? "its program has length 0"
                                                             : "its program has finished";
     }
-    story->wanted = chip->registers[REG_LEVEL + led] > 0 || lit_frames(chip, led) != 0;
+    story->wanted = chip_registers(chip)[REG_LEVEL + led] > 0 || lit_frames(chip, led) != 0;
     story->darkness = level_of(chip, led) == 0 && !(breath->playing && is_meant_to_light(chip, led))
                           ? DARK_BY_DATA
                           : DARK_NOT;

@@ -104,15 +104,50 @@ static const struct register_row registers[] = {
      .fields = {{.name = "display", .shift = 7, .width = 1, .words = "display off|display on"}}},
 };
 
+static const struct reading readings[] = {
+    [READING_SHUTDOWN_WRITES] = {"shutdown_writes",
+                                 {"kept", "dropped"},
+                                 {"writes work in shutdown",
+                                  "in shutdown only register 00 can be written"}},
+    [READING_AFTER_LAST_FRAME] = {"after_last_frame",
+                                  {"dark", "hold"},
+                                  {"an LED goes dark after its last frame",
+                                   "an LED holds its last level"}},
+    [READING_GROUP_PWM] = {"group_pwm",
+                           {"all", "fixed_only"},
+                           {"group PWM dims breathing LEDs too", "group PWM dims only fixed LEDs"}},
+    [READING_LENGTH_0] = {"length_0",
+                          {"skipped", "one_frame", "all_frames"},
+                          {"an LED of length 0 is dark, and has finished at once",
+                           "a length of 0 plays one frame", "a length of 0 plays all 16 frames"}},
+    [READING_RANK_0] = {"rank_0",
+                        {"holds", "dark"},
+                        {"a frame of rank 0 holds its start level", "a frame of rank 0 is dark"}},
+    [READING_INT_EN] = {"int_en",
+                        {"enable", "mask"},
+                        {"int_en counts only as the effect ends",
+                         "int_en masks a flag that every end of the effect sets"}},
+    [READING_LATE_WAKE_UP] = {"late_wake_up",
+                              {"ignored", "works"},
+                              {"timed wake-up must be on before the effect ends",
+                               "timed wake-up can be turned on after the effect has ended"}},
+    [READING_DISPLAY_ON_AGAIN] = {"display_on_again",
+                                  {"continues", "restarts"},
+                                  {"writing display-on again changes nothing",
+                                   "writing display-on again restarts the effect"}},
+};
+
 const struct chip_model et6296y_model = {
-    .type = "et6296y",
-    .summary = "6 x 9 matrix that breathes by itself",
-    .bus = BUS_I2C,
+    .device = {.type = "et6296y",
+               .summary = "6 x 9 matrix that breathes by itself",
+               .bus = BUS_I2C,
+               .timing = {{I2C_FAST_MODE_LIMITS}},
+               .state_size = sizeof(struct et6296y),
+               .write = et6296y_write,
+               .end_write = et6296y_end_write},
     .addresses = {0x63, 0x67},
     .options = OPTION_SYNC,
-    .readings = BIT(READING_SHUTDOWN_WRITES) | BIT(READING_AFTER_LAST_FRAME) |
-                BIT(READING_GROUP_PWM) | BIT(READING_LENGTH_0) | BIT(READING_RANK_0) |
-                BIT(READING_INT_EN) | BIT(READING_LATE_WAKE_UP) | BIT(READING_DISPLAY_ON_AGAIN),
+    .readings = {readings, COUNT_OF(readings)},
     // The headroom is 0.4 V for a SCAN line, and 0.5 V for an OUT.
     .ratings = {.least_mv = 2400,
                 .most_mv = 4500,
@@ -133,4 +168,5 @@ const struct chip_model et6296y_model = {
     .for_bus = &et6296y_for_bus,
     .for_time = &et6296y_for_time,
     .for_people = &et6296y_for_people,
+    .animation = &et6296y_animation,
 };

@@ -59,7 +59,8 @@ static uint64_t clocks_to_pin_change(const struct chip *chip) {
 }
 
 static bool sync_clock(const struct chip *chip, uint64_t *clocks) {
-    *clocks = chip->registers[REG_WAKE] & WAKE_WDTEN ? et6296y_clocks_to_turn(chip) : CLOCKS_NEVER;
+    *clocks =
+        chip_registers(chip)[REG_WAKE] & WAKE_WDTEN ? et6296y_clocks_to_turn(chip) : CLOCKS_NEVER;
     return drives_sync_clock(chip);
 }
 
@@ -91,11 +92,14 @@ const struct chip_for_time et6296y_for_time = {
     .row_clocks = row_clocks,
     .frame_clocks = frame_clocks,
     .own_current_pa = own_current_pa,
+};
+
+const struct chip_animation et6296y_animation = {
     .freeze = freeze,
-    .clocks_to_animation_step = clocks_to_animation_step,
+    .clocks_to_step = clocks_to_animation_step,
     .clocks_to_turn = et6296y_clocks_to_turn,
     .clocks_to_current = et6296y_clocks_to_current,
-    .animation_fingerprint = et6296y_fingerprint,
+    .fingerprint = et6296y_fingerprint,
     .irq = irq,
     .sync_clock = sync_clock,
 };

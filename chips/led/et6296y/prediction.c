@@ -33,7 +33,7 @@ static uint64_t mix(uint64_t hash, uint64_t number) {
     return random_next(&hash);
 }
 
-uint64_t et6296y_fingerprint(const struct chip *chip, uint128 leds) {
+uint64_t et6296y_fingerprint(const struct chip *chip, const bool *leds) {
     const struct et6296y *state = state_of(chip);
     uint64_t hash = mix(mix(0, et6296y_clocks_to_turn(chip)),
                         state->effect << 16 | (uint32_t)state->wakes_done << 8 |
@@ -41,7 +41,7 @@ uint64_t et6296y_fingerprint(const struct chip *chip, uint128 leds) {
     for (uint32_t led = 0; led < LEDS; led++) {
         const struct breath *breath = &state->breaths[led];
         const uint64_t loops = program_of(chip, led).times != 0 ? breath->loops_done : 0;
-        if (leds >> led & 1) {
+        if (leds[led]) {
             hash = mix(mix(hash, clocks_until(chip, breath->deadline)),
                        (uint64_t)breath->now.step_clocks << 40 | loops << 32 |
                            (uint64_t)breath->now.stop << 24 | (uint64_t)breath->now.step << 16 |

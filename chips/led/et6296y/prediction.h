@@ -7,6 +7,6 @@
 uint64_t et6296y_clocks_to_turn(const struct chip *chip);
 uint64_t et6296y_clocks_to_current(const struct chip *chip, uint32_t led, double least_ma,
                                    double most_ma, bool inside);
-uint64_t et6296y_fingerprint(const struct chip *chip, uint128 leds);
+uint64_t et6296y_fingerprint(const struct chip *chip, const bool *leds);
 
 #endif

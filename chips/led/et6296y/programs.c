@@ -12,16 +12,16 @@ void et6296y_watch_programs(struct chip *chip, struct findings *findings) {
         if (!breathes(chip, led)) {
             continue;
         }
-        const uint8_t length = chip->registers[REG_LENGTH + led] >> 3;
+        const uint8_t length = chip_registers(chip)[REG_LENGTH + led] >> 3;
         state->longest[led] = (uint8_t)max_u64(state->longest[led], length);
-        if (length == 0 && !(chip->touched & BIT(READING_LENGTH_0))) {
-            chip_assume(chip, findings, READING_LENGTH_0, chip->now_ns,
+        if (length == 0 && !chip_readings(chip)[READING_LENGTH_0].touched) {
+            chip_assume(chip, findings, READING_LENGTH_0, chip->device.now_ns,
                         "make unused LEDs fixed (registers 03 to 09)",
                         "LED %u breathes with a length of 0, which is reserved", led);
         }
         if (length > 0 && state->group_pwm[group_of(led)] < PWM_MAX &&
-            !(chip->touched & BIT(READING_GROUP_PWM)) && lit_frames(chip, led) != 0) {
-            chip_assume(chip, findings, READING_GROUP_PWM, chip->now_ns,
+            !chip_readings(chip)[READING_GROUP_PWM].touched && lit_frames(chip, led) != 0) {
+            chip_assume(chip, findings, READING_GROUP_PWM, chip->device.now_ns,
                         "leave it at 7F and dim the frames",
                         "LED %u breathes while the PWM of RGB%u is below 7F", led, group_of(led));
         }
@@ -32,7 +32,7 @@ void et6296y_watch_programs(struct chip *chip, struct findings *findings) {
 // programs have finished and others cannot.
 void et6296y_watch_ending(struct chip *chip, bool at_end, struct findings *findings) {
     struct et6296y *state = state_of(chip);
-    const uint8_t wake = chip->registers[REG_WAKE];
+    const uint8_t wake = chip_registers(chip)[REG_WAKE];
     if (!(wake & (WAKE_INT_EN | WAKE_WDTEN)) || !is_running(chip) || state->said_endless ||
         state->effect != EFFECT_PLAYING) {
         return;
@@ -76,11 +76,11 @@ void et6296y_watch_ending(struct chip *chip, bool at_end, struct findings *findi
 
 static void conclude_length(struct chip *chip, uint32_t led, struct findings *findings) {
     const uint32_t address = REG_LENGTH + led;
-    const uint8_t byte = chip->registers[address];
+    const uint8_t byte = chip_registers(chip)[address];
     const uint32_t longest = state_of(chip)->longest[led];
     const uint32_t count = 32U - (uint32_t)__builtin_clz(lit_frames(chip, led));
-    const uint64_t t_ns = chip->written_ns[address] != TIME_NEVER
-                              ? chip->written_ns[address]
+    const uint64_t t_ns = chip_written_ns(chip)[address] != TIME_NEVER
+                              ? chip_written_ns(chip)[address]
                               : state_of(chip)->sram_written_ns[led];
     if (longest < count && (byte == count || (longest == 0 && byte > 0 && byte >> 3 == 0))) {
         chip_report_at(chip, findings, t_ns, FINDING_PROGRAM_NOT_PLAYED, RULE_UNSHIFTED,
@@ -88,11 +88,12 @@ static void conclude_length(struct chip *chip, uint32_t led, struct findings *fi
                        "The length goes in bits 7:3: write length << 3 | times.",
                        led, count, byte, address, byte >> 3);
     } else if (longest > 0 && longest < count) {
-        findings_raise(
-            findings,
-            (struct finding_key){FINDING_PROGRAM_NOT_PLAYED, chip->index, RULE_TOO_SHORT, true},
-            t_ns, 1, "LED %u has %u frames, but register %02X never let it play more than %u.", led,
-            count, address, longest);
+        findings_raise(findings,
+                       (struct finding_key){FINDING_PROGRAM_NOT_PLAYED, chip->device.index,
+                                            RULE_TOO_SHORT, true},
+                       t_ns, 1,
+                       "LED %u has %u frames, but register %02X never let it play more than %u.",
+                       led, count, address, longest);
     }
 }
 
@@ -106,13 +107,14 @@ void et6296y_conclude(struct chip *chip, uint64_t codes, struct findings *findin
     }
     findings_explain(
         findings,
-        (struct finding_key){FINDING_PROGRAM_NOT_PLAYED, chip->index, RULE_UNSHIFTED, false},
-        (struct echoes){chip->index, BIT64(FINDING_NEVER_LIT), 0, TIME_NEVER});
+        (struct finding_key){FINDING_PROGRAM_NOT_PLAYED, chip->device.index, RULE_UNSHIFTED, false},
+        (struct echoes){chip->device.index, BIT64(FINDING_NEVER_LIT), 0, TIME_NEVER});
     // The leader's waiting stalls the follower.
     if (chip->config.sync_from != NO_CHIP) {
-        findings_explain(findings,
-                         (struct finding_key){FINDING_CASCADE_WAKE_UP,
-                                              (uint8_t)chip->config.sync_from, 0, false},
-                         (struct echoes){chip->index, BIT64(FINDING_STALLED_SCAN), 0, TIME_NEVER});
+        findings_explain(
+            findings,
+            (struct finding_key){FINDING_CASCADE_WAKE_UP, (uint8_t)chip->config.sync_from, 0,
+                                 false},
+            (struct echoes){chip->device.index, BIT64(FINDING_STALLED_SCAN), 0, TIME_NEVER});
     }
 }

@@ -7,7 +7,7 @@
 #define ETSIM_CHIPS_LED_ET6296Y_STATE_H
 
 #include "chips/led/et6296y/breathing.h"
-#include "chips/led/chip.h"
+#include "chips/led/writing.h"
 
 enum {
     OUTS = 9,
@@ -35,6 +35,19 @@ enum {
 };
 
 enum { SRAM_FLAG = 0x80, SRAM_WORDS = LEDS * BREATH_FRAMES_MAX, SCAN_MODE_MAX = 4, PWM_MAX = 0x7F };
+
+enum {
+    READING_SHUTDOWN_WRITES,
+    READING_AFTER_LAST_FRAME,
+    READING_GROUP_PWM,
+    READING_LENGTH_0,
+    READING_RANK_0,
+    READING_INT_EN,
+    READING_LATE_WAKE_UP,
+    READING_DISPLAY_ON_AGAIN,
+};
+
+enum length_0 { LENGTH_0_SKIPPED, LENGTH_0_ONE_FRAME, LENGTH_0_ALL_FRAMES };
 
 enum effect { EFFECT_ENDED, EFFECT_PLAYING, EFFECT_WAITING };
 
@@ -67,14 +80,13 @@ struct et6296y {
     uint64_t ended_lit;    // a bit for each LED whose program has ended above 0
     bool ever_ended, said_endless;
 };
-_Static_assert(sizeof(struct et6296y) <= CHIP_STATE_SIZE, "the state must fit");
 
 static inline struct et6296y *state_of(const struct chip *chip) {
-    return (struct et6296y *)chip->state;
+    return device_state(&chip->device);
 }
 
 static inline uint32_t line_count(const struct chip *chip) {
-    return (chip->registers[REG_MODE] & MODE_SCAN_MASK) + 2U;
+    return (chip_registers(chip)[REG_MODE] & MODE_SCAN_MASK) + 2U;
 }
 
 static inline bool is_scanned(const struct chip *chip, uint32_t led) {
@@ -82,7 +94,7 @@ static inline bool is_scanned(const struct chip *chip, uint32_t led) {
 }
 
 static inline bool is_fixed(const struct chip *chip, uint32_t led) {
-    return chip->registers[REG_FIXED + led / 8] & BIT(led % 8);
+    return chip_registers(chip)[REG_FIXED + led / 8] & BIT(led % 8);
 }
 
 static inline uint32_t group_of(uint32_t led) {
@@ -90,14 +102,14 @@ static inline uint32_t group_of(uint32_t led) {
 }
 
 static inline uint32_t level_of(const struct chip *chip, uint32_t led) {
-    return is_fixed(chip, led) ? chip->registers[REG_LEVEL + led]
+    return is_fixed(chip, led) ? chip_registers(chip)[REG_LEVEL + led]
                                : state_of(chip)->breaths[led].level;
 }
 
 // The register table's currents; the feature list disagrees with it and with the electrical table.
 static inline uint64_t full_current_pa(const struct chip *chip) {
     static const uint8_t currents_ma[] = {20, 25, 30, 40};
-    return currents_ma[chip->registers[REG_MODE] >> 4 & 3] * PA_PER_MA;
+    return currents_ma[chip_registers(chip)[REG_MODE] >> 4 & 3] * PA_PER_MA;
 }
 
 static inline uint64_t level_pa(const struct chip *chip) {
@@ -118,10 +130,10 @@ static inline struct breath_program program_of(const struct chip *chip, uint32_t
     static const uint8_t for_0[] = {[LENGTH_0_SKIPPED] = 0,
                                     [LENGTH_0_ONE_FRAME] = 1,
                                     [LENGTH_0_ALL_FRAMES] = BREATH_FRAMES_MAX};
-    const uint8_t byte = chip->registers[REG_LENGTH + led];
+    const uint8_t byte = chip_registers(chip)[REG_LENGTH + led];
     return (struct breath_program){
         .words = state_of(chip)->sram[led],
-        .length = byte >> 3 == 0 ? for_0[chip->config.readings[READING_LENGTH_0]]
+        .length = byte >> 3 == 0 ? for_0[chip_readings(chip)[READING_LENGTH_0].value]
                                  : (uint8_t)min_u64(byte >> 3, BREATH_FRAMES_MAX),
         .times = byte & 7,
         .holds_last_level = chip_reads_otherwise(chip, READING_AFTER_LAST_FRAME),
@@ -140,11 +152,11 @@ static inline uint32_t lit_frames(const struct chip *chip, uint32_t led) {
 }
 
 static inline bool irq_as_masked(const struct chip *chip) {
-    return state_of(chip)->has_ended && (chip->registers[REG_WAKE] & WAKE_INT_EN);
+    return state_of(chip)->has_ended && (chip_registers(chip)[REG_WAKE] & WAKE_INT_EN);
 }
 
 static inline bool is_shut_down(const struct chip *chip) {
-    return chip->registers[REG_MODE] & MODE_SHUTDOWN;
+    return chip_registers(chip)[REG_MODE] & MODE_SHUTDOWN;
 }
 
 // Register 40 + 3a + b with bit 7 = s sets group 6a + 3s + b.
@@ -157,12 +169,16 @@ static inline uint32_t sram_address(uint8_t first, uint8_t second) {
 }
 
 static inline bool is_running(const struct chip *chip) {
-    return !(chip->registers[REG_MODE] & MODE_SHUTDOWN) &&
-           (chip->registers[REG_DISPLAY] & DISPLAY_ON);
+    return !(chip_registers(chip)[REG_MODE] & MODE_SHUTDOWN) &&
+           (chip_registers(chip)[REG_DISPLAY] & DISPLAY_ON);
 }
 
+void et6296y_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings);
+void et6296y_end_write(struct device *device, uint32_t count, uint32_t stray_bits,
+                       struct findings *findings);
 extern const struct chip_for_bus et6296y_for_bus;
 extern const struct chip_for_time et6296y_for_time;
 extern const struct chip_for_people et6296y_for_people;
+extern const struct chip_animation et6296y_animation;
 
 #endif

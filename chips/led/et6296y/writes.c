@@ -1,7 +1,7 @@
 // The ET6296Y's registers and SRAM, as they are written.
 #include "chips/led/et6296y/effect.h"
-#include "chips/led/et6296y/programs.h"
 #include "chips/led/et6296y/messages.h"
+#include "chips/led/et6296y/programs.h"
 
 #include <string.h>
 
@@ -9,7 +9,7 @@ static bool is_dropped(struct chip *chip, struct findings *findings) {
     if (!is_shut_down(chip)) {
         return false;
     }
-    chip_assume(chip, findings, READING_SHUTDOWN_WRITES, chip->now_ns,
+    chip_assume(chip, findings, READING_SHUTDOWN_WRITES, chip->device.now_ns,
                 "clear bit 7 of register 00 first", "The chip was written to in shutdown");
     if (chip_reads_otherwise(chip, READING_SHUTDOWN_WRITES)) {
         et6296y_report_write_in_shutdown(chip, findings);
@@ -35,12 +35,12 @@ static uint8_t check_value(struct chip *chip, uint32_t address, uint8_t byte,
 static void follow_wake_register(struct chip *chip, struct findings *findings) {
     const struct et6296y *state = state_of(chip);
     if (irq_as_masked(chip) != state->irq) {
-        chip_assume(chip, findings, READING_INT_EN, chip->now_ns,
+        chip_assume(chip, findings, READING_INT_EN, chip->device.now_ns,
                     "write register 02 before changing int_en",
                     "int_en was changed after the effect had ended");
     }
-    if (state->could_wake && (chip->registers[REG_WAKE] & WAKE_WDTEN)) {
-        chip_assume(chip, findings, READING_LATE_WAKE_UP, chip->now_ns,
+    if (state->could_wake && (chip_registers(chip)[REG_WAKE] & WAKE_WDTEN)) {
+        chip_assume(chip, findings, READING_LATE_WAKE_UP, chip->device.now_ns,
                     "set register 01 before the display is turned on",
                     "Timed wake-up was turned on after the effect had ended");
         if (chip_reads_otherwise(chip, READING_LATE_WAKE_UP)) {
@@ -59,7 +59,7 @@ static void write_register(struct chip *chip, uint8_t byte, struct findings *fin
     }
     const bool was_running = is_running(chip);
     const uint8_t value = check_value(chip, address, byte, findings);
-    const uint32_t changed = chip->registers[address] ^ (value & row->mask);
+    const uint32_t changed = chip_registers(chip)[address] ^ (value & row->mask);
     chip->pointer++;
     if (address != REG_MODE && changed != 0 && is_dropped(chip, findings)) {
         return;
@@ -105,7 +105,7 @@ static void write_word(struct chip *chip, uint16_t word, struct findings *findin
         et6296y_report_rank(chip, led, frame, word, findings);
     } else if (word >> 13 == 0 && (word & 0x1F) != 0) {
         chip_assume(
-            chip, findings, READING_RANK_0, chip->now_ns, "put 1 to 7 in bits 15:13",
+            chip, findings, READING_RANK_0, chip->device.now_ns, "put 1 to 7 in bits 15:13",
             "Word %04X (LED %u, frame %u) has a level and rank 0, which is not a valid rank", word,
             led, frame);
     }
@@ -117,13 +117,14 @@ static void write_word(struct chip *chip, uint16_t word, struct findings *findin
     }
     state->sram[led][frame] = word;
     state->undefined[led] &= (uint16_t)~BIT(frame);
-    state->sram_written_ns[led] = chip->now_ns;
+    state->sram_written_ns[led] = chip->device.now_ns;
     if (is_running(chip)) {
         et6296y_follow_registers(chip);
     }
 }
 
-static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct findings *findings) {
+void et6296y_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings) {
+    struct chip *chip = chip_of(device);
     struct et6296y *state = state_of(chip);
     if (index == 0) {
         et6296y_watch_ending(chip, false, findings);
@@ -140,8 +141,9 @@ static void write_byte(struct chip *chip, uint32_t index, uint8_t byte, struct f
     }
 }
 
-static void end_write(struct chip *chip, uint32_t count, uint32_t stray_bits,
-                      struct findings *findings) {
+void et6296y_end_write(struct device *device, uint32_t count, uint32_t stray_bits,
+                       struct findings *findings) {
+    struct chip *chip = chip_of(device);
     (void)stray_bits;
     if (state_of(chip)->in_sram && count > 2 && count % 2 != 0) {
         et6296y_report_half_word(chip, findings);
@@ -164,11 +166,11 @@ static void power_on(struct chip *chip) {
 
 // Programs loaded before the capture are lost, so only fixed levels can be shown.
 static void warm_up(struct chip *chip) {
-    chip->registers[REG_MODE] = 0x20 | SCAN_MODE_MAX; // awake, at the 30 mA of reset
+    chip_registers(chip)[REG_MODE] = 0x20 | SCAN_MODE_MAX; // awake, at the 30 mA of reset
     for (uint32_t led = 0; led < LEDS; led++) {
-        chip->registers[REG_FIXED + led / 8] |= (uint8_t)BIT(led % 8);
+        chip_registers(chip)[REG_FIXED + led / 8] |= (uint8_t)BIT(led % 8);
     }
-    chip->registers[REG_DISPLAY] = DISPLAY_ON;
+    chip_registers(chip)[REG_DISPLAY] = DISPLAY_ON;
     et6296y_start(chip, NULL);
     et6296y_follow_registers(chip);
 }
@@ -187,7 +189,6 @@ const struct chip_for_bus et6296y_for_bus = {
     .power_on = power_on,
     .warm_up = warm_up,
     .judge_write = judge_write,
-    .write = write_byte,
-    .end_write = end_write,
+
     .conclude = et6296y_conclude,
 };

@@ -144,13 +144,13 @@ static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_
         }
         if (machine->was_reset) {
             reset(machine);
-            findings_raise(&machine->board->findings,
-                           (struct finding_key){FINDING_WATCHDOG_RESET, OF_FIRMWARE, 0, true},
-                           machine_now_ns(machine), 1, "The watchdog reset the processor.");
+            board_report(machine->board,
+                         (struct finding_key){FINDING_WATCHDOG_RESET, OF_FIRMWARE, 0, true},
+                         machine_now_ns(machine), "The watchdog reset the processor.");
         }
     }
     const int state = avr->state;
-    board_drive(machine->board, min_u64(t_ns, machine_now_ns(machine)), 0, 0);
+    board_wait(machine->board, min_u64(t_ns, machine_now_ns(machine)));
     if (is_alive(state) || state == cpu_Done) {
         return state == cpu_Done ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
     }
@@ -190,7 +190,7 @@ static bool set(void *context, const struct setting *setting, struct error *erro
 
 static void conclude(void *context) {
     struct machine *machine = context;
-    watch_conclude(machine->board, ALL_FINDINGS);
+    board_conclude(machine->board, ALL_FINDINGS);
     if (machine->avr->state != cpu_Crashed) {
         no_traffic_report(machine->board, &machine->pins);
     }

@@ -2,6 +2,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_AVR_MACHINE_H
 #define ETSIM_SIM_FIRMWARE_AVR_MACHINE_H
 
+#include "bus/protocols/i2c/sequence.h"
 #include "sim/firmware/avr/parts.h"
 #include "sim/firmware/origins.h"
 #include "sim/firmware/pins.h"
@@ -19,21 +20,17 @@ struct port {
     uint8_t input_mask, input_levels;
 };
 
-// One edge of a transfer in progress, after a wait.
-struct move {
+// One edge of an SPI byte, after a wait.
+struct spi_move {
     uint32_t cycles;
     int32_t pin; // or NO_PIN
     bool level;
-    bool samples;
 };
 
-struct sequence {
-    struct machine *machine;
-    void (*on_done)(struct machine *machine);
+struct spi_transfer {
     size_t count, next;
-    uint32_t sampled; // SDA at each move that samples, the last one lowest
     struct call_path origin;
-    struct move moves[32];
+    struct spi_move moves[32];
 };
 
 enum twi_phase { TWI_IDLE, TWI_STARTED, TWI_WRITING, TWI_READING };
@@ -62,10 +59,12 @@ struct machine {
 
     avr_twi_t *twi;
     enum twi_phase twi_phase;
-    bool twi_stopping, twi_starting;
-    struct sequence twi_moves;
+    bool twi_stopping, twi_starting, twi_busy;
+    struct i2c_clock twi_clock;
+    struct i2c_sequence twi_sequence;
+    struct call_path twi_origin;
     avr_spi_t *spi;
-    struct sequence spi_moves;
+    struct spi_transfer spi_transfer;
 
     struct usi usi;
     avr_extint_t *external;

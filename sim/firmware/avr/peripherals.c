@@ -27,44 +27,14 @@ enum {
     SPI2X = 0x01,
 };
 
-static void add(struct sequence *sequence, uint32_t cycles, int32_t pin, bool level, bool samples) {
-    sequence->moves[sequence->count++] = (struct move){cycles, pin, level, samples};
-}
-
-static avr_cycle_count_t on_move_due(avr_t *avr, avr_cycle_count_t when, void *context) {
-    (void)avr;
-    struct sequence *sequence = context;
-    struct machine *machine = sequence->machine;
+// For an edge that is made at cycle `when`, which may be just past.
+static void make_edge(struct machine *machine, avr_cycle_count_t when,
+                      const struct call_path *origin, int32_t pin, bool level) {
     machine->edge_cycle = when;
-    machine->edge_origin = &sequence->origin;
-    do {
-        const struct move *move = &sequence->moves[sequence->next++];
-        ports_take(machine, move->pin, true, move->level);
-        sequence->sampled =
-            move->samples ? sequence->sampled << 1 | ((machine->board->lines & SDA_BIT) != 0 ||
-                                                      machine->pins.wiring.pins[LINE_SDA] !=
-                                                          machine->native.pins[LINE_SDA])
-                          : sequence->sampled;
-    } while (sequence->next < sequence->count && sequence->moves[sequence->next].cycles == 0);
+    machine->edge_origin = origin;
+    ports_take(machine, pin, true, level);
     machine->edge_cycle = 0;
     machine->edge_origin = NULL;
-    if (sequence->next < sequence->count) {
-        return when + sequence->moves[sequence->next].cycles;
-    }
-    sequence->count = 0;
-    sequence->on_done(machine);
-    return 0;
-}
-
-static void play(struct sequence *sequence) {
-    sequence->next = sequence->sampled = 0;
-    avr_cycle_timer_register(sequence->machine->avr, sequence->moves[0].cycles, on_move_due,
-                             sequence);
-}
-
-static void cancel(struct sequence *sequence) {
-    sequence->count = 0;
-    avr_cycle_timer_cancel(sequence->machine->avr, on_move_due, sequence);
 }
 
 // TWI
@@ -74,49 +44,55 @@ static void set_status(const struct machine *machine, uint32_t status) {
     *twsr = (uint8_t)((*twsr & 3U) | status);
 }
 
+static avr_cycle_count_t on_twi_due(avr_t *avr, avr_cycle_count_t when, void *context);
+
+static uint32_t twi_pause(const struct machine *machine) {
+    return machine->twi_clock.pauses[i2c_sequence_move(&machine->twi_sequence)->pause];
+}
+
 // The datasheet gives the period, not its halves. These keep 400 kHz within I2C's limits.
-static void twi_begin(struct machine *machine, uint8_t control) {
+static struct i2c_clock twi_clock(const struct machine *machine) {
     const uint8_t *data = machine->avr->data;
     const uint32_t period =
         16 + (2U * data[machine->twi->r_twbr] << 2 * (data[machine->twi->r_twsr] & 3));
-    const uint32_t low = (period * 52 + 99) / 100;
-    const uint32_t hold = low / 4;
-    const int32_t scl = machine->native.pins[LINE_SCL];
-    const int32_t sda = machine->native.pins[LINE_SDA];
-    struct sequence *moves = &machine->twi_moves;
+    const uint32_t low = (period * I2C_LOW_PERCENT + 99) / 100;
+    return i2c_clock_make(low, period - low, low / 4);
+}
+
+static void twi_begin(struct machine *machine, uint8_t control) {
+    const bool is_idle = machine->twi_phase == TWI_IDLE;
     machine->twi_stopping = control & TWSTO;
     machine->twi_starting = control & TWSTA;
-    if (machine->twi_starting && machine->twi_phase == TWI_IDLE) {
-        moves->origin = machine_path(machine);
-    }
-    if (machine->twi_stopping || machine->twi_starting) {
-        const bool stops = machine->twi_stopping;
-        if (machine->twi_phase != TWI_IDLE) {
-            add(moves, hold, sda, !stops, false);
-            add(moves, low - hold, scl, true, false);
+    if (machine->twi_stopping) {
+        machine->twi_sequence = i2c_sequence_stop();
+        // With no transfer open, the lines stay released.
+        if (is_idle) {
+            machine->twi_sequence.move = (uint8_t)(i2c_waveforms[I2C_SYMBOL_STOP].count - 1);
         }
-        add(moves, low, sda, stops, false);
-        add(moves, stops ? 1 : period - low, scl, stops, false);
-    } else if (machine->twi_phase != TWI_IDLE) {
-        const uint32_t bits = machine->twi_phase == TWI_READING
-                                  ? 0x1FEU | !(control & TWEA)
-                                  : (uint32_t)data[machine->twi->r_twdr] << 1 | 1;
-        for (uint32_t mask = 0x100; mask != 0; mask >>= 1) {
-            add(moves, hold, sda, bits & mask, false);
-            add(moves, low - hold, scl, true, true);
-            add(moves, period - low, scl, false, false);
-        }
+    } else if (machine->twi_starting) {
+        machine->twi_sequence = i2c_sequence_start(!is_idle);
+    } else if (machine->twi_phase == TWI_READING) {
+        machine->twi_sequence = i2c_sequence_byte(0xFF, control & TWEA);
+    } else if (!is_idle) {
+        machine->twi_sequence = i2c_sequence_byte(machine->avr->data[machine->twi->r_twdr], false);
+    } else {
+        return;
     }
-    if (moves->count > 0) {
-        set_status(machine, STATUS_NONE);
-        play(moves);
+    if (is_idle) {
+        machine->twi_origin = machine_path(machine);
+        pins_connect_spare_i2c(&machine->pins, machine->native.pins[LINE_SCL],
+                               machine->native.pins[LINE_SDA], machine_now_ns(machine));
     }
+    machine->twi_clock = twi_clock(machine);
+    machine->twi_busy = true;
+    set_status(machine, STATUS_NONE);
+    avr_cycle_timer_register(machine->avr, twi_pause(machine), on_twi_due, machine);
 }
 
 static void twi_done(struct machine *machine) {
     uint8_t *control = &machine->avr->data[machine->twi->r_twcr];
-    const uint32_t sampled = machine->twi_moves.sampled;
-    const uint32_t nack = sampled & 1 ? STATUS_NACK : 0;
+    const uint32_t nack = i2c_sequence_was_acknowledged(&machine->twi_sequence) ? 0 : STATUS_NACK;
+    machine->twi_busy = false;
     if (machine->twi_stopping) {
         machine->twi_phase = TWI_IDLE;
         *control &= (uint8_t)~TWSTO;
@@ -133,13 +109,28 @@ static void twi_done(struct machine *machine) {
                                                                : STATUS_WRITE_ADDRESS) +
                                 nack);
     } else if (machine->twi_phase == TWI_READING) {
-        machine->avr->data[machine->twi->r_twdr] = (uint8_t)(sampled >> 1);
+        machine->avr->data[machine->twi->r_twdr] = i2c_sequence_byte_seen(&machine->twi_sequence);
         set_status(machine, STATUS_READ + (*control & TWEA ? 0 : STATUS_NACK));
     } else {
         set_status(machine, STATUS_WRITTEN + nack);
     }
     *control |= TWINT;
     avr_raise_interrupt(machine->avr, &machine->twi->twi);
+}
+
+static avr_cycle_count_t on_twi_due(avr_t *avr, avr_cycle_count_t when, void *context) {
+    (void)avr;
+    struct machine *machine = context;
+    const struct i2c_move *move = i2c_sequence_move(&machine->twi_sequence);
+    make_edge(machine, when, &machine->twi_origin, machine->native.pins[move->line], move->level);
+    // It is read at the board's time, which is that of the edge.
+    i2c_sequence_advance(&machine->twi_sequence,
+                         pins_read(&machine->pins, machine->native.pins[LINE_SDA], 0));
+    if (i2c_sequence_move(&machine->twi_sequence) != NULL) {
+        return when + twi_pause(machine);
+    }
+    twi_done(machine);
+    return 0;
 }
 
 // Writing 1 to TWINT clears it, and starts the next phase.
@@ -153,14 +144,15 @@ static void on_twi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
         avr_clear_interrupt(avr, &machine->twi->twi);
     }
     avr->data[address] = (uint8_t)((value & 0x7FU) | (value & TWINT ? 0U : before & TWINT) |
-                                   (machine->twi_moves.count > 0 ? before & TWSTO : 0U));
+                                   (machine->twi_busy ? before & TWSTO : 0U));
     if ((before ^ value) & TWEN) {
-        cancel(&machine->twi_moves);
+        machine->twi_busy = false;
+        avr_cycle_timer_cancel(avr, on_twi_due, machine);
         machine->twi_phase = TWI_IDLE;
         ports_take(machine, machine->native.pins[LINE_SCL], value & TWEN, true);
         ports_take(machine, machine->native.pins[LINE_SDA], value & TWEN, true);
     }
-    if ((value & TWEN) && (value & TWINT) && machine->twi_moves.count == 0) {
+    if ((value & TWEN) && (value & TWINT) && !machine->twi_busy) {
         twi_begin(machine, value);
     } else if (avr->data[address] & TWINT) {
         avr_raise_interrupt(avr, &machine->twi->twi);
@@ -168,6 +160,27 @@ static void on_twi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
 }
 
 // SPI
+
+static void add(struct spi_transfer *transfer, uint32_t cycles, int32_t pin, bool level) {
+    transfer->moves[transfer->count++] = (struct spi_move){cycles, pin, level};
+}
+
+static avr_cycle_count_t on_spi_due(avr_t *avr, avr_cycle_count_t when, void *context) {
+    struct machine *machine = context;
+    struct spi_transfer *transfer = &machine->spi_transfer;
+    do {
+        const struct spi_move *move = &transfer->moves[transfer->next++];
+        make_edge(machine, when, &transfer->origin, move->pin, move->level);
+    } while (transfer->next < transfer->count && transfer->moves[transfer->next].cycles == 0);
+    if (transfer->next < transfer->count) {
+        return when + transfer->moves[transfer->next].cycles;
+    }
+    transfer->count = 0;
+    machine->spi->input_data_register = 0xFF;
+    avr->data[machine->spi->r_spsr] |= SPIF;
+    avr_raise_interrupt(avr, &machine->spi->spi);
+    return 0;
+}
 
 static bool is_spi_controller(uint8_t control) {
     return (control & SPE) && (control & MSTR);
@@ -179,7 +192,8 @@ static void on_spi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
         return;
     }
     if (((avr->data[address] ^ value) & (SPE | MSTR | CPOL)) != 0) {
-        cancel(&machine->spi_moves);
+        machine->spi_transfer.count = 0;
+        avr_cycle_timer_cancel(avr, on_spi_due, machine);
         ports_take(machine, machine->native.pins[LINE_CLK], is_spi_controller(value), value & CPOL);
         ports_take(machine, machine->native.pins[LINE_DIN], is_spi_controller(value), true);
     }
@@ -189,7 +203,7 @@ static void on_spi_control(avr_t *avr, avr_io_addr_t address, uint8_t value, voi
 static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context) {
     static const uint32_t half_periods[] = {2, 8, 32, 64};
     struct machine *machine = context;
-    struct sequence *moves = &machine->spi_moves;
+    struct spi_transfer *moves = &machine->spi_transfer;
     uint8_t *status = &avr->data[machine->spi->r_spsr];
     const uint8_t control = avr->data[machine->spi->r_spcr];
     const uint32_t half = half_periods[control & 3] >> (*status & SPI2X);
@@ -204,28 +218,22 @@ static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
     // Data changes on one edge of the clock, and is sampled on the other.
     for (uint32_t bit = 0; bit < 8; bit++) {
         if (control & CPHA) {
-            add(moves, half, machine->native.pins[LINE_CLK], !idle, false);
+            add(moves, half, machine->native.pins[LINE_CLK], !idle);
         }
-        add(moves, bit == 0 && !(control & CPHA), machine->native.pins[LINE_DIN], value & BIT(bit),
-            false);
-        add(moves, half, machine->native.pins[LINE_CLK], control & CPHA ? idle : !idle, false);
+        add(moves, bit == 0 && !(control & CPHA), machine->native.pins[LINE_DIN], value & BIT(bit));
+        add(moves, half, machine->native.pins[LINE_CLK], control & CPHA ? idle : !idle);
         if (!(control & CPHA)) {
-            add(moves, half, machine->native.pins[LINE_CLK], idle, false);
+            add(moves, half, machine->native.pins[LINE_CLK], idle);
         }
     }
-    play(moves);
-}
-
-static void spi_done(struct machine *machine) {
-    machine->spi->input_data_register = 0xFF;
-    machine->avr->data[machine->spi->r_spsr] |= SPIF;
-    avr_raise_interrupt(machine->avr, &machine->spi->spi);
+    moves->next = 0;
+    avr_cycle_timer_register(avr, moves->moves[0].cycles, on_spi_due, machine);
 }
 
 void peripherals_reset(struct machine *machine) {
     machine->twi_phase = TWI_IDLE;
-    machine->twi_moves = (struct sequence){.machine = machine, .on_done = twi_done};
-    machine->spi_moves = (struct sequence){.machine = machine, .on_done = spi_done};
+    machine->twi_busy = false;
+    machine->spi_transfer.count = 0;
 }
 
 void peripherals_connect(struct machine *machine) {

@@ -1,4 +1,4 @@
-// Port pins to lines, and SCL, SDA and IRQ back to pins.
+// Connects the port pins to the nets, in both directions.
 #include "sim/firmware/avr/machine.h"
 
 #include <avr_ioport.h>
@@ -92,12 +92,24 @@ static avr_cycle_count_t on_irq_due(avr_t *avr, avr_cycle_count_t when, void *co
     return next_ns != TIME_NEVER ? max_u64(avr->cycle + 1, machine_cycle_of(context, next_ns)) : 0;
 }
 
+// Gives the pins the levels of the nets that a device may pull.
+static void feed_answers(struct machine *machine) {
+    const struct board *board = machine->board;
+    const struct wiring *wiring = &machine->pins.wiring;
+    for (uint64_t rest = wiring->connected & ALL_NETS; rest != 0; rest &= rest - 1) {
+        const uint32_t net = (uint32_t)__builtin_ctzll(rest);
+        // The pins of a 3-wire bus are read only as inputs, and their own edges need not come back.
+        const uint64_t levels = net_line(net) <= LINE_SDA ? board->nets : ~board->pulled;
+        feed(machine, wiring->pins[net], levels & BIT64(net));
+    }
+}
+
 static avr_cycle_count_t on_answer_due(avr_t *avr, avr_cycle_count_t when, void *context) {
     (void)avr;
     (void)when;
     struct machine *machine = context;
-    feed(machine, machine->pins.wiring.pins[LINE_SDA],
-         board_drive(machine->board, machine_now_ns(machine), 0, 0) & SDA_BIT);
+    board_wait(machine->board, machine_now_ns(machine));
+    feed_answers(machine);
     return 0;
 }
 
@@ -110,15 +122,11 @@ void ports_refresh(struct machine *machine) {
     }
     pins_drive(&machine->pins, machine_now_ns(machine));
     origins_follow(&machine->origins);
-    const uint32_t lines = board->lines;
-    feed(machine, machine->pins.wiring.pins[LINE_SCL], lines & SCL_BIT);
-    feed(machine, machine->pins.wiring.pins[LINE_SDA], lines & SDA_BIT);
+    feed_answers(machine);
     if (board->pull_due_ns != TIME_NEVER && machine->edge_cycle == 0) {
-        avr_cycle_timer_register(
-            machine->avr,
-            machine_cycle_of(machine, machine->origin_ns + I2C_TARGET_DELAY_NS) -
-                machine->origin_cycle,
-            on_answer_due, machine);
+        const uint64_t due = machine_cycle_of(machine, board->pull_due_ns);
+        avr_cycle_timer_register(machine->avr, due - min_u64(due, machine->avr->cycle),
+                                 on_answer_due, machine);
     }
     if (board->changes != machine->changes_seen && machine->pins.wiring.pins[WIRE_IRQ] != NO_PIN) {
         machine->changes_seen = board->changes;
@@ -196,10 +204,6 @@ void ports_reset(struct machine *machine) {
             feed_from_outside(machine, pin);
         }
     }
-    // No chip drives these, so they are high whenever they are inputs.
-    for (uint32_t line = LINE_CLK; line < LINE_COUNT; line++) {
-        feed(machine, machine->pins.wiring.pins[line], true);
-    }
     note_low_interrupts(machine);
     machine->changes_seen = UINT64_MAX;
     ports_refresh(machine);
@@ -231,7 +235,7 @@ static void take_native_pin(struct machine *machine, uint32_t wire) {
     struct wiring *wiring = &machine->pins.wiring;
     if (wiring->pins[wire] == NO_PIN &&
         wiring_find(wiring, machine->native.pins[wire]) == WIRE_COUNT) {
-        wiring->pins[wire] = machine->native.pins[wire];
+        wiring_connect(wiring, wire, machine->native.pins[wire]);
     }
 }
 
@@ -277,15 +281,12 @@ bool ports_connect(struct machine *machine, const char *wires, struct error *err
             return false;
         }
     }
-    for (uint32_t wire = 0; wire < LINE_STB + board_strobe_count(machine->board); wire++) {
-        const bool is_used = wire <= LINE_SDA ? machine->board->i2c_chips != 0
-                                              : machine->board->three_wire_chips != 0;
-        if (is_used) {
-            take_native_pin(machine, wire);
-        }
-        if (is_used && pins[wire] == NO_PIN) {
+    for (uint64_t rest = board_used_nets(machine->board); rest != 0; rest &= rest - 1) {
+        const uint32_t net = (uint32_t)__builtin_ctzll(rest);
+        take_native_pin(machine, net);
+        if (pins[net] == NO_PIN) {
             return fail(error, "say which pin %s is on, with --wire, as in %s=PB0",
-                        line_name(wire).text, line_name(wire).text);
+                        net_name(net).text, net_name(net).text);
         }
     }
     return true;

@@ -1,9 +1,9 @@
 #include "sim/firmware/cortex_m/host.h"
 
-#include "sim/firmware/cortex_m/mcu/memory_map.h"
 #include "sim/firmware/cortex_m/mcu/debug.h"
 #include "sim/firmware/cortex_m/mcu/faults.h"
 #include "sim/firmware/cortex_m/mcu/loading.h"
+#include "sim/firmware/cortex_m/mcu/memory_map.h"
 #include "sim/firmware/cortex_m/mcu/semihosting.h"
 #include "sim/firmware/no_traffic.h"
 
@@ -89,7 +89,7 @@ static enum firmware_state after_stop(struct host *host, struct error *error) {
 
 static void bring_board_along(struct host *host, uint64_t t_ns) {
     struct machine *machine = &host->machine;
-    board_drive(host->site.board, min_u64(t_ns, now_ns(host)), 0, 0);
+    board_wait(host->site.board, min_u64(t_ns, now_ns(host)));
     if (machine->crystal_guessed && !host->said_crystal &&
         machine->fastest_hz != machine->part.hz) {
         host->said_crystal = true;
@@ -174,7 +174,7 @@ static bool set(void *context, const struct setting *setting, struct error *erro
 
 static void conclude(void *context) {
     struct host *host = context;
-    watch_conclude(host->site.board, ALL_FINDINGS);
+    board_conclude(host->site.board, ALL_FINDINGS);
     if (!host->failed) {
         no_traffic_report(host->site.board, &host->machine.pins);
         bus_conclude(&host->machine);

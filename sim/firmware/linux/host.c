@@ -95,7 +95,7 @@ static void close_host(void *context) {
 static void conclude(void *context) {
     struct host *host = context;
     const struct kernel *kernel = &host->server.kernel;
-    watch_conclude(host->site.board, ALL_FINDINGS);
+    board_conclude(host->site.board, ALL_FINDINGS);
     no_traffic_report(host->site.board, kernel->drove_pins ? &kernel->pins : NULL);
 }
 

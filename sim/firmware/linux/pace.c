@@ -45,7 +45,7 @@ uint64_t pace_now_ns(const struct host *host) {
 }
 
 static void move_to(struct host *host, uint64_t t_ns) {
-    board_drive(host->site.board, t_ns, 0, 0);
+    board_wait(host->site.board, t_ns);
     kernel_follow(&host->server.kernel);
 }
 

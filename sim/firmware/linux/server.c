@@ -77,9 +77,8 @@ static void serve_device(struct server *server, struct client *client,
     if (!reads_a_pin(request)) {
         client->readings = board->now_ns > before_ns ? 0 : client->readings;
     } else if (++client->readings > FREE_READINGS && !server->is_over) {
-        board_drive(board,
-                    board->now_ns + min_u64(100 * NS_PER_US, client->readings * READING_STEP_NS), 0,
-                    0);
+        board_wait(board,
+                   board->now_ns + min_u64(100 * NS_PER_US, client->readings * READING_STEP_NS));
     }
     answer(server, client, error_number, call.answer_size);
 }

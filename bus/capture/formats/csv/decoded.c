@@ -3,7 +3,8 @@
 #include "bus/base/unicode.h"
 #include "bus/capture/formats/csv/decoded_rows.h"
 #include "bus/capture/formats/csv/kinds.h"
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
+#include "bus/protocols/three_wire/controller.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -208,8 +209,8 @@ static bool settle(struct decoded *decoded, struct error *error) {
 // The edges
 
 // Channel n is line n.
-static uint32_t drive(void *context, uint64_t t_ns, uint32_t mask, uint32_t levels) {
-    struct capture *capture = context;
+static uint32_t drive(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+    struct capture *capture = port->context;
     capture_reach(capture, max_u64(t_ns, capture->end_ns));
     capture_emit(capture, mask, levels, 0);
     return (uint32_t)capture->levels;
@@ -307,7 +308,7 @@ static bool play_event(void *context, const struct decoded_event *event, struct 
 static bool read_decoded(struct capture *capture, struct error *error) {
     struct decoded *decoded = capture->reader;
     struct table *table = decoded->rows.table;
-    const struct wire_port port = {drive, capture};
+    const struct wire_port port = {.drive = drive, .context = capture};
     decoded->controllers[BUS_I2C] = controller_make(port, BUS_I2C, I2C_HZ, 0);
     decoded->controllers[BUS_THREE_WIRE] = controller_make(port, BUS_THREE_WIRE, SPI_HZ, 0);
     decoded->clock.begun = false;

@@ -105,7 +105,9 @@ void machine_drive(struct machine *machine, const struct call_path *origin, uint
         const struct call_path path = origin != NULL ? *origin : machine_path(machine);
         origins_note(machine->origins, now_ns, &path);
     }
-    board->timing.tolerance_pct = tolerance_pct;
+    if (board->tolerance_pct != tolerance_pct) {
+        board_tell(board, INPUT_TOLERANCE, tolerance_pct);
+    }
     pins_drive(&machine->pins, now_ns);
     origins_follow(machine->origins);
     if (board->changes != machine->changes_seen && machine->pins.wiring.pins[WIRE_IRQ] != NO_PIN) {

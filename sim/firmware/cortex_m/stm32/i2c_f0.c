@@ -35,11 +35,14 @@ static void time_clock(const struct peripheral *self, struct i2c_wires *wires) {
     const uint64_t seen = SYNCHRONISING_CLOCKS + bits_of(REGISTER(self, CR1), 11, 8);
     const uint64_t filter =
         REGISTER(self, CR1) & ANFOFF ? 0 : (ANALOG_FILTER_NS * hz + NS_PER_S - 1) / NS_PER_S;
-    wires->low = (uint32_t)(((bits_of(timing, 7, 0) + 1) * step + seen) * hz / own_hz + filter);
-    wires->high = (uint32_t)(((bits_of(timing, 15, 8) + 1) * step + seen) * hz / own_hz + filter);
-    wires->hold = (uint32_t)((bits_of(timing, 19, 16) * step + seen + 1) * hz / own_hz + filter);
-    wires->low = (uint32_t)max_u64(wires->low, wires->hold + (bits_of(timing, 23, 20) + 1) * step *
-                                                                 hz / own_hz);
+    const uint32_t low =
+        (uint32_t)(((bits_of(timing, 7, 0) + 1) * step + seen) * hz / own_hz + filter);
+    const uint32_t high =
+        (uint32_t)(((bits_of(timing, 15, 8) + 1) * step + seen) * hz / own_hz + filter);
+    const uint32_t hold =
+        (uint32_t)((bits_of(timing, 19, 16) * step + seen + 1) * hz / own_hz + filter);
+    const uint64_t setup = (bits_of(timing, 23, 20) + 1) * step * hz / own_hz;
+    wires->clock = i2c_clock_make((uint32_t)max_u64(low, hold + setup), high, hold);
     wires->tolerance_pct = CORE_TOLERANCE_PCT;
 }
 

@@ -29,9 +29,15 @@ struct i2c {
 static void time_clock(const struct peripheral *self, struct i2c_wires *wires) {
     const uint32_t ccr = REGISTER(self, CCR);
     const uint32_t unit = (uint32_t)max_u64(1, ccr & 0xFFF) * peripheral_divider(self);
-    wires->high = unit * ((ccr & FAST) && (ccr & DUTY) ? 9 : 1);
-    wires->low = unit * (!(ccr & FAST) ? 1 : ccr & DUTY ? 16 : 2);
-    wires->hold = wires->low / 5;
+    uint32_t low = unit;
+    uint32_t high = unit;
+    if ((ccr & FAST) && (ccr & DUTY)) {
+        low = 16 * unit;
+        high = 9 * unit;
+    } else if (ccr & FAST) {
+        low = 2 * unit;
+    }
+    wires->clock = i2c_clock_make(low, high, low / 5);
 }
 
 static void begin_next_job(struct peripheral *self, struct i2c *i2c) {

@@ -3,6 +3,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_STM32_I2C_WIRES_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_STM32_I2C_WIRES_H
 
+#include "bus/protocols/i2c/sequence.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum i2c_job { JOB_NONE, JOB_START, JOB_SEND, JOB_RECEIVE, JOB_STOP };
@@ -14,13 +15,13 @@ enum i2c_news {
 };
 
 struct i2c_wires {
-    // In core cycles. SDA changes `hold` after SCL falls.
-    uint32_t low, high, hold;
+    struct i2c_clock clock; // in core cycles
     uint8_t tolerance_pct;
     enum i2c_job job, finished;
-    bool owns_bus, is_address, to_device;
+    struct i2c_sequence sequence;
+    bool owns_bus;
     bool acknowledges;
-    uint8_t byte, bit, step;
+    uint8_t byte;
     uint64_t free_from;
 };
 

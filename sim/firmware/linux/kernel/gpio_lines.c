@@ -42,7 +42,7 @@ static void latch(struct kernel *kernel, uint32_t offset, bool value) {
 
 static void end_call(struct kernel *kernel) {
     pins_drive(&kernel->pins, kernel->board->now_ns);
-    board_drive(kernel->board, kernel->board->now_ns + KERNEL_CALL_NS, 0, 0);
+    board_wait(kernel->board, kernel->board->now_ns + KERNEL_CALL_NS);
 }
 
 int gpio_configure(struct kernel *kernel, const struct file *file,

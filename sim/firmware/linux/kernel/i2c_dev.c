@@ -1,5 +1,5 @@
 // /dev/i2c-N, after the kernel's i2c-dev.c. The shim turns SMBus calls into transfers.
-#include "bus/protocols/controller.h"
+#include "bus/protocols/i2c/controller.h"
 #include "sim/firmware/linux/kernel/devices.h"
 
 #include <errno.h>
@@ -13,8 +13,8 @@ static int transfer(struct kernel *kernel, const struct request_part *asked, siz
                                             [I2C_ADDRESS_REFUSED] = ENXIO,
                                             [I2C_DATA_REFUSED] = EIO,
                                             [I2C_BUS_STUCK] = EBUSY};
-    struct controller controller =
-        controller_make(board_port(kernel->board), BUS_I2C, kernel->i2c_hz, kernel->board->now_ns);
+    struct controller controller = controller_make(board_port(kernel->board, 0), BUS_I2C,
+                                                   kernel->i2c_hz, kernel->board->now_ns);
     struct i2c_part parts[CHANNEL_PARTS_MAX];
     enum i2c_result result = I2C_DONE;
     for (size_t i = 0, first = 0; i < count && result == I2C_DONE; i++) {

@@ -13,12 +13,23 @@ enum { WORD_BITS = 8, CS_CHANGE_NS = 10000 };
 #define KNOWN_MODES ((uint32_t)(SPI_CPHA | SPI_CPOL | SPI_CS_HIGH | SPI_LSB_FIRST | SPI_NO_CS))
 
 static void wait_for(struct board *board, uint64_t ns) {
-    board_drive(board, board->now_ns + ns, 0, 0);
+    board_wait(board, board->now_ns + ns);
+}
+
+// The clock and data are those of the bus whose chip has the device's strobe.
+static struct wire_port port_of(struct board *board, uint32_t index) {
+    for (uint32_t number = 1; number < BUSES_MAX; number++) {
+        if (board_chip_at(board, BUS_THREE_WIRE, number, index) != NO_CHIP) {
+            return board_port(board, number);
+        }
+    }
+    return board_port(board, 0);
 }
 
 static void put(void *context, enum line line, bool level, uint64_t hold_ns) {
-    struct board *board = context;
-    board_drive(board, board->now_ns, BIT(line), level ? BIT(line) : 0);
+    const struct wire_port *port = context;
+    struct board *board = port->context;
+    port->drive(port, board->now_ns, BIT(line), level ? BIT(line) : 0);
     wait_for(board, hold_ns);
 }
 
@@ -28,7 +39,8 @@ static void select_chip(struct kernel *kernel, uint32_t index, bool selected) {
     const int32_t pin = kernel->pins.wiring.pins[strobe];
     const uint32_t mode = kernel->spi[index].mode;
     if (!(mode & SPI_NO_CS) && (pin == NO_PIN || kernel->pins.pins[pin].direction == PIN_INPUT)) {
-        put(kernel->board, strobe, selected == ((mode & SPI_CS_HIGH) != 0), 0);
+        struct wire_port port = port_of(kernel->board, index);
+        put(&port, strobe, selected == ((mode & SPI_CS_HIGH) != 0), 0);
     }
 }
 
@@ -37,12 +49,13 @@ static void send_message(struct kernel *kernel, uint32_t index,
                          const uint8_t *bytes) {
     struct board *board = kernel->board;
     const struct spi_device *device = &kernel->spi[index];
+    struct wire_port port = port_of(board, index);
     struct spi spi = {.idles_high = device->mode & SPI_CPOL,
                       .samples_late = device->mode & SPI_CPHA,
                       .lsb_first = device->mode & SPI_LSB_FIRST,
                       .put = put,
-                      .context = board};
-    put(board, LINE_CLK, spi.idles_high, KERNEL_CALL_NS);
+                      .context = &port};
+    put(&port, LINE_CLK, spi.idles_high, KERNEL_CALL_NS);
     for (const struct spi_ioc_transfer *at = transfers; at < transfers + count; at++) {
         const bool is_last = at + 1 == transfers + count;
         spi.hz =
@@ -88,7 +101,8 @@ static int set_mode(struct kernel *kernel, uint32_t index, uint32_t mode) {
     }
     kernel->spi[index].mode = mode;
     select_chip(kernel, index, false);
-    put(kernel->board, LINE_CLK, mode & SPI_CPOL, KERNEL_CALL_NS);
+    struct wire_port port = port_of(kernel->board, index);
+    put(&port, LINE_CLK, mode & SPI_CPOL, KERNEL_CALL_NS);
     return 0;
 }
 

@@ -1,0 +1,10 @@
+// Passes the edges of an I2C bus to its devices and to the checks.
+#ifndef ETSIM_SIM_BOARD_I2C_BUS_H
+#define ETSIM_SIM_BOARD_I2C_BUS_H
+
+#include "sim/board/state.h"
+
+// `before` and `after` are the levels of its lines.
+void i2c_bus_follow(struct board *board, struct bus *bus, uint32_t before, uint32_t after);
+
+#endif
