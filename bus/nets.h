@@ -13,6 +13,7 @@ enum {
     BUSES_MAX = 8, // of each kind
     NETS_A_BUS_NUMBER = LINE_STB,
     NET_COUNT = LINE_COUNT + (BUSES_MAX - 1) * NETS_A_BUS_NUMBER,
+    CLOCK_AND_DATA_BITS = (1 << NETS_A_BUS_NUMBER) - 1,
     NO_NET = -1,
 };
 
@@ -31,13 +32,12 @@ static inline enum line net_line(uint32_t net) {
 
 // These two convert a bit for each line of a bus to a bit for each net, and back.
 static inline uint64_t nets_of_lines(uint32_t lines, uint32_t bus_number) {
-    const uint64_t clocks_and_data = lines & (BIT(NETS_A_BUS_NUMBER) - 1);
+    const uint64_t clocks_and_data = lines & CLOCK_AND_DATA_BITS;
     return (lines & STROBE_BITS) | clocks_and_data << net_of(LINE_SCL, bus_number);
 }
 
 static inline uint32_t lines_of_nets(uint64_t nets, uint32_t bus_number) {
-    const uint64_t clocks_and_data =
-        nets >> net_of(LINE_SCL, bus_number) & (BIT(NETS_A_BUS_NUMBER) - 1);
+    const uint64_t clocks_and_data = nets >> net_of(LINE_SCL, bus_number) & CLOCK_AND_DATA_BITS;
     return (uint32_t)((nets & STROBE_BITS) | clocks_and_data);
 }
 

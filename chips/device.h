@@ -17,6 +17,7 @@ struct device {
     uint8_t bus_number;
     bool powered;
     uint32_t state_at; // from the start of this struct to the model's own, in bytes
+    uint64_t nets;     // a bit for each that it is on
     uint64_t now_ns;
     // A bit for each line that its model pulls low, beside the bits that it sends. The board reads
     // this after each call of the model, and ignores lines that the device is not on.

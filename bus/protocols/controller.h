@@ -15,7 +15,7 @@ enum { I2C_LOW_PERCENT = 52 };
 // Where a controller sends its edges. `drive` sets the lines in `mask` to `levels` at `t_ns`, which
 // never goes back, and returns the levels that the lines then have. A 1 only releases a line.
 struct wire_port {
-    uint32_t (*drive)(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels);
+    uint64_t (*drive)(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels);
     void *context;
     uint32_t bus_number;
 };
@@ -37,7 +37,7 @@ struct controller controller_make(struct wire_port port, enum bus_kind bus, uint
 static inline uint32_t controller_drive(struct controller *controller, uint64_t after_ns,
                                         uint32_t mask, uint32_t levels) {
     controller->t_ns += after_ns;
-    return controller->port.drive(&controller->port, controller->t_ns, mask, levels);
+    return (uint32_t)controller->port.drive(&controller->port, controller->t_ns, mask, levels);
 }
 
 // How long the clock is high this time. Call it once for each period.

@@ -28,30 +28,29 @@ static ALWAYS_INLINE uint64_t drive_within_byte(struct board *board, uint64_t t_
                                                 enum i2c_edge edge) {
     const uint64_t net = edge == I2C_DATA_CHANGE ? SDA_BIT : SCL_BIT;
     const bool sda = board->nets & SDA_BIT;
-    if (net == SCL_BIT &&
-        !i2c_target_follows_quietly(&board->chips[board->sole_listener].device.i2c,
-                                    edge == I2C_CLOCK_RISE, sda)) {
+    struct i2c_check *check = &board->checks.i2c[0];
+    if (i2c_edge_may_be_early(check, edge, t_ns) ||
+        (net == SCL_BIT &&
+         !i2c_target_follows_quietly(&board->chips[board->sole_listener].device.i2c,
+                                     edge == I2C_CLOCK_RISE, sda))) {
         return drive_anything(board, t_ns, net, ~board->driven);
     }
     board->now_ns = t_ns;
-    check_i2c_timing(&board->checks, board, 0, edge);
+    check_i2c_note_edge(check, edge, t_ns);
     i2c_monitor_edge(&first_i2c_bus(board)->monitor, edge, sda);
     board->driven ^= net;
     return board->nets ^= net;
 }
 
-OUT_OF_LINE static uint64_t rise_within_byte(struct board *board, uint64_t t_ns) {
-    return drive_within_byte(board, t_ns, I2C_CLOCK_RISE);
-}
-
 // Most edges lie inside a byte that one chip is being sent on the first I2C bus. They take a
 // shorter way to the same result.
-static inline uint64_t drive(struct board *board, uint64_t t_ns, uint64_t mask, uint64_t levels) {
+static ALWAYS_INLINE uint64_t drive(struct board *board, uint64_t t_ns, uint64_t mask,
+                                    uint64_t levels) {
     if (board->sole_listener != NO_CHIP && t_ns >= board->now_ns) {
         const uint64_t changed = (board->driven ^ levels) & mask;
         if (changed == SCL_BIT) {
             return board->nets & SCL_BIT ? drive_within_byte(board, t_ns, I2C_CLOCK_FALL)
-                                         : rise_within_byte(board, t_ns);
+                                         : drive_within_byte(board, t_ns, I2C_CLOCK_RISE);
         }
         if (changed == SDA_BIT && !(board->nets & SCL_BIT)) {
             return drive_within_byte(board, t_ns, I2C_DATA_CHANGE);
@@ -124,8 +123,7 @@ static void take(struct board *board, const struct board_input *input) {
     const union input_values *as = &input->as;
     switch (input->kind) {
     case INPUT_DRIVE:
-        drive(board, input->t_ns, as->drive.mask, as->drive.levels);
-        break;
+        break; // apply() has a shorter way for it
     case INPUT_REVEAL:
         reveal(board, as->drive.mask, as->drive.levels);
         break;
@@ -164,26 +162,38 @@ static void take(struct board *board, const struct board_input *input) {
 
 // The one way in
 
-OUT_OF_LINE static uint64_t record_and_take(struct board *board, struct board_input input) {
-    input.t_ns = max_u64(board->now_ns, input.t_ns);
-    if (input.t_ns >= board->tap.from_ns && board->tap.record != NULL) {
-        board->tap.record(board->tap.context, &input);
+static inline void record(const struct board *board, const struct board_input *input) {
+    if (input->t_ns >= board->tap.from_ns && board->tap.record != NULL) {
+        board->tap.record(board->tap.context, input);
     }
-    if (input.kind != INPUT_DRIVE) {
-        nets_drive(board, input.t_ns, 0, 0);
-        board->sole_listener = NO_CHIP;
-    }
-    take(board, &input);
+}
+
+OUT_OF_LINE static uint64_t record_and_drive(struct board *board, uint64_t t_ns, uint64_t mask,
+                                             uint64_t levels) {
+    record(board, &(struct board_input){
+                      INPUT_DRIVE, max_u64(board->now_ns, t_ns), {.drive = {mask, levels}}, NULL});
+    return drive(board, t_ns, mask, levels);
+}
+
+OUT_OF_LINE static uint64_t record_and_take(struct board *board, const struct board_input *input) {
+    struct board_input timed = *input;
+    timed.t_ns = max_u64(board->now_ns, input->t_ns);
+    record(board, &timed);
+    nets_drive(board, timed.t_ns, 0, 0);
+    board->sole_listener = NO_CHIP;
+    take(board, input);
     return board->nets;
 }
 
-// An edge that nothing records is by far the most common input. This is inlined so that it is
-// taken without the input being built in memory.
+// Nearly all inputs are edges. This is inlined, so that those are never built in memory.
 static ALWAYS_INLINE uint64_t apply(struct board *board, const struct board_input *input) {
-    if (input->kind == INPUT_DRIVE && input->t_ns < board->tap.from_ns) {
-        return drive(board, input->t_ns, input->as.drive.mask, input->as.drive.levels);
+    if (input->kind != INPUT_DRIVE) {
+        return record_and_take(board, input);
     }
-    return record_and_take(board, *input);
+    if (input->t_ns >= board->tap.from_ns) {
+        return record_and_drive(board, input->t_ns, input->as.drive.mask, input->as.drive.levels);
+    }
+    return drive(board, input->t_ns, input->as.drive.mask, input->as.drive.levels);
 }
 
 uint64_t board_apply(struct board *board, const struct board_input *input) {
@@ -194,12 +204,12 @@ uint64_t board_drive(struct board *board, uint64_t t_ns, uint64_t mask, uint64_t
     return apply(board, &(struct board_input){INPUT_DRIVE, t_ns, {.drive = {mask, levels}}, NULL});
 }
 
-static uint32_t drive_first_bus(const struct wire_port *port, uint64_t t_ns, uint32_t mask,
+static uint64_t drive_first_bus(const struct wire_port *port, uint64_t t_ns, uint32_t mask,
                                 uint32_t levels) {
-    return (uint32_t)board_drive(port->context, t_ns, mask, levels);
+    return board_drive(port->context, t_ns, mask, levels);
 }
 
-static uint32_t drive_other_bus(const struct wire_port *port, uint64_t t_ns, uint32_t mask,
+static uint64_t drive_other_bus(const struct wire_port *port, uint64_t t_ns, uint32_t mask,
                                 uint32_t levels) {
     const uint32_t number = port->bus_number;
     return lines_of_nets(board_drive(port->context, t_ns, nets_of_lines(mask, number),

@@ -110,15 +110,15 @@ void devices_schedule_pull(struct board *board, struct bus *bus) {
 }
 
 void devices_settle_pull(struct board *board, struct bus *bus) {
-    const struct protocol *protocol = &protocols[bus->kind];
-    uint32_t lines = 0;
+    uint64_t pulled = 0;
     for (uint32_t rest = bus->devices; rest != 0; rest &= rest - 1) {
         struct device *device = board_device(board, (uint32_t)__builtin_ctz(rest));
-        const uint32_t strobe = protocol->has_strobe ? BIT(device->three_wire.strobe) : 0;
         device->pulled_lines = board->in_capture ? 0 : device_pulls(device);
-        lines |= device->pulled_lines & (BIT(protocol->clock) | BIT(protocol->data) | strobe);
+        if (device->pulled_lines != 0) {
+            pulled |= nets_of_lines(device->pulled_lines, bus->number) & device->nets;
+        }
     }
-    board->pulled = (board->pulled & ~bus->nets) | nets_of_lines(lines, bus->number);
+    board->pulled = (board->pulled & ~bus->nets) | pulled;
     bus->pull_due_ns = board->pull_due_ns = TIME_NEVER;
     for (uint32_t rest = board->active_buses; rest != 0; rest &= rest - 1) {
         board->pull_due_ns =

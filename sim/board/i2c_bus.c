@@ -51,8 +51,17 @@ OUT_OF_LINE static void on_boundary(struct board *board, struct bus *bus, enum i
     tell_targets(board, bus, edge, false);
 }
 
+static ALWAYS_INLINE void time_edge(struct board *board, const struct bus *bus,
+                                    enum i2c_edge edge) {
+    struct i2c_check *check = &board->checks.i2c[bus->number];
+    if (i2c_edge_may_be_early(check, edge, board->now_ns)) {
+        check_i2c_edge_timing(CHECKER(board), bus, edge);
+    }
+    check_i2c_note_edge(check, edge, board->now_ns);
+}
+
 static inline void on_clock_rise(struct board *board, struct bus *bus, bool sda) {
-    check_i2c_timing(&board->checks, board, bus->number, I2C_CLOCK_RISE);
+    time_edge(board, bus, I2C_CLOCK_RISE);
     if (i2c_monitor_edge(&bus->monitor, I2C_CLOCK_RISE, sda) == I2C_MONITOR_ADDRESS) {
         check_i2c_address(CHECKER(board), bus, !sda);
     }
@@ -63,16 +72,17 @@ static inline void on_clock_rise(struct board *board, struct bus *bus, bool sda)
 }
 
 // Each kind of edge has its own branch, so that the checks are compiled for that kind alone.
-void i2c_bus_follow(struct board *board, struct bus *bus, uint32_t before, uint32_t after) {
-    for (uint32_t lines = before; (lines ^ after) & I2C_BITS;) {
+void i2c_bus_follow(struct board *board, struct bus *bus, uint64_t nets_before) {
+    const uint32_t after = (uint32_t)(board->nets >> bus->first_net);
+    for (uint32_t lines = (uint32_t)(nets_before >> bus->first_net); (lines ^ after) & I2C_BITS;) {
         const enum i2c_edge edge = i2c_next_edge(&lines, after);
         if (edge == I2C_CLOCK_RISE) {
             on_clock_rise(board, bus, lines & SDA_BIT);
         } else if (edge == I2C_CLOCK_FALL) {
-            check_i2c_timing(&board->checks, board, bus->number, I2C_CLOCK_FALL);
+            time_edge(board, bus, I2C_CLOCK_FALL);
             tell_targets(board, bus, I2C_CLOCK_FALL, false);
         } else if (edge == I2C_DATA_CHANGE) {
-            check_i2c_timing(&board->checks, board, bus->number, I2C_DATA_CHANGE);
+            time_edge(board, bus, I2C_DATA_CHANGE);
         } else {
             on_boundary(board, bus, edge);
         }

@@ -4,7 +4,7 @@
 
 #include "sim/board/state.h"
 
-// `before` and `after` are the levels of its lines.
-void i2c_bus_follow(struct board *board, struct bus *bus, uint32_t before, uint32_t after);
+// After `board->nets` has changed.
+void i2c_bus_follow(struct board *board, struct bus *bus, uint64_t nets_before);
 
 #endif

@@ -11,12 +11,17 @@
 static void add_buses(struct board *board) {
     for (enum bus_kind kind = 0; kind < BUS_KIND_COUNT; kind++) {
         for (uint32_t number = 0; number < BUSES_MAX; number++) {
-            uint32_t lines = BIT(protocols[kind].clock) | BIT(protocols[kind].data);
+            struct bus *bus = &board->buses[bus_index(kind, number)];
+            *bus = (struct bus){.kind = kind,
+                                .number = number,
+                                .first_net = net_of(LINE_SCL, number),
+                                .clock = BIT64(net_of(protocols[kind].clock, number)),
+                                .data = BIT64(net_of(protocols[kind].data, number)),
+                                .pull_due_ns = TIME_NEVER};
+            bus->nets = bus->clock | bus->data;
             if (protocols[kind].has_strobe && number == 0) {
-                lines |= STROBE_BITS;
+                bus->nets |= STROBE_BITS;
             }
-            board->buses[bus_index(kind, number)] =
-                (struct bus){kind, number, nets_of_lines(lines, number), .pull_due_ns = TIME_NEVER};
         }
     }
     // Which addresses are called there is of interest even if it has no chip.
@@ -43,6 +48,7 @@ static void add_chip(struct board *board, const struct board_config *config, uin
         }
     }
     const uint64_t nets = board_config_nets(config, index);
+    chip->device.nets = nets;
     const uint32_t place = bus_index(model->device.bus, chip->config.bus_number);
     board->buses[bus_index(model->device.bus, 0)].nets &= ~(nets & STROBE_BITS);
     board->buses[place].nets |= nets;
@@ -59,6 +65,8 @@ static void add_other(struct board *board, uint32_t index, const struct device_m
     *device = (struct device){.index = (uint8_t)index,
                               .bus_number = (uint8_t)bus_number,
                               .powered = true,
+                              .nets = board->buses[bus_index(model->bus, bus_number)].nets &
+                                      ~(uint64_t)STROBE_BITS,
                               .state_at = (uint32_t)(state - (uint8_t *)device),
                               .i2c.readable = model->read != NULL};
     while (device_model(device) != model) {

@@ -1,40 +1,33 @@
 #include "sim/board/nets.h"
 
-#include "bus/protocols/protocol.h"
 #include "sim/board/devices.h"
 #include "sim/board/i2c_bus.h"
 #include "sim/board/three_wire_bus.h"
 #include "sim/checks/i2c.h"
 
 static void (*const followers[BUS_KIND_COUNT])(struct board *board, struct bus *bus,
-                                               uint32_t before, uint32_t after) = {
+                                               uint64_t nets_before) = {
     [BUS_I2C] = i2c_bus_follow,
     [BUS_THREE_WIRE] = three_wire_bus_follow,
 };
 
 static inline void follow(struct board *board) {
     const uint64_t before = board->nets;
-    const uint64_t after = board->driven & ~board->pulled;
-    board->nets = after;
+    board->nets = board->driven & ~board->pulled;
     for (uint32_t rest = board->active_buses; rest != 0; rest &= rest - 1) {
         struct bus *bus = &board->buses[__builtin_ctz(rest)];
-        if ((before ^ after) & bus->nets) {
-            followers[bus->kind](board, bus, bus_lines(bus, before), bus_lines(bus, after));
+        if ((before ^ board->nets) & bus->nets) {
+            followers[bus->kind](board, bus, before);
         }
     }
-}
-
-static uint64_t clock_net(const struct bus *bus) {
-    return BIT64(net_of(protocols[bus->kind].clock, bus->number));
 }
 
 // A bit that a device sends while the clock is low is no edge of the controller's, so it is put on
 // the net without being checked.
 static void settle(struct board *board, struct bus *bus) {
     devices_settle_pull(board, bus);
-    if (!(board->nets & clock_net(bus))) {
-        const uint64_t data = BIT64(net_of(protocols[bus->kind].data, bus->number));
-        board->nets = (board->nets & ~data) | (board->driven & ~board->pulled & data);
+    if (!(board->nets & bus->clock)) {
+        board->nets = (board->nets & ~bus->data) | (board->driven & ~board->pulled & bus->data);
     }
 }
 
@@ -45,7 +38,7 @@ void nets_settle(struct board *board) {
     follow(board);
 }
 
-static void settle_first_due(struct board *board) {
+OUT_OF_LINE static void settle_first_due(struct board *board) {
     uint32_t rest = board->active_buses;
     while (board->buses[__builtin_ctz(rest)].pull_due_ns != board->pull_due_ns) {
         rest &= rest - 1;
@@ -58,14 +51,14 @@ static void settle_first_due(struct board *board) {
 }
 
 // Before `driven` is put on nets that a device pulls, or is about to pull.
-static void meet_answers(struct board *board, uint64_t driven) {
+OUT_OF_LINE static void meet_answers(struct board *board, uint64_t driven) {
     for (uint32_t rest = board->active_buses; rest != 0; rest &= rest - 1) {
         struct bus *bus = &board->buses[__builtin_ctz(rest)];
         // However fast the clock, a device's bit is there when the clock rises.
-        if (bus->pull_due_ns != TIME_NEVER && (driven & clock_net(bus))) {
+        if (bus->pull_due_ns != TIME_NEVER && (driven & bus->clock)) {
             settle(board, bus);
         }
-        if (bus->kind == BUS_I2C && (board->driven & driven & clock_net(bus)) &&
+        if (bus->kind == BUS_I2C && (board->driven & driven & bus->clock) &&
             ((board->driven ^ driven) & board->pulled & bus->nets)) {
             check_i2c_held(CHECKER(board), bus);
         }
@@ -82,7 +75,7 @@ void nets_drive(struct board *board, uint64_t t_ns, uint64_t mask, uint64_t leve
     if (driven == board->driven) {
         return;
     }
-    if (board->pull_due_ns != TIME_NEVER || board->pulled != 0) {
+    if (board->pull_due_ns != TIME_NEVER || ((board->driven ^ driven) & board->pulled)) {
         meet_answers(board, driven);
     }
     board->driven = driven;

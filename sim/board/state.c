@@ -59,17 +59,10 @@ uint32_t board_strobe_count(const struct board *board) {
     return (uint32_t)__builtin_popcountll(board_used_nets(board) & STROBE_BITS);
 }
 
-uint64_t board_chip_nets(const struct board *board, const struct chip *chip) {
-    const struct bus *bus = board_bus_of(board, chip);
-    const uint64_t strobe =
-        protocols[bus->kind].has_strobe ? BIT64(chip->device.three_wire.strobe) : 0;
-    return (bus->nets & ~(uint64_t)STROBE_BITS) | strobe;
-}
-
 uint64_t board_used_nets(const struct board *board) {
     uint64_t nets = 0;
     for (uint32_t i = 0; i < board->chip_count; i++) {
-        nets |= board_chip_nets(board, &board->chips[i]);
+        nets |= board->chips[i].device.nets;
     }
     return nets;
 }

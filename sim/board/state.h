@@ -16,7 +16,8 @@ enum { BOARD_OTHERS_MAX = 16, BOARD_FIRST_STAND_IN = BOARD_CHIPS_MAX };
 struct bus {
     enum bus_kind kind;
     uint32_t number;
-    uint64_t nets;
+    uint32_t first_net;         // the SCL of its number
+    uint64_t nets, clock, data; // a bit for each of its nets, and for these two
     // A bit for each device.
     uint32_t devices;     // that take part in its traffic
     uint32_t chips;       // those of them that are LED drivers
@@ -65,13 +66,10 @@ static inline uint32_t bus_index(enum bus_kind kind, uint32_t number) {
     return kind * BUSES_MAX + number;
 }
 
-static inline const struct bus *board_bus_of(const struct board *board, const struct chip *chip) {
-    return &board->buses[bus_index(chip_model(chip)->device.bus, chip->device.bus_number)];
-}
-
 // The lines of a bus, from a bit for each net. The lines of other buses are high.
 static inline uint32_t bus_lines(const struct bus *bus, uint64_t nets) {
-    return lines_of_nets(nets | ~bus->nets, bus->number);
+    const uint64_t own = nets | ~bus->nets;
+    return (uint32_t)((own & STROBE_BITS) | (own >> bus->first_net & CLOCK_AND_DATA_BITS));
 }
 
 // These two look at chips that are up to date.
@@ -85,8 +83,7 @@ int32_t board_chip_at(const struct board *board, enum bus_kind kind, uint32_t bu
                       uint32_t address_or_strobe);
 uint32_t board_strobe_count(const struct board *board);
 // A bit for each net that a chip is on.
-uint64_t board_chip_nets(const struct board *board, const struct chip *chip);
-// The same for all chips.
+
 uint64_t board_used_nets(const struct board *board);
 // Whether no message or frame is open on any bus.
 bool board_is_idle(const struct board *board);

@@ -21,7 +21,9 @@ static void tell_target(struct board *board, struct device *device, uint32_t bef
     }
 }
 
-void three_wire_bus_follow(struct board *board, struct bus *bus, uint32_t before, uint32_t after) {
+void three_wire_bus_follow(struct board *board, struct bus *bus, uint64_t nets_before) {
+    const uint32_t before = bus_lines(bus, nets_before);
+    const uint32_t after = bus_lines(bus, board->nets);
     check_three_wire_edge(CHECKER(board), bus, before, after);
     for (uint32_t rest = bus->devices; rest != 0; rest &= rest - 1) {
         struct device *device = board_device(board, (uint32_t)__builtin_ctz(rest));

@@ -15,16 +15,39 @@ void check_i2c_restart_timing(const struct checker *checker, const struct bus *b
     }
 }
 
-__attribute__((cold)) void check_i2c_short_interval(struct checks *state, const struct board *board,
-                                                    const struct bus *bus, enum timing_rule rule,
-                                                    uint64_t since_ns) {
-    const uint64_t measured_ns = board->now_ns - since_ns;
+static void check_interval(const struct checker *checker, const struct bus *bus,
+                           enum timing_rule rule) {
+    const struct board *board = checker->board;
+    struct i2c_check *check = &checker->state->i2c[bus->number];
+    const uint64_t measured_ns = board->now_ns - i2c_interval_start_ns(check, rule);
     for (uint32_t rest = bus->chips; rest != 0 && !board->is_revealing; rest &= rest - 1) {
-        struct timing *timing = &state->chips[__builtin_ctz(rest)].timing;
+        struct timing *timing = &checker->state->chips[__builtin_ctz(rest)].timing;
         if (timing_is_breach(timing, rule, measured_ns)) {
             timing_note_breach(timing, rule, board->now_ns, measured_ns, board->tolerance_pct);
-            state->i2c[bus->number].has_breaches = true;
+            check->has_breaches = true;
         }
+    }
+}
+
+// Setup and hold are checked on the controller's bits only, because a device makes the others.
+void check_i2c_edge_timing(const struct checker *checker, const struct bus *bus,
+                           enum i2c_edge edge) {
+    const struct i2c_monitor *monitor = &bus->monitor;
+    if (!monitor->in_message) {
+        return;
+    }
+    if (edge == I2C_CLOCK_RISE) {
+        check_interval(checker, bus, TIMING_SCL_LOW);
+        check_interval(checker, bus, TIMING_SCL_PERIOD);
+        if (monitor->reading == (monitor->bits == 8)) {
+            check_interval(checker, bus, TIMING_SDA_SETUP);
+        }
+    } else if (edge == I2C_CLOCK_FALL) {
+        check_interval(checker, bus, TIMING_SCL_HIGH);
+        check_interval(checker, bus, TIMING_START_HOLD);
+    } else if (!monitor->reading && monitor->bits < 8 &&
+               (monitor->bits > 0 || !monitor->past_address)) {
+        check_interval(checker, bus, TIMING_SDA_HOLD);
     }
 }
 
@@ -58,12 +81,12 @@ void check_i2c_boundary_timing(const struct checker *checker, const struct bus *
                                enum i2c_edge edge) {
     const struct i2c_monitor *monitor = &bus->monitor;
     struct i2c_check *check = &checker->state->i2c[bus->number];
-    const struct i2c_stopwatch watch = {checker->state, checker->board, bus, check};
+
     // A message that ends before its second clock is a pin being set up, or a glitch.
     const bool is_empty = monitor->in_message && !monitor->past_address && monitor->bits < 2;
     if (edge == I2C_STOP) {
         if (monitor->in_message) {
-            check_i2c_interval(watch, TIMING_STOP_SETUP, check->scl_rise_ns);
+            check_interval(checker, bus, TIMING_STOP_SETUP);
             check->stop_ns = checker->board->now_ns;
         }
         check_i2c_report_timing(checker, bus, is_empty);
@@ -71,9 +94,9 @@ void check_i2c_boundary_timing(const struct checker *checker, const struct bus *
         // The wait before a START belongs to the message that follows it.
         check_i2c_report_timing(checker, bus, is_empty);
         if (monitor->in_message) {
-            check_i2c_interval(watch, TIMING_START_SETUP, check->scl_rise_ns);
+            check_interval(checker, bus, TIMING_START_SETUP);
         } else {
-            check_i2c_interval(watch, TIMING_BUS_FREE, check->stop_ns);
+            check_interval(checker, bus, TIMING_BUS_FREE);
             check->scl_rise_ns = TIME_LONG_AGO;
         }
         check->start_ns = checker->board->now_ns;

@@ -15,55 +15,61 @@ void check_i2c_report_timing(const struct checker *checker, const struct bus *bu
 // The chip that is blamed for a fault in the present message, or NULL.
 const struct chip *check_i2c_concerned_chip(const struct checker *checker, const struct bus *bus);
 
-void check_i2c_short_interval(struct checks *state, const struct board *board,
-                              const struct bus *bus, enum timing_rule rule, uint64_t since_ns);
+// The rest is for edges that are no START or STOP, and that the bus's monitor has not seen yet. It
+// runs for nearly every edge, so it is inline.
 
-// The rest runs for every edge, so it is inline and takes no `struct checker`.
-
-struct i2c_stopwatch {
-    struct checks *state;
-    const struct board *board;
-    const struct bus *bus;
-    struct i2c_check *check;
-};
-
-static ALWAYS_INLINE void check_i2c_interval(struct i2c_stopwatch watch, enum timing_rule rule,
-                                             uint64_t since_ns) {
-    if (__builtin_expect(watch.board->now_ns - since_ns < watch.check->strictest_ns[rule], false)) {
-        check_i2c_short_interval(watch.state, watch.board, watch.bus, rule, since_ns);
+// When the interval that a rule limits began.
+static ALWAYS_INLINE uint64_t i2c_interval_start_ns(const struct i2c_check *check,
+                                                    enum timing_rule rule) {
+    switch (rule) {
+    case TIMING_SCL_LOW:
+    case TIMING_SDA_HOLD:
+        return check->scl_fall_ns;
+    case TIMING_SDA_SETUP:
+        return check->sda_change_ns;
+    case TIMING_START_HOLD:
+        return check->start_ns;
+    case TIMING_BUS_FREE:
+        return check->stop_ns;
+    default:
+        return check->scl_rise_ns;
     }
 }
 
-// For an edge that is no START or STOP, and that the bus's monitor has not seen yet. Setup and hold
-// are checked on the controller's bits only, because a device makes the others.
-static ALWAYS_INLINE void check_i2c_timing(struct checks *state, const struct board *board,
-                                           uint32_t bus_number, enum i2c_edge edge) {
-    const struct bus *bus = &board->buses[bus_index(BUS_I2C, bus_number)];
-    const struct i2c_monitor *monitor = &bus->monitor;
-    struct i2c_check *check = &state->i2c[bus_number];
-    const struct i2c_stopwatch watch = {state, board, bus, check};
+static ALWAYS_INLINE bool i2c_interval_is_short(const struct i2c_check *check,
+                                                enum timing_rule rule, uint64_t t_ns) {
+    return t_ns - i2c_interval_start_ns(check, rule) < check->strictest_ns[rule];
+}
+
+// False if the edge is within every limit for certain, so that check_i2c_edge_timing() can
+// be left out.
+static ALWAYS_INLINE bool i2c_edge_may_be_early(const struct i2c_check *check, enum i2c_edge edge,
+                                                uint64_t t_ns) {
     if (edge == I2C_CLOCK_RISE) {
-        if (monitor->in_message) {
-            check_i2c_interval(watch, TIMING_SCL_LOW, check->scl_fall_ns);
-            check_i2c_interval(watch, TIMING_SCL_PERIOD, check->scl_rise_ns);
-            if (monitor->reading == (monitor->bits == 8)) {
-                check_i2c_interval(watch, TIMING_SDA_SETUP, check->sda_change_ns);
-            }
-        }
-        check->scl_rise_ns = board->now_ns;
+        return i2c_interval_is_short(check, TIMING_SCL_LOW, t_ns) ||
+               i2c_interval_is_short(check, TIMING_SCL_PERIOD, t_ns) ||
+               i2c_interval_is_short(check, TIMING_SDA_SETUP, t_ns);
+    }
+    if (edge == I2C_CLOCK_FALL) {
+        return i2c_interval_is_short(check, TIMING_SCL_HIGH, t_ns) ||
+               i2c_interval_is_short(check, TIMING_START_HOLD, t_ns);
+    }
+    return i2c_interval_is_short(check, TIMING_SDA_HOLD, t_ns);
+}
+
+void check_i2c_edge_timing(const struct checker *checker, const struct bus *bus,
+                           enum i2c_edge edge);
+
+// After that, for every edge.
+static ALWAYS_INLINE void check_i2c_note_edge(struct i2c_check *check, enum i2c_edge edge,
+                                              uint64_t t_ns) {
+    if (edge == I2C_CLOCK_RISE) {
+        check->scl_rise_ns = t_ns;
     } else if (edge == I2C_CLOCK_FALL) {
-        if (monitor->in_message) {
-            check_i2c_interval(watch, TIMING_SCL_HIGH, check->scl_rise_ns);
-            check_i2c_interval(watch, TIMING_START_HOLD, check->start_ns);
-            check->start_ns = TIME_LONG_AGO;
-        }
-        check->scl_fall_ns = board->now_ns;
+        check->scl_fall_ns = t_ns;
+        check->start_ns = TIME_LONG_AGO;
     } else {
-        if (monitor->in_message && !monitor->reading && monitor->bits < 8 &&
-            (monitor->bits > 0 || !monitor->past_address)) {
-            check_i2c_interval(watch, TIMING_SDA_HOLD, check->scl_fall_ns);
-        }
-        check->sda_change_ns = board->now_ns;
+        check->sda_change_ns = t_ns;
     }
 }
 

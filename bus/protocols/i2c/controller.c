@@ -55,7 +55,7 @@ bool i2c_bit(struct controller *controller, bool level) {
     return level ? play(controller, I2C_SYMBOL_ONE) : play(controller, I2C_SYMBOL_ZERO);
 }
 
-uint8_t i2c_bits(struct controller *controller, uint8_t byte) {
+__attribute__((flatten)) uint8_t i2c_bits(struct controller *controller, uint8_t byte) {
     uint32_t seen = 0;
     for (uint32_t mask = 0x80; mask != 0; mask >>= 1) {
         seen = seen << 1 | i2c_bit(controller, byte & mask);

@@ -209,7 +209,7 @@ static bool settle(struct decoded *decoded, struct error *error) {
 // The edges
 
 // Channel n is line n.
-static uint32_t drive(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels) {
+static uint64_t drive(const struct wire_port *port, uint64_t t_ns, uint32_t mask, uint32_t levels) {
     struct capture *capture = port->context;
     capture_reach(capture, max_u64(t_ns, capture->end_ns));
     capture_emit(capture, mask, levels, 0);
