@@ -9,7 +9,7 @@
 enum { CALLS_MAX = 1 << 20 };
 
 static _Thread_local struct {
-    etsim_board *stand_in;
+    etsim_board *placeholder;
     struct early_call *calls;
     size_t count;
     uint64_t now_ns;
@@ -17,8 +17,8 @@ static _Thread_local struct {
 
 static atomic_bool has_caught_up;
 
-static void forget(void) {
-    free(early.stand_in);
+void early_forget(void) {
+    free(early.placeholder);
     free(early.calls);
     memset(&early, 0, sizeof early);
 }
@@ -28,7 +28,7 @@ static void at_exit(void) {
         terminal_complain("a driver ran, but no board was opened and wired for it. "
                           "Call etsim_open() or etsim_main(), with --wire");
     }
-    forget();
+    early_forget();
 }
 
 etsim_board *etsim_adapter_board(void) {
@@ -36,19 +36,20 @@ etsim_board *etsim_adapter_board(void) {
     if (etsim_current() != NULL) {
         return etsim_current();
     }
-    if (early.stand_in == NULL) {
-        early.stand_in = calloc(1, sizeof *early.stand_in);
+    if (early.placeholder == NULL) {
+        early.placeholder = calloc(1, sizeof *early.placeholder);
         early.calls = calloc(CALLS_MAX, sizeof *early.calls);
-        if (early.stand_in == NULL || early.calls == NULL) {
+        if (early.placeholder == NULL || early.calls == NULL) {
             terminal_complain("out of memory");
             exit(EXIT_REFUSED);
         }
-        pins_init(&early.stand_in->pins, NULL, (struct pin){.direction = PIN_UNSET, .latch = true});
+        pins_init(&early.placeholder->pins, NULL,
+                  (struct pin){.direction = PIN_UNSET, .latch = true});
     }
     if (!atomic_flag_test_and_set(&is_registered)) {
         atexit(at_exit);
     }
-    return early.stand_in;
+    return early.placeholder;
 }
 
 bool early_keeps(const etsim_board *board, struct early_call call) {
@@ -70,35 +71,9 @@ uint64_t early_now_ns(void) {
     return early.now_ns;
 }
 
-void early_catch_up(etsim_board *board) {
+const etsim_board *early_take(const struct early_call **calls, size_t *count) {
     has_caught_up = true;
-    if (early.stand_in == NULL) {
-        return;
-    }
-    memcpy(board->adapter_state, early.stand_in->adapter_state, sizeof board->adapter_state);
-    board->minds_pin_modes |= early.stand_in->minds_pin_modes;
-    if (early.stand_in->options.i2c_hz != 0) {
-        board->options.i2c_hz = early.stand_in->options.i2c_hz;
-    }
-    for (const struct early_call *call = early.calls; call < early.calls + early.count; call++) {
-        switch (call->kind) {
-        case EARLY_LATCH:
-            etsim_set_pin(board, call->which, call->value != 0);
-            break;
-        case EARLY_MODE:
-            etsim_set_pin_mode(board, call->which, (etsim_pin_mode)call->value);
-            break;
-        case EARLY_LINE:
-            etsim_set_line(board, call->which, call->value != 0);
-            break;
-        case EARLY_DEFAULT_WIRE:
-            etsim_wire_by_default(board, call->which, (int)call->value);
-            break;
-        case EARLY_WAIT:
-            etsim_wait(board, call->value);
-            break;
-        }
-    }
-    board->deferred = early.stand_in->deferred;
-    forget();
+    *calls = early.calls;
+    *count = early.count;
+    return early.placeholder;
 }

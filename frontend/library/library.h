@@ -28,7 +28,7 @@ struct etsim_board {
     struct options options;
     struct setup setup;
     struct results results;
-    struct session *session; // NULL on the stand-in for a board that is not open yet
+    struct session *session; // NULL on the placeholder for a board that is not open yet
     struct pins pins;
     uint32_t i2c_bus_number;
     bool minds_pin_modes;
@@ -41,7 +41,8 @@ struct etsim_board {
     volatile uint32_t uses, depth;
     _Alignas(max_align_t) uint8_t adapter_state[ETSIM_ADAPTER_STATE_SIZE];
     bool window_closed;
-    bool exits_when_over;
+    // Under etsim_main(), which exits with its result; otherwise NULL.
+    int (*close_when_over)(etsim_board *board);
     char digits[DIGITS_TEXT_SIZE];
     struct board concluded; // a copy, for asking what the findings would be
 };
@@ -49,10 +50,13 @@ struct etsim_board {
 // The way to the board's wires, for every call from outside.
 struct board *library_wires(const etsim_board *board);
 
-// True on the stand-in, which keeps the call for later.
+// True on the placeholder, which keeps the call for later.
 bool early_keeps(const etsim_board *board, struct early_call call);
 uint64_t early_now_ns(void);
-// Makes on `board` the calls that the stand-in kept.
+// The placeholder and its calls, or NULL if there is none. early_forget() frees them.
+const etsim_board *early_take(const struct early_call **calls, size_t *count);
+void early_forget(void);
+// Makes on `board` the calls that the placeholder kept.
 void early_catch_up(etsim_board *board);
 
 // When IRQ may next change, if that would interrupt.

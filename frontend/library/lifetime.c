@@ -8,27 +8,8 @@
 
 enum { DEFAULT_RUN_S = 10, LOOP_COST_NS = 1000 };
 
-static _Thread_local etsim_board *current;
-
 const char *etsim_version(void) {
     return ETSIM_VERSION;
-}
-
-etsim_board *etsim_current(void) {
-    return current;
-}
-
-void etsim_use(etsim_board *board) {
-    current = board;
-}
-
-bool library_fail(const struct error *cause, etsim_error *error) {
-    if (error != NULL) {
-        text_format(error->text, sizeof error->text, "%s", cause->text);
-    } else {
-        terminal_complain(cause->text);
-    }
-    return false;
 }
 
 // At spaces, except between double quotes.
@@ -89,7 +70,8 @@ static etsim_board *open_board(const char *words, char **more, etsim_error *erro
     struct error cause = {"out of memory"};
     etsim_board *board = calloc(1, sizeof *board);
     if (board != NULL && build(board, words, more, &cause)) {
-        return current = board;
+        etsim_use(board);
+        return board;
     }
     if (board != NULL) {
         results_close(&board->results);
@@ -114,7 +96,7 @@ void library_report_no_traffic(const etsim_board *board, struct board *wires) {
         uses_pins |= board->pins.history[pin].edges + board->pins.history[pin].idle_writes > 0;
     }
     board_conclude(wires, FINDINGS_SO_FAR);
-    if (board->exits_when_over ||
+    if (board->close_when_over != NULL ||
         (wires->checks.reached == 0 && (wires->now_ns > 0 || uses_pins))) {
         no_traffic_report(wires, uses_pins ? &board->pins : NULL);
     }
@@ -132,7 +114,7 @@ int etsim_close(etsim_board *board) {
     if (board->options.show) {
         session_draw(board->session, options_console(&board->options));
     }
-    if (status == EXIT_FAILED || board->exits_when_over) {
+    if (status == EXIT_FAILED || board->close_when_over != NULL) {
         terminal_print_findings(stderr, &board->session->board, 0);
     }
     if (status == EXIT_REFUSED) {
@@ -140,7 +122,9 @@ int etsim_close(etsim_board *board) {
     }
     session_close(board->session, board->options.for_ns == TIME_NEVER);
     results_close(&board->results);
-    current = current == board ? NULL : current;
+    if (etsim_current() == board) {
+        etsim_use(NULL);
+    }
     free(board);
     return (int)status;
 }
@@ -158,7 +142,7 @@ int etsim_main(int argc, char **argv, const char *words, void (*setup)(void), vo
     if (board->options.for_ns == TIME_NEVER && !board->options.view) {
         board->options.for_ns = DEFAULT_RUN_S * NS_PER_S;
     }
-    board->exits_when_over = true;
+    board->close_when_over = etsim_close;
     early_catch_up(board);
     library_watch_for_spinning();
     setup();

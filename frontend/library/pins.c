@@ -19,15 +19,6 @@ static uint32_t chips_beside(const struct board *wires, uint32_t wire) {
     return 0;
 }
 
-bool etsim_wire(etsim_board *board, const char *wires, etsim_error *error) {
-    struct error cause;
-    if (!wiring_parse(&board->pins.wiring, wires, &cause)) {
-        return library_fail(&cause, error);
-    }
-    early_catch_up(board);
-    return true;
-}
-
 void etsim_wire_by_default(etsim_board *board, int line, int pin) {
     struct wiring *wiring = &board->pins.wiring;
     if (line >= 0 && line < LINE_COUNT && pin_at(board, pin) != NULL &&

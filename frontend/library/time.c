@@ -11,18 +11,6 @@ enum {
     PATIENT_LOOKS = 20,
 };
 
-struct board *library_wires(const etsim_board *board) {
-    // To its callers, a board that finishes what was deferred has not changed.
-    etsim_board *inner = (etsim_board *)(uintptr_t)board;
-    void (*const deferred)(etsim_board *) = inner->deferred;
-    inner->uses++;
-    if (deferred != NULL) {
-        inner->deferred = NULL;
-        deferred(inner);
-    }
-    return board->session != NULL ? &board->session->board : NULL;
-}
-
 uint64_t etsim_now_ns(const etsim_board *board) {
     return library_wires(board) != NULL ? board->session->board.now_ns : early_now_ns();
 }
@@ -34,15 +22,16 @@ bool etsim_is_over(const etsim_board *board) {
 
 void library_keep_pace(etsim_board *board) {
     board->window_closed = board->window_closed || !session_show(board->session, true);
-    if (board->exits_when_over && etsim_is_over(board)) {
-        exit(etsim_close(board));
+    if (board->close_when_over != NULL && etsim_is_over(board)) {
+        exit(board->close_when_over(board));
     }
     interrupt_if_due(board);
 }
 
 static void pass(etsim_board *board, uint64_t ns, bool ends_at_interrupt) {
-    const uint64_t limit_ns =
-        board->exits_when_over ? min_u64(board->options.for_ns, TIME_LIMIT_NS) : TIME_LIMIT_NS;
+    const uint64_t limit_ns = board->close_when_over != NULL
+                                  ? min_u64(board->options.for_ns, TIME_LIMIT_NS)
+                                  : TIME_LIMIT_NS;
     const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
     const uint64_t interrupts = board->interrupt.count;
     struct board *wires = &board->session->board;

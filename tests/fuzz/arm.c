@@ -1,7 +1,9 @@
 // The Cortex-M loader, core and peripherals. The first byte chooses the part. With its top bit the
 // rest is a file; otherwise it is code, and then a list of registers to write. Each runs with and
 // without skipping ahead, to the same end.
-#include "sim/firmware/cortex_m/mcu/loading.h"
+#include "sim/firmware/cortex_m/mcu/lifetime.h"
+#include "sim/firmware/cortex_m/mcu/load_image.h"
+#include "sim/firmware/cortex_m/stm32/catalogue.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,7 +45,7 @@ static uint64_t run(const struct part *part, const uint8_t *bytes, size_t count,
     origins.board = &board;
     machine.part = *part;
     machine.origins = &origins;
-    if (machine_open(&machine, &error) && (!is_file || loading_load(&machine, &image, &error))) {
+    if (machine_open(&machine, &error) && (!is_file || load_image(&machine, &image, &error))) {
         for (uint32_t i = 0; i < VECTORS && !is_file; i++) {
             memcpy(core->flash.bytes + 4 * i,
                    &(uint32_t){i == 0 ? core->ram.base + 1024 : core->flash.base + 4 * VECTORS + 1},
@@ -76,7 +78,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
         return 0;
     }
     struct part *part = &parts[bytes[0] % COUNT_OF(names)];
-    if ((part->unit_count == 0 && !part_load(part, names[bytes[0] % COUNT_OF(names)], &error)) ||
+    if ((part->unit_count == 0 &&
+         !part_load(part, &stm32_catalogue, names[bytes[0] % COUNT_OF(names)], &error)) ||
         run(part, bytes + 1, count - 1, bytes[0] >> 7, true) !=
             run(part, bytes + 1, count - 1, bytes[0] >> 7, false)) {
         abort();

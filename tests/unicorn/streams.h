@@ -3,6 +3,9 @@
 #define ETSIM_UNICORN_STREAMS_H
 
 #include "sim/firmware/cortex_m/core/core.h"
+#include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/memory.h"
+#include "sim/firmware/cortex_m/core/run.h"
 
 enum { NOT_USED = 0xFF };
 

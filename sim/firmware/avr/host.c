@@ -3,6 +3,10 @@
 #include "sim/firmware/avr/debug.h"
 #include "sim/firmware/avr/flash.h"
 #include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/peripherals.h"
+#include "sim/firmware/avr/ports.h"
+#include "sim/firmware/avr/power.h"
+#include "sim/firmware/avr/usi.h"
 #include "sim/firmware/no_traffic.h"
 
 #include <avr_adc.h>

@@ -18,6 +18,10 @@ struct port {
     uint8_t direction, output;
 
     uint8_t input_mask, input_levels;
+    // For a port that has the USI's pins; otherwise NULL. The first changes a pin that the port has
+    // set up, and the second is called after the pins may have moved.
+    void (*override)(const struct machine *machine, int32_t number, struct pin *pin);
+    void (*after_change)(struct machine *machine);
 };
 
 // One edge of an SPI byte, after a wait.
@@ -81,15 +85,6 @@ struct machine {
     struct origins origins;
 };
 
-bool ports_connect(struct machine *machine, const char *wires, struct error *error);
-// For a pin, or a device on the I2C bus.
-bool ports_set(struct machine *machine, const struct setting *setting, struct error *error);
-void ports_reset(struct machine *machine);
-// Brings the lines into step with the pins, and the pins with the lines.
-void ports_refresh(struct machine *machine);
-// A peripheral takes a pin from its port, or gives it back. The TWI sets the direction too; the SPI
-// leaves it to DDR.
-void ports_take(struct machine *machine, int32_t pin, bool taken, bool level);
 static inline struct call_path machine_path(const struct machine *machine) {
     return calls_path(&machine->calls, machine->avr->pc);
 }
@@ -97,13 +92,6 @@ static inline struct call_path machine_path(const struct machine *machine) {
 static inline int32_t usi_pin(const struct machine *machine, uint8_t bit) {
     return PIN_OF_PORT(machine->part->usi.port, bit);
 }
-
-// After something that decides what the pin does has changed.
-void ports_follow(struct machine *machine, int32_t pin);
-// Looks at the IRQ wire. Returns when it may next change, or TIME_NEVER.
-uint64_t ports_follow_irq(struct machine *machine);
-// Requests each enabled interrupt whose pin is low, if it is set to that level.
-void ports_raise_low_interrupts(struct machine *machine);
 
 uint64_t machine_now_ns(const struct machine *machine);
 uint64_t machine_cycle_of(const struct machine *machine, uint64_t t_ns);
@@ -115,29 +103,5 @@ enum machine_rule { RULE_SLEEP, RULE_POWER, RULE_TWI, RULE_SPI, RULE_USI };
 
 void machine_report(struct machine *machine, enum finding_code code, enum machine_rule rule,
                     const char *message);
-
-// The clock's prescaler, power reduction and the sleep modes.
-void power_connect(struct machine *machine);
-void power_reset(struct machine *machine);
-// Whether a write to this peripheral is lost, which is then reported.
-bool power_is_off(struct machine *machine, enum machine_rule peripheral);
-// After a SLEEP with interrupts off, which simavr takes for the end; it is not, if
-// the watchdog runs.
-void power_sleep_for_watchdog(struct machine *machine);
-// Stays powered down until something wakes it, but not past `t_ns`.
-void power_stay_down(struct machine *machine, uint64_t t_ns);
-
-// The ATtiny's universal serial interface.
-void usi_connect(struct machine *machine);
-void usi_reset(struct machine *machine);
-// What the USI makes of a pin that the port has set up.
-void usi_override(const struct machine *machine, int32_t number, struct pin *pin);
-// After the pins may have moved.
-void usi_follow(struct machine *machine);
-
-// simavr's TWI and SPI pass whole bytes, at no true speed. These replace them with ones
-// that make edges.
-void peripherals_connect(struct machine *machine);
-void peripherals_reset(struct machine *machine);
 
 #endif

@@ -1,5 +1,7 @@
-// The TWI and the SPI as controllers, edge by edge, from the ATmega328P's datasheet.
-#include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/peripherals.h"
+
+#include "sim/firmware/avr/ports.h"
+#include "sim/firmware/avr/power.h"
 
 #include <sim_cycle_timers.h>
 

@@ -1,5 +1,4 @@
-// Connects the port pins to the nets, in both directions.
-#include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/ports.h"
 
 #include <avr_ioport.h>
 #include <sim_cycle_timers.h>
@@ -136,7 +135,7 @@ void ports_refresh(struct machine *machine) {
 
 static void follow_port(const struct port *port, uint32_t bits) {
     struct machine *machine = port->machine;
-    const bool has_usi = machine->part->usi.port == 'A' + (port - machine->ports);
+    const bool has_usi = port->override != NULL;
     for (; bits != 0; bits &= bits - 1) {
         const int32_t number =
             PIN_OF_PORT('A' + (int32_t)(port - machine->ports), __builtin_ctz(bits));
@@ -148,7 +147,7 @@ static void follow_port(const struct port *port, uint32_t bits) {
         pin->direction =
             pin->open_drain || (port->direction & mask_of(number)) ? PIN_OUTPUT : PIN_INPUT;
         if (has_usi) {
-            usi_override(machine, number, pin);
+            port->override(machine, number, pin);
         }
         pins_changed(&machine->pins, number, machine_now_ns(machine));
         // It may be an open-drain line, which would wait for its pull-up.
@@ -160,7 +159,7 @@ static void follow_port(const struct port *port, uint32_t bits) {
     }
     ports_refresh(machine);
     if (has_usi) {
-        usi_follow(machine);
+        port->after_change(machine);
     }
 }
 
@@ -188,7 +187,8 @@ static void on_port_write(avr_irq_t *signal, uint32_t value, void *context) {
 
 void ports_reset(struct machine *machine) {
     for (struct port *port = machine->ports; port < machine->ports + PORTS_MAX; port++) {
-        *port = (struct port){.machine = machine, .signals = port->signals};
+        port->machine = machine;
+        port->direction = port->output = port->input_mask = port->input_levels = 0;
         // A signal drops a value that it has had already, even one from before the reset.
         for (size_t i = 0; port->signals != NULL && i < IOPORT_IRQ_COUNT; i++) {
             port->signals[i].flags |= IRQ_FLAG_INIT;

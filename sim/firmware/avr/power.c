@@ -1,5 +1,7 @@
 // The clock's prescaler, power reduction and the sleep modes, none of which simavr has.
-#include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/power.h"
+
+#include "sim/firmware/avr/ports.h"
 
 #include <avr_watchdog.h>
 #include <sim_cycle_timers.h>

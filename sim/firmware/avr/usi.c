@@ -1,5 +1,8 @@
 // The universal serial interface, from the ATtiny85's datasheet. Firmware makes its clock.
-#include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/usi.h"
+
+#include "sim/firmware/avr/ports.h"
+#include "sim/firmware/avr/power.h"
 
 enum { USICR = 0x2D, USISR = 0x2E, USIDR = 0x2F, USIBR = 0x30 };
 enum {
@@ -14,7 +17,7 @@ enum {
 };
 enum { USISIF = 0x80, USIOIF = 0x40, USIPF = 0x20, USIDC = 0x10, USICNT = 0x0F };
 
-void usi_override(const struct machine *machine, int32_t number, struct pin *pin) {
+static void usi_override(const struct machine *machine, int32_t number, struct pin *pin) {
     const struct avr_usi *pins = &machine->part->usi;
     const uint8_t *data = machine->avr->data;
     const bool two_wire = data[USICR] & USIWM1;
@@ -75,7 +78,7 @@ static void follow_edges(struct machine *machine) {
     usi->data = input;
 }
 
-void usi_follow(struct machine *machine) {
+static void usi_follow(struct machine *machine) {
     struct usi *usi = &machine->usi;
     const struct avr_usi *pins = &machine->part->usi;
     uint8_t *data = machine->avr->data;
@@ -166,6 +169,9 @@ static void add_vector(struct machine *machine, avr_int_vector_t *vector, uint32
 
 void usi_connect(struct machine *machine) {
     if (machine->part->usi.port != 0) {
+        struct port *port = &machine->ports[machine->part->usi.port - 'A'];
+        port->override = usi_override;
+        port->after_change = usi_follow;
         add_vector(machine, &machine->usi.start, machine->part->usi.start_vector, USISIE_BIT);
         add_vector(machine, &machine->usi.overflow, machine->part->usi.start_vector + 1U,
                    USIOIE_BIT);

@@ -2,9 +2,11 @@
 
 #include "sim/firmware/cortex_m/mcu/debug.h"
 #include "sim/firmware/cortex_m/mcu/faults.h"
-#include "sim/firmware/cortex_m/mcu/loading.h"
+#include "sim/firmware/cortex_m/mcu/lifetime.h"
+#include "sim/firmware/cortex_m/mcu/load_image.h"
 #include "sim/firmware/cortex_m/mcu/memory_map.h"
 #include "sim/firmware/cortex_m/mcu/semihosting.h"
+#include "sim/firmware/cortex_m/stm32/catalogue.h"
 #include "sim/firmware/no_traffic.h"
 
 #include <stdlib.h>
@@ -60,7 +62,7 @@ static bool is_lost(struct host *host) {
     const bool stops_here = core->stop == STOP_FAULT &&
                             (core->fault.taken == EXCEPTION_NONE ||
                              (host->site.is_debugged && core->fault.taken == EXCEPTION_HARD_FAULT));
-    return stops_here || core->stop == STOP_RESET || host->machine.reset_due != 0 ||
+    return stops_here || core->stop == STOP_RESET || host->machine.reset_due != RESET_NONE ||
            host->semihosting.exited || now_ns(host) >= host->fault_ns + HANDLER_MS * NS_PER_MS;
 }
 
@@ -72,8 +74,9 @@ static enum firmware_state after_stop(struct host *host, struct error *error) {
     if (is_lost(host)) {
         return fail_by_fault(host, error);
     }
-    if (machine->core.stop == STOP_RESET || machine->reset_due != 0) {
-        machine_reset(machine, machine->reset_due != 0 ? machine->reset_due : RESET_SOFTWARE);
+    if (machine->core.stop == STOP_RESET || machine->reset_due != RESET_NONE) {
+        machine_reset(machine,
+                      machine->reset_due != RESET_NONE ? machine->reset_due : RESET_SOFTWARE);
     } else if (machine->core.stop == STOP_DEEP_SLEEP) {
         machine_report(
             machine, FINDING_NOT_MODELLED, UINT8_MAX, false,
@@ -129,10 +132,10 @@ static enum firmware_state step(void *context, uint64_t t_ns, struct error *erro
 static bool set_register(struct machine *machine, const struct setting *setting,
                          struct error *error) {
     const uint32_t address = (uint32_t)setting->which;
-    const struct peripheral *peripheral = bus_peripheral_at(machine, address);
+    const struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
     struct stored *stored =
-        peripheral == NULL && bus_is_register(address) && address >> 12 != 0xE000E
-            ? bus_stored(machine, address)
+        peripheral == NULL && memory_map_is_register(address) && address >> 12 != 0xE000E
+            ? memory_map_stored(machine, address)
             : NULL;
     if (stored == NULL) {
         return fail(error, "0x%08X cannot be set: it is %s%s", address,
@@ -177,7 +180,7 @@ static void conclude(void *context) {
     board_conclude(host->site.board, ALL_FINDINGS);
     if (!host->failed) {
         no_traffic_report(host->site.board, &host->machine.pins);
-        bus_conclude(&host->machine);
+        memory_map_conclude(&host->machine);
     }
     origins_catch_up(&host->origins);
 }
@@ -196,9 +199,9 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
         return fail(error, "say which processor it is for, as in --mcu stm32f103c8");
     }
     pins_init(&machine->pins, host->site.board, (struct pin){.direction = PIN_INPUT});
-    bool ok = part_load(&machine->part, spec->mcu, error) && machine_open(machine, error) &&
-              image_open(&host->image, spec->image, error) &&
-              loading_load(machine, &host->image, error) &&
+    bool ok = part_load(&machine->part, &stm32_catalogue, spec->mcu, error) &&
+              machine_open(machine, error) && image_open(&host->image, spec->image, error) &&
+              load_image(machine, &host->image, error) &&
               wiring_parse(&machine->pins.wiring, spec->wires, error);
     for (size_t wire = 0; wire < WIRE_COUNT && ok; wire++) {
         ok = check_pin(machine, machine->pins.wiring.pins[wire], error);

@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_ACCESS_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_ACCESS_H
 
-#include "sim/firmware/cortex_m/core/core.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 
 #include <string.h>
 
@@ -25,10 +25,6 @@ uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size);
 void access_write_slowly(struct core *core, uint32_t address, uint32_t size, uint32_t value);
 // Ends the present instruction.
 _Noreturn void access_fault(struct core *core, enum fault_cause cause, uint32_t detail);
-
-static inline bool memory_holds(const struct memory *memory, uint32_t address, uint32_t size) {
-    return (uint64_t)(address - memory->base) + size <= memory->size;
-}
 
 static inline uint32_t access_read(struct core *core, uint32_t address, uint32_t size) {
     uint32_t value = 0;

@@ -129,22 +129,6 @@ struct core {
     struct calls calls;
 };
 
-// For a zeroed core with the part's fields set. False when out of memory.
-bool core_open(struct core *core);
-void core_close(struct core *core);
-void core_reset(struct core *core, uint32_t vector_table);
-// Runs whole instructions until `cycles` reaches `deadline`, or `stop` is set.
-void core_run(struct core *core, uint64_t deadline);
-void core_set_waits(struct core *core, struct flash_waits waits);
-// After the flash was changed.
-void core_forget_code(struct core *core, uint32_t offset, uint32_t size);
-void core_set_irq(struct core *core, uint32_t irq, bool level);
-// For a debugger or DMA: no time passes, and nothing faults.
-bool core_peek(struct core *core, uint32_t address, uint32_t size, uint32_t *value);
-bool core_poke(struct core *core, uint32_t address, uint32_t size, uint32_t value);
-uint32_t core_xpsr(const struct core *core);
-void core_set_xpsr(struct core *core, uint32_t xpsr);
-
 static inline void core_stop_by(struct core *core, uint64_t cycle) {
     core->deadline = min_u64(core->deadline, cycle);
     core->limit = min_u64(core->limit, cycle);

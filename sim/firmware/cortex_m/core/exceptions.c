@@ -1,10 +1,12 @@
 #include "sim/firmware/cortex_m/core/exceptions.h"
 
-#include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 #include "sim/firmware/cortex_m/core/system.h"
 
+#include <string.h>
+
 enum {
-    LOWEST_PRIORITY = 256,
+
     FRAME_WORDS = 8,
     FPU_FRAME_WORDS = 26,
     FRAME_PC = 6,
@@ -19,46 +21,6 @@ enum {
 };
 
 static const uint8_t stacked[] = {0, 1, 2, 3, 12, LR, PC};
-
-static enum exception lowest_of(uint128 set) {
-    return (enum exception)((uint64_t)set != 0 ? __builtin_ctzll((uint64_t)set)
-                                               : 64 + __builtin_ctzll((uint64_t)(set >> 64)));
-}
-
-static int32_t priority_of(const struct core *core, enum exception exception) {
-    return exception <= EXCEPTION_HARD_FAULT ? (int32_t)exception - 4 : core->priorities[exception];
-}
-
-// Only the group part of a priority lets one handler interrupt another.
-static int32_t group_of(const struct core *core, int32_t priority) {
-    return priority < 0 ? priority : priority & -(2 << core->priority_group);
-}
-
-static int32_t running_priority(const struct core *core, bool with_primask) {
-    int32_t priority = core->basepri != 0 ? group_of(core, core->basepri) : LOWEST_PRIORITY;
-    priority = core->primask && with_primask ? 0 : priority;
-    priority = core->faultmask ? -1 : priority;
-    for (uint128 rest = core->active; rest != 0; rest &= rest - 1) {
-        const int32_t own = group_of(core, priority_of(core, lowest_of(rest)));
-        priority = own < priority ? own : priority;
-    }
-    return priority;
-}
-
-static bool preempts(const struct core *core, enum exception exception, bool with_primask) {
-    return group_of(core, priority_of(core, exception)) < running_priority(core, with_primask);
-}
-
-enum exception exceptions_first_pending(const struct core *core) {
-    enum exception first = EXCEPTION_NONE;
-    for (uint128 rest = core->pending & core->enabled; rest != 0; rest &= rest - 1) {
-        if (first == EXCEPTION_NONE ||
-            priority_of(core, lowest_of(rest)) < priority_of(core, first)) {
-            first = lowest_of(rest);
-        }
-    }
-    return first;
-}
 
 void exceptions_choose_stack(struct core *core, bool process) {
     if (process != ((core->control & CONTROL_PROCESS_STACK) != 0)) {
@@ -80,9 +42,11 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
     enum exception taken = cause <= FAULT_UNSTACKING ? EXCEPTION_BUS_FAULT : EXCEPTION_USAGE_FAULT;
     core->cfsr |= status[cause];
     core->bfar = cause == FAULT_READ || cause == FAULT_WRITE ? detail : core->bfar;
-    if (status[cause] == 0 || !(core->shcsr & BIT(12 + taken)) || !preempts(core, taken, true)) {
+    if (status[cause] == 0 || !(core->shcsr & BIT(12 + taken)) ||
+        !exceptions_preempts(core, taken, true)) {
         core->hfsr |= HFSR_FORCED;
-        taken = preempts(core, EXCEPTION_HARD_FAULT, true) ? EXCEPTION_HARD_FAULT : EXCEPTION_NONE;
+        taken = exceptions_preempts(core, EXCEPTION_HARD_FAULT, true) ? EXCEPTION_HARD_FAULT
+                                                                      : EXCEPTION_NONE;
     }
     core->fault =
         (struct fault){cause, taken, core->r[PC], detail, calls_path(&core->calls, core->r[PC])};
@@ -91,7 +55,7 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
 }
 
 void exceptions_call_supervisor(struct core *core) {
-    if (preempts(core, EXCEPTION_SVC, true)) {
+    if (exceptions_preempts(core, EXCEPTION_SVC, true)) {
         exceptions_pend(core, EXCEPTION_SVC);
     } else {
         exceptions_fault(core, FAULT_SVC, 0);
@@ -161,11 +125,11 @@ void exceptions_take(struct core *core) {
     if (core->awaits_event && (core->scr & SCR_EVENT_ON_PENDING) && core->pending != 0) {
         core->sleeping = core->awaits_event = false;
     }
-    if (first == EXCEPTION_NONE || !preempts(core, first, core->awaits_event)) {
+    if (first == EXCEPTION_NONE || !exceptions_preempts(core, first, core->awaits_event)) {
         return;
     }
     core->sleeping = core->awaits_event = false;
-    if (!core->primask || preempts(core, first, true)) {
+    if (!core->primask || exceptions_preempts(core, first, true)) {
         enter(core, first);
     }
 }

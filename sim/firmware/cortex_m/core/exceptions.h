@@ -1,20 +1,13 @@
-// Priorities, and the way into a handler and out again.
+// The way into a handler and out again.
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_EXCEPTIONS_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_EXCEPTIONS_H
 
-#include "sim/firmware/cortex_m/core/core.h"
+#include "sim/firmware/cortex_m/core/priorities.h"
 
 static inline bool exceptions_privileged(const struct core *core) {
     return core->exception != EXCEPTION_NONE || !(core->control & CONTROL_UNPRIVILEGED);
 }
 
-static inline void exceptions_pend(struct core *core, enum exception exception) {
-    core->pending |= exception_bit(exception);
-    core->limit = 0;
-}
-
-// The pending one that comes first, whether or not it may be taken now; or EXCEPTION_NONE.
-enum exception exceptions_first_pending(const struct core *core);
 // Between instructions: wakes the core, and enters a handler, if something pending may do that.
 void exceptions_take(struct core *core);
 // For a branch to EXC_RETURN. Gives the address to go on at.
@@ -23,5 +16,9 @@ uint32_t exceptions_return(struct core *core, uint32_t code);
 void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail);
 void exceptions_call_supervisor(struct core *core);
 void exceptions_choose_stack(struct core *core, bool process);
+
+void core_set_irq(struct core *core, uint32_t irq, bool level);
+uint32_t core_xpsr(const struct core *core);
+void core_set_xpsr(struct core *core, uint32_t xpsr);
 
 #endif

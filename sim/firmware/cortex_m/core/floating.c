@@ -1,6 +1,7 @@
 // The M4F's single-precision unit. The host's IEEE arithmetic does the work; NaNs and flushing to
 // zero follow ARM's rules.
 #include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/exceptions.h"
 #include "sim/firmware/cortex_m/core/op.h"
 
 #include <fenv.h>

@@ -1,6 +1,7 @@
 #include "sim/firmware/cortex_m/core/loops.h"
 
 #include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/exceptions.h"
 #include "sim/firmware/cortex_m/core/step.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "sim/firmware/cortex_m/core/system.h"
 
-#include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/priorities.h"
 
 #include <string.h>
 

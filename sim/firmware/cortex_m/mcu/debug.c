@@ -1,6 +1,10 @@
 #include "sim/firmware/cortex_m/mcu/debug.h"
 
-#include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/memory.h"
+#include "sim/firmware/cortex_m/core/run.h"
+
+#include <string.h>
 
 enum {
     XPSR = 16,

@@ -1,8 +1,7 @@
 #include "sim/firmware/cortex_m/mcu/machine.h"
 
-#include "sim/firmware/cortex_m/mcu/memory_map.h"
+#include "sim/firmware/cortex_m/core/exceptions.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 // Time
@@ -66,7 +65,7 @@ void machine_catch_up(struct machine *machine) {
             machine->core.unsteady = true;
             peripheral_schedule(first, CYCLES_NEVER);
             first->unit->kind->on_due(first);
-            dma_serve(machine);
+            machine_serve_dma(machine);
         }
     }
     machine->now = machine->in_dma ? machine->now : machine->core.cycles;
@@ -84,18 +83,10 @@ struct call_path machine_path(const struct machine *machine) {
 }
 
 void machine_sense(struct machine *machine) {
-    if (machine->by_role[ROLE_EXTI] != NULL) {
-        exti_sense(machine->by_role[ROLE_EXTI]);
+    struct peripheral *exti = machine->by_role[ROLE_EXTI];
+    if (exti != NULL) {
+        exti->unit->kind->sense(exti);
     }
-}
-
-static void watch_irq_line(struct peripheral *self) {
-    struct machine *machine = self->machine;
-    board_advance(machine->pins.board, machine_ns(machine, machine->now));
-    machine_sense(machine);
-    peripheral_schedule(
-        self, max_u64(machine->now + 1,
-                      machine_cycle_at(machine, board_next_animation_step(machine->pins.board))));
 }
 
 void machine_drive(struct machine *machine, const struct call_path *origin, uint8_t tolerance_pct) {
@@ -115,6 +106,15 @@ void machine_drive(struct machine *machine, const struct call_path *origin, uint
         peripheral_schedule(&machine->peripherals[UNITS_MAX], machine->now);
     }
     machine_sense(machine);
+}
+
+void machine_refresh_ports(struct machine *machine) {
+    for (size_t i = 0; i < PORTS_MAX; i++) {
+        if (machine->ports[i] != NULL) {
+            machine->ports[i]->unit->kind->refresh(machine->ports[i]);
+        }
+    }
+    machine_drive(machine, NULL, CORE_TOLERANCE_PCT);
 }
 
 void peripheral_signal(struct peripheral *self, enum signal signal, bool level,
@@ -169,88 +169,4 @@ void peripheral_reset(struct peripheral *self) {
     if (self->unit->kind->reset != NULL) {
         self->unit->kind->reset(self);
     }
-}
-
-// The whole
-
-void machine_reset(struct machine *machine, enum reset_cause cause) {
-    machine->now = machine->core.cycles;
-    machine->reset_due = 0;
-    machine->poll.address = 0;
-    machine->dividers[ON_AHB] = machine->dividers[ON_APB1] = machine->dividers[ON_APB2] = 1;
-    machine_set_hz(machine, machine->by_role[ROLE_RCC] == NULL && machine->crystal_hz != 0
-                                ? machine->crystal_hz
-                                : machine->part.hz);
-    for (uint32_t i = 0; i < machine->part.unit_count; i++) {
-        struct peripheral *peripheral = &machine->peripherals[i];
-        if (cause == RESET_POWER || !peripheral->unit->kind->outlasts_reset) {
-            peripheral_reset(peripheral);
-        }
-    }
-    if (machine->by_role[ROLE_RCC] != NULL) {
-        rcc_note_reset(machine->by_role[ROLE_RCC], cause);
-    }
-    gpio_refresh_all(machine);
-    core_reset(&machine->core, machine->vector_table);
-}
-
-static void place_peripherals(struct machine *machine) {
-    static const struct peripheral_kind watcher = {.has_own_clock = true, .on_due = watch_irq_line};
-    static const struct unit irq_line = {.kind = &watcher};
-    const struct part *part = &machine->part;
-    machine->peripherals[UNITS_MAX] = (struct peripheral){.machine = machine, .unit = &irq_line};
-    for (uint32_t i = 0; i < part->unit_count; i++) {
-        const struct unit *unit = &part->units[i];
-        machine->peripherals[i] = (struct peripheral){
-            .machine = machine, .unit = unit, .pins = {NO_PIN, NO_PIN, NO_PIN, NO_PIN, NO_PIN}};
-        machine->by_role[unit->kind->role] = &machine->peripherals[i];
-        if (unit->kind->role == ROLE_PORT) {
-            machine->ports[unit->port] = &machine->peripherals[i];
-        }
-    }
-    for (uint32_t i = 0; i < part->unit_count; i++) {
-        const uint32_t address = part->units[i].clock_register;
-        const struct peripheral *owner = bus_peripheral_at(machine, address);
-        if (address != 0) {
-            machine->peripherals[i].clock = owner != NULL && owner->unit->kind != &gpio_named
-                                                ? &REGISTER(owner, address - owner->unit->base)
-                                                : &bus_stored(machine, address)->value;
-        }
-    }
-}
-
-bool machine_open(struct machine *machine, struct error *error) {
-    // As a debugger leaves them: the ITM's first port is ready and enabled.
-    static const uint32_t itm_registers[] = {0xE0000000, 0xE0000E00, 0xE0000E80};
-    const struct part *part = &machine->part;
-    struct core *core = &machine->core;
-    core->kind = part->core;
-    core->flash = (struct memory){malloc(part->flash.size), part->flash.base, part->flash.size};
-    core->ram = (struct memory){calloc(1, part->ram.size), part->ram.base, part->ram.size};
-    core->bus = bus_of(machine);
-    machine->more_ram = calloc(1, part->more_ram.size + 1);
-    machine->hz = part->hz;
-    machine->next_due = CYCLES_NEVER;
-    if (core->flash.bytes == NULL || core->ram.bytes == NULL || machine->more_ram == NULL ||
-        !core_open(core)) {
-        return fail(error, "out of memory");
-    }
-    memset(core->flash.bytes, 0xFF, part->flash.size);
-    place_peripherals(machine);
-    for (uint32_t i = 0; i < part->ones_count; i++) {
-        bus_stored(machine, part->ones[i].address)->ones = part->ones[i].bits;
-    }
-    for (size_t i = 0; i < COUNT_OF(itm_registers); i++) {
-        bus_stored(machine, itm_registers[i])->ones = 1;
-    }
-    // An STM32F4 has it in the upper half.
-    bus_stored(machine, part->size_register)->ones = part->flash.size / 1024 * 0x10001;
-    return true;
-}
-
-void machine_close(struct machine *machine) {
-    core_close(&machine->core);
-    free(machine->core.flash.bytes);
-    free(machine->core.ram.bytes);
-    free(machine->more_ram);
 }

@@ -1,9 +1,10 @@
-// A whole microcontroller: the core, the peripherals around it, and their time. A peripheral
+// A microcontroller of any maker: the core, the peripherals around it, and their time. A peripheral
 // changes only when it is accessed or when its event is due, which is what lets the core skip
 // ahead between events.
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_MACHINE_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_MACHINE_H
 
+#include "sim/firmware/cortex_m/core/run.h"
 #include "sim/firmware/cortex_m/mcu/part.h"
 #include "sim/firmware/origins.h"
 #include "sim/firmware/pins.h"
@@ -22,29 +23,37 @@ enum role {
     ROLE_PORT,
     ROLE_COUNT
 };
-enum family { FAMILY_F0, FAMILY_F1, FAMILY_F4, FAMILY_G0 };
-enum reset_cause {
-    RESET_POWER = 27,
-    RESET_SOFTWARE,
-    RESET_WATCHDOG,
-    RESET_WINDOW_WATCHDOG
-}; // as bits of RCC_CSR
+enum reset_cause { RESET_NONE, RESET_POWER, RESET_SOFTWARE, RESET_WATCHDOG, RESET_WINDOW_WATCHDOG };
 enum dma_way { DMA_READS, DMA_WRITES };
 
+struct machine;
 struct peripheral;
 
 // Any of the functions may be NULL, and the registers then just keep what is written.
 struct peripheral_kind {
     const char *name;
     enum role role;
-    enum family family; // where it first had this layout
+    uint32_t family;    // which of its maker's layouts it has
     bool has_own_clock; // on_due() is then also called whenever the core's clock changes
     bool outlasts_reset;
+    bool is_watchdog;
     void (*reset)(struct peripheral *self); // all is zero before
     uint32_t (*read)(struct peripheral *self, uint32_t offset);
     // Bytes of `value` that were not written are the register's own.
     void (*write)(struct peripheral *self, uint32_t offset, uint32_t value);
     void (*on_due)(struct peripheral *self);
+    // For registers that the part's description places: where in `registers` the one at this offset
+    // is, or NO_REGISTER.
+    int32_t (*find_register)(const struct unit *unit, uint32_t offset);
+
+    // What the machine asks of the peripheral that has a role.
+    void (*after_reset)(struct peripheral *self, enum reset_cause cause); // ROLE_RCC
+    // ROLE_FLASH. False is a bus fault.
+    bool (*program)(struct peripheral *self, uint32_t offset, uint32_t size, uint32_t value);
+    bool (*maps_ram_at_zero)(const struct peripheral *self); // ROLE_SYSCFG
+    void (*sense)(struct peripheral *self);                  // ROLE_EXTI: a pin may have changed
+    void (*serve)(struct machine *machine);                  // ROLE_DMA: a peripheral wants it
+    void (*refresh)(struct peripheral *self);                // ROLE_PORT: sets up all of its pins
 };
 
 struct peripheral {
@@ -99,7 +108,7 @@ struct machine {
     uint64_t scheduled, dma_wanted; // a bit for each peripheral
     bool in_dma;
     uint32_t access_size;
-    enum reset_cause reset_due; // 0 for none
+    enum reset_cause reset_due;
     uint64_t changes_seen;
     uint8_t irq_sources[EXCEPTION_COUNT];
     struct poll poll;
@@ -113,10 +122,6 @@ struct machine {
     struct core core;
 };
 
-// For a zeroed machine with its part. Close it whether or not this succeeds.
-bool machine_open(struct machine *machine, struct error *error);
-void machine_close(struct machine *machine);
-void machine_reset(struct machine *machine, enum reset_cause cause);
 // Runs to the cycle, or until the core stops or a reset is due.
 void machine_run(struct machine *machine, uint64_t cycle);
 // Lets the events happen that are due by the core's time.
@@ -127,6 +132,8 @@ uint64_t machine_cycle_at(const struct machine *machine, uint64_t t_ns);
 // After pins changed. `origin` is NULL for the instruction in hand. The edges are timed
 // to within `tolerance_pct`.
 void machine_drive(struct machine *machine, const struct call_path *origin, uint8_t tolerance_pct);
+// After anything that decides which peripheral has which pin.
+void machine_refresh_ports(struct machine *machine);
 // After something outside may have changed an input.
 void machine_sense(struct machine *machine);
 struct call_path machine_path(const struct machine *machine);
@@ -149,6 +156,13 @@ void peripheral_signal(struct peripheral *self, enum signal signal, bool level,
 void peripheral_want_dma(struct peripheral *self, enum dma_way way, uint32_t offset, bool wants);
 void peripheral_not_modelled(const struct peripheral *self, const char *what);
 
+// After anything that may have made a peripheral want DMA.
+static inline void machine_serve_dma(struct machine *machine) {
+    if (machine->dma_wanted != 0 && !machine->in_dma && machine->by_role[ROLE_DMA] != NULL) {
+        machine->by_role[ROLE_DMA]->unit->kind->serve(machine);
+    }
+}
+
 static inline bool peripheral_is_clocked(const struct peripheral *self) {
     return self->clock == NULL || bit_of(*self->clock, self->unit->clock_bit);
 }
@@ -157,33 +171,9 @@ static inline uint32_t peripheral_index(const struct peripheral *self) {
     return (uint32_t)(self - self->machine->peripherals);
 }
 
-static inline enum family peripheral_family(const struct peripheral *self) {
-    return self->unit->kind->family;
-}
-
 // Core cycles in one of its bus's.
 static inline uint32_t peripheral_divider(const struct peripheral *self) {
     return self->machine->dividers[self->unit->bus];
 }
-
-// From peripherals/. The list ends with NULL.
-
-extern const struct peripheral_kind *const peripheral_kinds[];
-extern const struct peripheral_kind gpio_named;
-
-// After anything that decides which peripheral has which pin.
-void gpio_refresh_all(struct machine *machine);
-// The place of a named port's register in `registers`, or NO_REGISTER.
-int32_t gpio_named_offset(const struct unit *unit, uint32_t offset);
-void exti_sense(struct peripheral *exti);
-void dma_serve(struct machine *machine);
-// How many items the channel that serves this peripheral has yet to move.
-uint32_t dma_items_left(const struct peripheral *peripheral, enum dma_way way);
-// False is a bus fault.
-bool flash_program(struct peripheral *flash, uint32_t offset, uint32_t size, uint32_t value);
-void rcc_note_reset(struct peripheral *rcc, enum reset_cause cause);
-// The clocks that the RCC gives the real-time clock, or 0, and an I2C.
-uint64_t rcc_rtc_hz(const struct machine *machine);
-uint64_t rcc_kernel_hz(const struct peripheral *peripheral);
 
 #endif

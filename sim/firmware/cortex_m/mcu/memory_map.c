@@ -1,27 +1,29 @@
 #include "sim/firmware/cortex_m/mcu/memory_map.h"
 
-#include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 
-enum { POLLING_SAID_MS = 50, RAM_AT_ZERO = 3 };
+#include <string.h>
+
+enum { POLLING_SAID_MS = 50 };
 
 #define ITM_PORT 0xE0000000U
 #define EXTERNAL_MEMORY 0x60000000U
 #define EXTERNAL_CONTROLLER 0xA0000000U
 
 // The factory's data, the peripherals, an external bus, and the core's own.
-bool bus_is_register(uint32_t address) {
+bool memory_map_is_register(uint32_t address) {
     return address >> 20 == 0x1FF || address >> 20 == 0x001 || address >> 29 == 2 ||
            address >> 28 == 0xA || address >> 28 == 0xE;
 }
 
-struct stored *bus_stored(struct machine *machine, uint32_t address) {
+struct stored *memory_map_stored(struct machine *machine, uint32_t address) {
     address &= ~3U;
     uint32_t slot = address * 0x9E3779B1U >> 18;
     while (machine->stored[slot].address != address && machine->stored[slot].address != 0) {
         slot = (slot + 1) % STORED_MAX;
     }
     if (machine->stored[slot].address == 0) {
-        if (machine->stored_count >= STORED_MAX / 4 * (bus_is_register(address) ? 3U : 2U)) {
+        if (machine->stored_count >= STORED_MAX / 4 * (memory_map_is_register(address) ? 3U : 2U)) {
             return NULL;
         }
         machine->stored_count++;
@@ -33,13 +35,13 @@ struct stored *bus_stored(struct machine *machine, uint32_t address) {
 // Where in its registers the address is, or NO_REGISTER.
 static int32_t offset_in(const struct peripheral *peripheral, uint32_t address) {
     const uint32_t offset = (address - peripheral->unit->base) & ~3U;
-    if (peripheral->unit->kind == &gpio_named) {
-        return gpio_named_offset(peripheral->unit, offset);
+    if (peripheral->unit->kind->find_register != NULL) {
+        return peripheral->unit->kind->find_register(peripheral->unit, offset);
     }
     return offset < sizeof peripheral->registers ? (int32_t)offset : NO_REGISTER;
 }
 
-struct peripheral *bus_peripheral_at(struct machine *machine, uint32_t address) {
+struct peripheral *memory_map_peripheral_at(struct machine *machine, uint32_t address) {
     struct peripheral **last = &machine->lookup[(address >> 10 ^ address >> 22) % LOOKUP_SLOTS];
     if (*last != NULL && offset_in(*last, address) != NO_REGISTER) {
         return *last;
@@ -54,7 +56,7 @@ struct peripheral *bus_peripheral_at(struct machine *machine, uint32_t address) 
 
 static void report_polling(struct machine *machine, bool gave_up) {
     const uint32_t address = machine->poll.address;
-    const struct peripheral *peripheral = bus_peripheral_at(machine, address);
+    const struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
     char function[96];
     char cause[200];
     origins_function(machine->origins, machine->poll.path.addresses[0], function, sizeof function);
@@ -106,7 +108,7 @@ static void end_polling(struct machine *machine) {
 }
 
 // Loops are skipped, so the last read may be as old as the last event.
-void bus_conclude(struct machine *machine) {
+void memory_map_conclude(struct machine *machine) {
     struct poll *poll = &machine->poll;
     bool still = false;
     for (uint32_t i = 0; i < 256 && poll->address != 0 && !still &&
@@ -126,8 +128,8 @@ static uint8_t *memory_at(struct machine *machine, uint32_t address, uint32_t si
     const struct peripheral *syscfg = machine->by_role[ROLE_SYSCFG];
     const struct memory more = {machine->more_ram, machine->part.more_ram.base,
                                 machine->part.more_ram.size};
-    const bool ram_boots = syscfg != NULL && peripheral_family(syscfg) != FAMILY_F1 &&
-                           (REGISTER(syscfg, 0) & 3) == RAM_AT_ZERO;
+    const bool ram_boots = syscfg != NULL && syscfg->unit->kind->maps_ram_at_zero != NULL &&
+                           syscfg->unit->kind->maps_ram_at_zero(syscfg);
     struct memory boot = ram_boots ? machine->core.ram : machine->core.flash;
     boot.base = 0;
     if (memory_holds(&more, address, size)) {
@@ -160,21 +162,21 @@ static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *v
         memcpy(value, bytes, size);
         return true;
     }
-    struct peripheral *peripheral = bus_peripheral_at(machine, address);
+    struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
     if (peripheral != NULL && peripheral_is_clocked(peripheral)) {
         const uint32_t offset = (uint32_t)offset_in(peripheral, address);
         begin_access(machine, peripheral, size, 2);
         *value = peripheral->unit->kind->read != NULL
                      ? peripheral->unit->kind->read(peripheral, offset)
                      : REGISTER(peripheral, offset);
-        dma_serve(machine);
-    } else if (peripheral != NULL || bus_is_register(address)) {
-        const struct stored *stored = bus_stored(machine, address);
+        machine_serve_dma(machine);
+    } else if (peripheral != NULL || memory_map_is_register(address)) {
+        const struct stored *stored = memory_map_stored(machine, address);
         *value = stored != NULL ? stored->value | stored->ones : 0;
         machine_catch_up(machine);
         watch_polling(machine, address & ~3U);
     } else if (is_external(machine, address)) {
-        const struct stored *stored = bus_stored(machine, address);
+        const struct stored *stored = memory_map_stored(machine, address);
         *value = stored != NULL ? stored->value : 0;
     } else {
         return false;
@@ -196,7 +198,7 @@ static void write_peripheral(struct peripheral *peripheral, uint32_t offset, uin
         }
     } else if (peripheral->unit->kind->write != NULL) {
         peripheral->unit->kind->write(peripheral, offset, value);
-        dma_serve(machine);
+        machine_serve_dma(machine);
     } else {
         REGISTER(peripheral, offset) = value;
     }
@@ -204,7 +206,7 @@ static void write_peripheral(struct peripheral *peripheral, uint32_t offset, uin
 
 static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t value) {
     struct machine *machine = context;
-    struct peripheral *peripheral = bus_peripheral_at(machine, address);
+    struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
     const struct memory *flash = &machine->core.flash;
     const uint32_t kept = ~(low_bits(8 * size) << 8 * (address % 4));
     const uint32_t placed = value << 8 * (address % 4);
@@ -213,7 +215,7 @@ static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t v
         begin_access(machine, peripheral, size, 1);
         // Firmware that is stuck may still feed its watchdog.
         if (machine->poll.address != 0 && !machine->in_dma &&
-            text_after(peripheral->unit->kind->name, "wdg") == NULL) {
+            !peripheral->unit->kind->is_watchdog) {
             end_polling(machine);
         }
         write_peripheral(peripheral, offset, (REGISTER(peripheral, offset) & kept) | placed);
@@ -222,13 +224,13 @@ static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t v
     uint8_t *bytes = memory_holds(flash, address, size) ? flash->bytes + (address - flash->base)
                                                         : memory_at(machine, address, size);
     if (bytes != NULL && (uintptr_t)bytes - (uintptr_t)flash->bytes < flash->size) {
-        return machine->by_role[ROLE_FLASH] == NULL ||
-               flash_program(machine->by_role[ROLE_FLASH], (uint32_t)(bytes - flash->bytes), size,
-                             value);
+        struct peripheral *interface = machine->by_role[ROLE_FLASH];
+        return interface == NULL || interface->unit->kind->program(
+                                        interface, (uint32_t)(bytes - flash->bytes), size, value);
     }
-    const bool is_kept = bus_is_register(address) || is_external(machine, address);
+    const bool is_kept = memory_map_is_register(address) || is_external(machine, address);
     machine->has_external_bus |= address >> 12 == EXTERNAL_CONTROLLER >> 12;
-    struct stored *stored = bytes == NULL && is_kept ? bus_stored(machine, address) : NULL;
+    struct stored *stored = bytes == NULL && is_kept ? memory_map_stored(machine, address) : NULL;
     if (bytes != NULL) {
         memcpy(bytes, &value, size);
     } else if (address == ITM_PORT) {
@@ -239,6 +241,6 @@ static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t v
     return bytes != NULL || is_kept;
 }
 
-struct core_bus bus_of(struct machine *machine) {
+struct core_bus memory_map_bus(struct machine *machine) {
     return (struct core_bus){read_bus, write_bus, machine};
 }

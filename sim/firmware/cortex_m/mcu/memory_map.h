@@ -5,13 +5,13 @@
 
 #include "sim/firmware/cortex_m/mcu/machine.h"
 
-struct core_bus bus_of(struct machine *machine);
-bool bus_is_register(uint32_t address);
+struct core_bus memory_map_bus(struct machine *machine);
+bool memory_map_is_register(uint32_t address);
 // Makes it if need be. NULL when there are too many.
-struct stored *bus_stored(struct machine *machine, uint32_t address);
+struct stored *memory_map_stored(struct machine *machine, uint32_t address);
 // The peripheral that has this address, or NULL.
-struct peripheral *bus_peripheral_at(struct machine *machine, uint32_t address);
+struct peripheral *memory_map_peripheral_at(struct machine *machine, uint32_t address);
 // At the end of a run: says so if the firmware is still waiting for a register.
-void bus_conclude(struct machine *machine);
+void memory_map_conclude(struct machine *machine);
 
 #endif

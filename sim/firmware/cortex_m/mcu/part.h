@@ -1,12 +1,10 @@
-// A microcontroller as data: its core, its memories, and which peripherals lie where. The built-in
-// families are the JSON files in parts/, and docs/arm.md has the format.
+// A microcontroller as data: its core, its memories, and which peripherals lie where. docs/arm.md
+// has the format of its file.
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_PART_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_PART_H
 
 #include "sim/firmware/cortex_m/core/core.h"
 #include "sim/firmware/wiring.h"
-
-#include <string.h>
 
 enum {
     UNITS_MAX = 63,
@@ -76,12 +74,5 @@ struct part {
     uint32_t unit_count;
     struct unit units[UNITS_MAX];
 };
-
-static inline bool part_is_file(const char *name) {
-    return strpbrk(name, "./\\") != NULL;
-}
-
-// `name` is a part number, or the path of a description.
-bool part_load(struct part *part, const char *name, struct error *error);
 
 #endif

@@ -1,4 +1,5 @@
 #include "sim/firmware/cortex_m/mcu/semihosting.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 
 #include <string.h>
 

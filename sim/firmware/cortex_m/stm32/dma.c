@@ -1,6 +1,8 @@
 // DMA: the channels of the STM32F0, F1 and G0, and the streams of the F4. A transfer takes no time
 // from the core.
 // A channel is matched to a peripheral by the register that it points to.
+#include "sim/firmware/cortex_m/stm32/dma.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 #include "sim/firmware/cortex_m/mcu/memory_map.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
@@ -151,11 +153,9 @@ static bool serve(struct peripheral *peripheral, enum dma_way way) {
 }
 
 // A peripheral that asks without end, through a channel that goes round, gets a bounded share.
-void dma_serve(struct machine *machine) {
+static void serve_all(struct machine *machine) {
     enum { ITEMS_AT_ONCE = 64 };
-    if (machine->dma_wanted == 0 || machine->in_dma) {
-        return;
-    }
+
     machine->in_dma = true;
     for (uint32_t turn = 0; machine->dma_wanted != 0 && turn < ITEMS_AT_ONCE; turn++) {
         struct peripheral *peripheral = &machine->peripherals[__builtin_ctzll(machine->dma_wanted)];
@@ -170,7 +170,8 @@ static void start(struct channel channel) {
     struct machine *machine = channel.dma->machine;
     const bool copies =
         is_stream(channel) ? bit_of(OF(channel, CONTROL), 7) : bit_of(OF(channel, CONTROL), 14);
-    const struct peripheral *target = bus_peripheral_at(machine, OF(channel, PERIPHERAL_ADDRESS));
+    const struct peripheral *target =
+        memory_map_peripheral_at(machine, OF(channel, PERIPHERAL_ADDRESS));
     const bool was_in_dma = machine->in_dma;
     machine->in_dma = true;
     for (uint32_t left = copies && !was_in_dma ? OF(channel, COUNT) : 0;
@@ -213,8 +214,14 @@ static void write_dma(struct peripheral *self, uint32_t offset, uint32_t value) 
     }
 }
 
-const struct peripheral_kind dma_f1 = {
-    .name = "dma-f1", .role = ROLE_DMA, .family = FAMILY_F1, .write = write_dma};
-const struct peripheral_kind dma_f4 = {
-    .name = "dma-f4", .role = ROLE_DMA, .family = FAMILY_F4, .write = write_dma};
+const struct peripheral_kind dma_f1 = {.name = "dma-f1",
+                                       .role = ROLE_DMA,
+                                       .family = FAMILY_F1,
+                                       .write = write_dma,
+                                       .serve = serve_all};
+const struct peripheral_kind dma_f4 = {.name = "dma-f4",
+                                       .role = ROLE_DMA,
+                                       .family = FAMILY_F4,
+                                       .write = write_dma,
+                                       .serve = serve_all};
 const struct peripheral_kind dmamux = {.name = "dmamux", .role = ROLE_DMAMUX};

@@ -31,7 +31,7 @@ static void interrupt(struct peripheral *self) {
     }
 }
 
-void exti_sense(struct peripheral *exti) {
+static void sense(struct peripheral *exti) {
     const struct plan *plan = &plans[peripheral_family(exti)];
     struct exti *state = (struct exti *)exti->state;
     struct machine *machine = exti->machine;
@@ -67,11 +67,11 @@ static void write_exti(struct peripheral *self, uint32_t offset, uint32_t value)
     } else {
         REGISTER(self, offset) = value;
     }
-    exti_sense(self);
+    sense(self);
     interrupt(self);
 }
 
 const struct peripheral_kind exti_f1 = {
-    .name = "exti-f1", .role = ROLE_EXTI, .family = FAMILY_F1, .write = write_exti};
+    .name = "exti-f1", .role = ROLE_EXTI, .family = FAMILY_F1, .write = write_exti, .sense = sense};
 const struct peripheral_kind exti_g0 = {
-    .name = "exti-g0", .role = ROLE_EXTI, .family = FAMILY_G0, .write = write_exti};
+    .name = "exti-g0", .role = ROLE_EXTI, .family = FAMILY_G0, .write = write_exti, .sense = sense};

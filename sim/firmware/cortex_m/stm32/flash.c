@@ -58,7 +58,7 @@ static void end_operation(struct peripheral *self) {
         peripheral_family(self) <= FAMILY_F1 ? BIT(5) : 0;
 }
 
-bool flash_program(struct peripheral *flash, uint32_t offset, uint32_t size, uint32_t value) {
+static bool program(struct peripheral *flash, uint32_t offset, uint32_t size, uint32_t value) {
     if (!(REGISTER(flash, plans[peripheral_family(flash)].cr) & PROGRAM)) {
         return peripheral_family(flash) > FAMILY_F1;
     }
@@ -101,19 +101,23 @@ const struct peripheral_kind flash_f0 = {.name = "flash-f0",
                                          .role = ROLE_FLASH,
                                          .family = FAMILY_F0,
                                          .reset = reset_flash,
-                                         .write = write_flash};
+                                         .write = write_flash,
+                                         .program = program};
 const struct peripheral_kind flash_f1 = {.name = "flash-f1",
                                          .role = ROLE_FLASH,
                                          .family = FAMILY_F1,
                                          .reset = reset_flash,
-                                         .write = write_flash};
+                                         .write = write_flash,
+                                         .program = program};
 const struct peripheral_kind flash_f4 = {.name = "flash-f4",
                                          .role = ROLE_FLASH,
                                          .family = FAMILY_F4,
                                          .reset = reset_flash,
-                                         .write = write_flash};
+                                         .write = write_flash,
+                                         .program = program};
 const struct peripheral_kind flash_g0 = {.name = "flash-g0",
                                          .role = ROLE_FLASH,
                                          .family = FAMILY_G0,
                                          .reset = reset_flash,
-                                         .write = write_flash};
+                                         .write = write_flash,
+                                         .program = program};

@@ -1,5 +1,7 @@
 // The I2C of the STM32F0 and G0, as a controller.
-#include "sim/firmware/cortex_m/stm32/i2c_wires.h"
+#include "sim/firmware/cortex_m/mcu/i2c_wires.h"
+#include "sim/firmware/cortex_m/stm32/kinds.h"
+#include "sim/firmware/cortex_m/stm32/rcc.h"
 
 enum { CR1 = 0x00, CR2 = 0x04, TIMINGR = 0x10, ISR = 0x18, ICR = 0x1C, RXDR = 0x24, TXDR = 0x28 };
 enum { PE = 1, TCIE = 1 << 6, ANFOFF = 1 << 12, TXDMAEN = 1 << 14, RXDMAEN = 1 << 15 };

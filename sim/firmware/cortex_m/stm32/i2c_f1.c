@@ -1,5 +1,7 @@
 // The I2C of the STM32F1 and F4, as a controller.
-#include "sim/firmware/cortex_m/stm32/i2c_wires.h"
+#include "sim/firmware/cortex_m/mcu/i2c_wires.h"
+#include "sim/firmware/cortex_m/stm32/dma.h"
+#include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum { CR1 = 0x00, CR2 = 0x04, DR = 0x10, SR1 = 0x14, SR2 = 0x18, CCR = 0x1C };
 enum { PE = 1, START = 1 << 8, STOP = 1 << 9, ACK = 1 << 10, POS = 1 << 11, SWRST = 1 << 15 };

@@ -1,4 +1,5 @@
 // Reset and clock control. Every oscillator is ready at once.
+#include "sim/firmware/cortex_m/stm32/rcc.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum {
@@ -141,7 +142,7 @@ static void reset_or_connect(struct peripheral *self, uint32_t offset, uint32_t 
         }
     }
     if (reroutes) {
-        gpio_refresh_all(machine);
+        machine_refresh_ports(machine);
     }
 }
 
@@ -168,14 +169,18 @@ static void write_rcc(struct peripheral *self, uint32_t offset, uint32_t value) 
 }
 
 // The RCC outlasts a reset only so that it can keep the backup domain and the reset flags.
-void rcc_note_reset(struct peripheral *rcc, enum reset_cause cause) {
+static void after_reset(struct peripheral *rcc, enum reset_cause cause) {
+    static const uint8_t flag_bits[] = {[RESET_POWER] = 27,
+                                        [RESET_SOFTWARE] = 28,
+                                        [RESET_WATCHDOG] = 29,
+                                        [RESET_WINDOW_WATCHDOG] = 30};
     const struct plan *plan = plan_of(rcc);
     const uint32_t bdcr = REGISTER(rcc, plan->bdcr);
     const uint32_t flags = REGISTER(rcc, plan->bdcr + 4) & ~low_bits(25);
     peripheral_reset(rcc);
     REGISTER(rcc, CR) = plan->cr_at_reset;
     REGISTER(rcc, plan->bdcr) = bdcr;
-    REGISTER(rcc, plan->bdcr + 4) = flags | BIT(26) | BIT(cause);
+    REGISTER(rcc, plan->bdcr + 4) = flags | BIT(26) | BIT(flag_bits[cause]);
     REGISTER(rcc, PLLCFGR_F4) = peripheral_family(rcc) == FAMILY_F4 ? 0x24003010 : 0;
 }
 
@@ -214,19 +219,23 @@ const struct peripheral_kind rcc_f0 = {.name = "rcc-f0",
                                        .role = ROLE_RCC,
                                        .family = FAMILY_F0,
                                        .outlasts_reset = true,
-                                       .write = write_rcc};
+                                       .write = write_rcc,
+                                       .after_reset = after_reset};
 const struct peripheral_kind rcc_f1 = {.name = "rcc-f1",
                                        .role = ROLE_RCC,
                                        .family = FAMILY_F1,
                                        .outlasts_reset = true,
-                                       .write = write_rcc};
+                                       .write = write_rcc,
+                                       .after_reset = after_reset};
 const struct peripheral_kind rcc_f4 = {.name = "rcc-f4",
                                        .role = ROLE_RCC,
                                        .family = FAMILY_F4,
                                        .outlasts_reset = true,
-                                       .write = write_rcc};
+                                       .write = write_rcc,
+                                       .after_reset = after_reset};
 const struct peripheral_kind rcc_g0 = {.name = "rcc-g0",
                                        .role = ROLE_RCC,
                                        .family = FAMILY_G0,
                                        .outlasts_reset = true,
-                                       .write = write_rcc};
+                                       .write = write_rcc,
+                                       .after_reset = after_reset};

@@ -1,6 +1,7 @@
 // The real-time clock: the STM32F1's counter of seconds, and the later calendar. It starts from
 // its reset value.
 #include "sim/firmware/cortex_m/stm32/kinds.h"
+#include "sim/firmware/cortex_m/stm32/rcc.h"
 
 enum {
     CRH = 0x00,

@@ -113,11 +113,13 @@ static void reset_window(struct peripheral *self) {
 }
 
 const struct peripheral_kind iwdg = {.name = "iwdg",
+                                     .is_watchdog = true,
                                      .has_own_clock = true,
                                      .reset = reset_independent,
                                      .write = write_independent,
                                      .on_due = on_independent_due};
 const struct peripheral_kind wwdg = {.name = "wwdg",
+                                     .is_watchdog = true,
                                      .reset = reset_window,
                                      .read = read_window,
                                      .write = write_window,

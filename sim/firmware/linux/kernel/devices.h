@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_LINUX_KERNEL_DEVICES_H
 #define ETSIM_SIM_FIRMWARE_LINUX_KERNEL_DEVICES_H
 
-#include "sim/firmware/linux/kernel/kernel.h"
+#include "sim/firmware/linux/kernel/state.h"
 
 int i2c_dev_serve(struct kernel *kernel, struct file *file, struct call *call);
 int spidev_serve(struct kernel *kernel, const struct file *file, struct call *call);

@@ -2,7 +2,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_LINUX_KERNEL_GPIO_LINES_H
 #define ETSIM_SIM_FIRMWARE_LINUX_KERNEL_GPIO_LINES_H
 
-#include "sim/firmware/linux/kernel/kernel.h"
+#include "sim/firmware/linux/kernel/state.h"
 
 #define GPIO_EDGES ((uint64_t)(GPIO_V2_LINE_FLAG_EDGE_RISING | GPIO_V2_LINE_FLAG_EDGE_FALLING))
 

@@ -47,15 +47,6 @@ void kernel_remove_file(struct kernel *kernel, struct file *file) {
     *file = kernel->files[--kernel->file_count];
 }
 
-struct file *kernel_find_file(struct kernel *kernel, uint64_t id) {
-    for (struct file *file = kernel->files; file < kernel->files + kernel->file_count; file++) {
-        if (file->name.id == id) {
-            return file;
-        }
-    }
-    return NULL;
-}
-
 static int lock(struct kernel *kernel, struct file *file, uint64_t operation) {
     if (operation != LOCK_SH && operation != LOCK_EX && operation != LOCK_UN) {
         return EINVAL;

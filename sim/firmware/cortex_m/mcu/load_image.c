@@ -1,6 +1,8 @@
-#include "sim/firmware/cortex_m/mcu/loading.h"
+#include "sim/firmware/cortex_m/mcu/load_image.h"
 
-#include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/memory.h"
+
+#include <string.h>
 
 enum { KB = 1024, VECTOR_ALIGNMENT = 0x80 };
 
@@ -71,7 +73,7 @@ static bool check_vectors(const struct machine *machine, const struct loading *l
                 vectors[1]);
 }
 
-bool loading_load(struct machine *machine, const struct image *image, struct error *error) {
+bool load_image(struct machine *machine, const struct image *image, struct error *error) {
     struct loading loading = {machine, UINT64_MAX, 0};
     const struct memory *flash = &machine->core.flash;
     if (!image_load(image,

@@ -1,10 +1,10 @@
-// What both generations of I2C do on the wires, as the only controller: a START, a byte or a STOP,
+// What an I2C peripheral does on the wires, as the only controller: a START, a byte or a STOP,
 // edge by edge.
-#ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_STM32_I2C_WIRES_H
-#define ETSIM_SIM_FIRMWARE_CORTEX_M_STM32_I2C_WIRES_H
+#ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_I2C_WIRES_H
+#define ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_I2C_WIRES_H
 
 #include "bus/protocols/i2c/sequence.h"
-#include "sim/firmware/cortex_m/stm32/kinds.h"
+#include "sim/firmware/cortex_m/mcu/machine.h"
 
 enum i2c_job { JOB_NONE, JOB_START, JOB_SEND, JOB_RECEIVE, JOB_STOP };
 

@@ -1,7 +1,8 @@
-#include "sim/firmware/cortex_m/core/core.h"
+#include "sim/firmware/cortex_m/core/run.h"
 
 #include "sim/firmware/cortex_m/core/exceptions.h"
 #include "sim/firmware/cortex_m/core/loops.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 #include "sim/firmware/cortex_m/core/step.h"
 #include "sim/firmware/cortex_m/core/system.h"
 

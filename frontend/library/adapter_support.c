@@ -2,24 +2,8 @@
 #include "bus/protocols/controller.h"
 #include "bus/protocols/three_wire/spi.h"
 #include "frontend/library/library.h"
-#include "frontend/pictures/terminal.h"
 
-#include <stdatomic.h>
-
-enum { REMARKS_MAX = 16, BYTE_EDGES = 16, CLOCKS_A_BYTE = 9 };
-
-void etsim_say_once(const char *text) {
-    static const char *_Atomic said[REMARKS_MAX];
-    for (size_t i = 0; i < REMARKS_MAX; i++) {
-        const char *found = NULL;
-        if (atomic_compare_exchange_strong(&said[i], &found, text)) {
-            terminal_complain(text);
-        }
-        if (found == NULL || found == text) {
-            return;
-        }
-    }
-}
+enum { BYTE_EDGES = 16, CLOCKS_A_BYTE = 9 };
 
 void *etsim_adapter_state(etsim_board *board) {
     return board->adapter_state;

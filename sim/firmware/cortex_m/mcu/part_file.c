@@ -1,16 +1,11 @@
-#include "sim/firmware/cortex_m/mcu/part.h"
+#include "sim/firmware/cortex_m/mcu/part_file.h"
 
 #include "bus/base/os.h"
-#include "bus/base/resources.h"
-#include "sim/firmware/cortex_m/mcu/machine.h"
-#include "sim/scenario/json.h"
+#include "sim/firmware/cortex_m/mcu/port.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#define FAMILIES "sim/firmware/cortex_m/stm32/parts/"
-
-enum { KB = 1024, MEMORY_KB_MAX = 16384 };
+enum { KINDS_MAX = 128, KB = 1024, MEMORY_KB_MAX = 16384 };
 
 static const char *const core_names[] = {"m0", "m0+", "m3", "m4", "m4f", NULL};
 
@@ -96,7 +91,7 @@ static bool read_port(const struct json *json, const cJSON *item, struct unit *u
         json_required(json, item, "port") &&
         json_choice(json, json_get(item, "port"), letters, &unit->port) &&
         json_whole(json, json_get(item, "output_is"), 0, 1, &unit->output_is) &&
-        (unit->kind != &gpio_named || (json_required(json, item, "registers") &&
+        (unit->kind != &named_port || (json_required(json, item, "registers") &&
                                        json_object(json, registers, "a port's registers", keys) &&
                                        json_required(json, registers, "direction")));
     for (size_t i = 0; i < PORT_REGISTER_COUNT && ok; i++) {
@@ -108,19 +103,20 @@ static bool read_port(const struct json *json, const cJSON *item, struct unit *u
     return ok;
 }
 
-static bool read_unit(const struct json *json, const cJSON *item, struct unit *unit) {
+static bool read_unit(const struct json *json, const struct part_catalogue *catalogue,
+                      const cJSON *item, struct unit *unit) {
     static const char *const keys[] = {"name",      "kind",      "at",    "clock", "bus",
                                        "irq",       "pins",      "remap", "dma",   "port",
                                        "registers", "output_is", "note",  NULL};
     static const char *const buses[] = {"ahb", "apb1", "apb2", NULL};
-    const char *kinds[48] = {NULL};
+    const char *kinds[KINDS_MAX + 1] = {NULL};
     const char *name = NULL;
     const char *dma = NULL;
     uint32_t kind = 0;
     uint32_t bus = ON_AHB;
     uint32_t remap = 0;
-    for (size_t i = 0; peripheral_kinds[i] != NULL; i++) {
-        kinds[i] = peripheral_kinds[i]->name;
+    for (size_t i = 0; catalogue->kinds[i] != NULL; i++) {
+        kinds[i] = catalogue->kinds[i]->name;
     }
     if (!json_object(json, item, "a peripheral", keys) || !json_required(json, item, "name") ||
         !json_required(json, item, "kind") || !json_required(json, item, "at") ||
@@ -137,7 +133,7 @@ static bool read_unit(const struct json *json, const cJSON *item, struct unit *u
     }
     text_format(unit->name, sizeof unit->name, "%s", name);
     text_format(unit->dma, sizeof unit->dma, dma != NULL ? " %s " : "%s", dma != NULL ? dma : "");
-    unit->kind = peripheral_kinds[kind];
+    unit->kind = catalogue->kinds[kind];
     unit->bus = bus;
     unit->remap_mask = json_get(item, "remap") != NULL ? BIT(remap) : 0;
     for (const cJSON *irq = cJSON_GetArrayItem(json_get(item, "irq"), 0);
@@ -152,11 +148,12 @@ static bool read_unit(const struct json *json, const cJSON *item, struct unit *u
 }
 
 // A peripheral replaces one of the same name.
-static bool read_units(const struct json *json, const cJSON *list, struct part *part) {
+static bool read_units(const struct json *json, const struct part_catalogue *catalogue,
+                       const cJSON *list, struct part *part) {
     for (const cJSON *item = cJSON_GetArrayItem(list, 0); item != NULL; item = item->next) {
         struct unit unit = {0};
         uint32_t place = 0;
-        if (!read_unit(json, item, &unit)) {
+        if (!read_unit(json, catalogue, item, &unit)) {
             return false;
         }
         while (place < part->unit_count && strcmp(part->units[place].name, unit.name) != 0) {
@@ -190,7 +187,7 @@ static bool read_ones(const struct json *json, const cJSON *object, struct part 
 }
 
 // What a description and a member of a family can both say.
-static bool read_traits(const struct json *json, const cJSON *item, struct part *part) {
+bool part_read_traits(const struct json *json, const cJSON *item, struct part *part) {
     uint32_t core = part->core;
     const bool ok = json_choice(json, json_get(item, "core"), core_names, &core) &&
                     json_hz(json, json_get(item, "hz"), 1000000000, &part->hz) &&
@@ -202,9 +199,8 @@ static bool read_traits(const struct json *json, const cJSON *item, struct part 
     return ok;
 }
 
-static bool load_built_in(struct part *part, const char *name, struct error *error);
-
-static bool read_description(const struct json *json, struct part *part) {
+bool part_read_description(const struct json *json, const struct part_catalogue *catalogue,
+                           struct part *part) {
     static const char *const keys[] = {
         "version",        "name",    "note", "like",     "core",          "hz",
         "no_wait_states", "flash",   "ram",  "more_ram", "size_register", "ready",
@@ -217,80 +213,29 @@ static bool read_description(const struct json *json, struct part *part) {
         return false;
     }
     if (like != NULL
-            ? !load_built_in(part, like, json->error) &&
+            ? !catalogue->load(part, like, json->error) &&
                   !json_fail_here(json, json_get(root, "like"))
             : !json_required(json, root, "core") || !json_required(json, root, "hz") ||
                   !json_required(json, root, "flash") || !json_required(json, root, "ram")) {
         return false;
     }
-    return read_traits(json, root, part) &&
+    return part_read_traits(json, root, part) &&
            read_address(json, json_get(root, "size_register"), &part->size_register) &&
            read_ones(json, json_get(root, "ready"), part) &&
            json_array(json, json_get(root, "peripherals")) &&
-           read_units(json, json_get(root, "peripherals"), part);
+           read_units(json, catalogue, json_get(root, "peripherals"), part);
 }
 
-// The letter after the pin count, as in STM32F103C8 and AT32F403ACG.
-static uint32_t flash_kb_of(const char *name) {
-    static const char letters[] = "3468bzcdefghi";
-    static const uint16_t sizes[] = {8, 16, 32, 64, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048};
-    const char *series = text_after(name, "32");
-    const size_t at = text_after_prefix(name, "at32f403a") != NULL ? 6 : 5;
-    const char *letter =
-        series != NULL && strlen(series) > at ? strchr(letters, series[at] | 0x20) : NULL;
-    return letter != NULL ? sizes[letter - letters] : 0;
-}
-
-static const cJSON *find_member(const struct json *family, const char *name) {
-    for (const cJSON *member = cJSON_GetArrayItem(json_get(family->root, "members"), 0);
-         member != NULL; member = member->next) {
-        for (const cJSON *pattern = json_get(member, "names")->child; pattern != NULL;
-             pattern = pattern->next) {
-            if (text_matches(pattern->valuestring, name)) {
-                return member;
-            }
-        }
-    }
-    return NULL;
-}
-
-static bool load_built_in(struct part *part, const char *name, struct error *error) {
-    bool ok = true;
-    bool found = false;
-    for (const struct resource *file = resources;
-         file->path != NULL && ok && !found && flash_kb_of(name) != 0; file++) {
-        if (text_after_prefix(file->path, FAMILIES) != NULL) {
-            struct json json = {0};
-            const size_t length = strlen(file->text);
-            char *text = malloc(length + 1);
-            ok = text != NULL ? json_parse(&json, file->path, memcpy(text, file->text, length + 1),
-                                           length, error)
-                              : fail(error, "out of memory");
-            const cJSON *member = ok ? find_member(&json, name) : NULL;
-            found = member != NULL;
-            ok = ok &&
-                 (!found || (read_description(&json, part) && read_traits(&json, member, part)));
-            json_close(&json);
-            free(text);
-        }
-    }
-    part->flash.size = KB * flash_kb_of(name);
-    return ok && (found ||
-                  fail(error,
-                       "unknown part \"%.60s\"; give the number on the chip, such as stm32f103c8, "
-                       "of an STM32F0, F1, F4 or G0, a GD32F1, an APM32 or an AT32F403. "
-                       "For any other, give a part description, as in --mcu part.json",
-                       name));
-}
-
-bool part_load(struct part *part, const char *name, struct error *error) {
+bool part_load(struct part *part, const struct part_catalogue *catalogue, const char *name,
+               struct error *error) {
     struct json json = {0};
     memset(part, 0, sizeof *part);
     text_format(part->name, sizeof part->name, "%s", os_base_name(name));
     if (!part_is_file(name)) {
-        return load_built_in(part, name, error);
+        return catalogue->load(part, name, error);
     }
-    const bool ok = json_load(&json, name, error) && read_description(&json, part) &&
+    const bool ok = json_load(&json, name, error) &&
+                    part_read_description(&json, catalogue, part) &&
                     ((part->flash.size > 0 && part->ram.size > 0) ||
                      json_fail(&json, json.root, "\"flash\" and \"ram\" each need \"kb\""));
     json_close(&json);

@@ -1,7 +1,7 @@
 // The top level of a scenario file.
 #include "bus/base/files.h"
 #include "bus/protocols/controller.h"
-#include "sim/firmware/cortex_m/mcu/part.h"
+#include "sim/firmware/cortex_m/mcu/part_file.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>

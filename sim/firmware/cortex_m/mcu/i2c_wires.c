@@ -1,4 +1,4 @@
-#include "sim/firmware/cortex_m/stm32/i2c_wires.h"
+#include "sim/firmware/cortex_m/mcu/i2c_wires.h"
 
 static void wait(struct peripheral *self, uint64_t cycles) {
     peripheral_schedule(self, self->machine->now + max_u64(1, cycles));
