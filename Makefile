@@ -38,13 +38,14 @@ AVR_ABSENT := $(BUILD)/obj/sim/firmware/avr/absent.o
 AVR_FLASH := $(BUILD)/obj/sim/firmware/avr/flash.o
 folders_in = $(shell find $(1) -type d)
 PORTABLE := $(filter-out bus/base/% sim/firmware/avr% sim/firmware/linux% sim/firmware/windows, \
-	$(call folders_in,bus chips sim)) frontend/draw frontend/pictures frontend/session
-CORE := $(call objects_in,$(PORTABLE) bus/base/posix) $(BUILD)/obj/resources.o
-KERNEL := $(call objects_in,sim/firmware/linux/kernel)
-COMMANDS := $(call objects_in,frontend/cli sim/firmware/linux) $(KERNEL)
+	$(call folders_in,bus chips sim)) frontend/draw frontend/pictures frontend/session frontend/ui
+# A program that is linked with the AVR host does not take its absent form from the archive.
+CORE := $(call objects_in,$(PORTABLE) bus/base/posix sim/firmware/linux sim/firmware/linux/kernel) \
+	$(AVR_ABSENT) $(BUILD)/obj/resources.o
+COMMANDS := $(call objects_in,frontend/cli)
 AVR := $(filter-out $(AVR_ABSENT),$(call objects_in,sim/firmware/avr))
 LIBRARY := $(call objects_in,frontend/library)
-WINDOW := $(call objects_in,frontend/window)
+WINDOW := $(call objects_in,frontend/sdl)
 SHIM := $(sort $(wildcard sim/firmware/linux/shim/*.c)) sim/firmware/linux/hookable.c
 
 PROGRAMS := $(BUILD)/etsim $(if $(WITH_WINDOW),$(BUILD)/etsim-view) $(if $(WITH_AVR),$(BUILD)/etsim-avr)
@@ -69,7 +70,7 @@ $(BUILD)/obj/resources.o: $(RESOURCES) frontend/install/embed Makefile
 $(BUILD)/core.a: $(CORE)
 	@rm -f $@ && $(AR) qcs $@ $^
 
-$(BUILD)/etsim: $(COMMANDS) $(AVR_ABSENT) $(BUILD)/core.a
+$(BUILD)/etsim: $(COMMANDS) $(BUILD)/core.a
 	@$(LINK) $^ $(LINKS) -o $@
 
 $(BUILD)/etsim-avr: $(COMMANDS) $(AVR) $(BUILD)/core.a

@@ -1,9 +1,11 @@
 # Tests, lint, benchmarks, fuzzing and the manual's pictures.
 .PHONY: test-programs test-windows examples lint format bench fuzz fuzz-programs pictures
-UNIT := $(call objects_in,tests/unit) $(KERNEL) $(AVR_FLASH)
+UNIT := $(call objects_in,tests/unit) $(AVR_FLASH)
 SKETCHES := $(patsubst tests/firmware/%.ino,%.elf,$(wildcard tests/firmware/*.ino))
 EXAMPLES := $(abspath $(BUILD))/examples
 CODE = $(shell find bus chips sim frontend scenarios tests -name '*.[ch]' -o -name '*.cpp' -o -name '*.ino')
+PYTHON_CODE = $(shell find scenarios tests -name '*.py')
+BLACK = $(PYTHON) -m black --quiet --line-length 100
 
 # The strict warnings are for the source alone.
 $(BUILD)/obj/tests/%.o: WARNINGS := -Wall -Wextra
@@ -19,7 +21,13 @@ $(BUILD)/unicorn-compare: $(BUILD)/obj/tests/unicorn/streams.o
 $(BUILD)/unicorn-%: $(BUILD)/obj/tests/unicorn/%.o $(BUILD)/core.a
 	@$(LINK) $(filter %.o,$^) $(BUILD)/core.a $(LINKS) $(call links_of,unicorn) -o $@
 
-test-programs: examples $(BUILD)/unit-tests $(BUILD)/unicorn-compare
+$(BUILD)/play-back: $(BUILD)/obj/tests/runs/play_back.o $(LIBRARY) $(AVR) $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) $(call links_of,simavr) -pthread -o $@
+
+$(BUILD)/sealed-run: $(BUILD)/obj/tests/runs/sealed.o $(BUILD)/core.a
+	@$(LINK) $^ $(LINKS) -o $@
+
+test-programs: examples $(addprefix $(BUILD)/,unit-tests unicorn-compare play-back sealed-run)
 
 test-windows:
 	@frontend/install/packages build window avr test wine
@@ -31,6 +39,7 @@ test-windows:
 format:
 	@$(PYTHON) tests/prose.py --mend $(CODE)
 	@clang-format -i $(CODE)
+	@$(BLACK) $(PYTHON_CODE)
 
 ARM_CODE = $(wildcard tests/firmware/arm/*.c scenarios/firmware/counter/*.c)
 WINDOWS_CODE = $(wildcard bus/base/windows/*.c)
@@ -39,6 +48,8 @@ ADAPTERS := -Ifrontend/library -Ifrontend/library/arduino -Ifrontend/library/stm
 lint: all
 	@frontend/install/packages avr test lint
 	@clang-format --dry-run --Werror $(CODE)
+	@$(BLACK) --check $(PYTHON_CODE)
+	@$(PYTHON) -m flake8 $(PYTHON_CODE)
 	@printf '%s\n' $(filter-out $(ARM_CODE) $(SDCC_CODE) $(WINDOWS_CODE),$(filter %.c,$(CODE))) | xargs -P $(JOBS) -n 4 sh -c \
 		'clang-tidy --quiet "$$@" -- $(subst ",\",$(subst ',,$(LANGUAGE))) $(SYSTEM) $(ADAPTERS) 2>/dev/null' tidy
 	@clang-tidy --quiet $(filter %.cpp %.ino,$(filter-out tests/firmware/avr_%,$(CODE))) -- -x c++ -std=c++17 $(ADAPTERS) 2>/dev/null
@@ -67,7 +78,7 @@ bench:
 	@$(MAKE) -j$(JOBS) examples $(addprefix $(BUILD)/,bare-avr unicorn-baseline bench-jumps first-release/build/etsim)
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
-$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(KERNEL) $(AVR_FLASH) $(BUILD)/core.a
+$(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(AVR_FLASH) $(BUILD)/core.a
 	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
 
 fuzz-programs: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))

@@ -1,9 +1,6 @@
 #include "bus/base/files.h"
 
-#include "bus/base/unicode.h"
-
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 bool files_copy(FILE *from, FILE *to) {
@@ -15,24 +12,13 @@ bool files_copy(FILE *from, FILE *to) {
     return ok && !ferror(from) && fflush(to) == 0;
 }
 
-void files_resolve(char resolved[PATH_SIZE], const char *from, const char *path) {
-    text_format(resolved, PATH_SIZE, "%.*s%s",
-                os_is_absolute(path) ? 0 : (int)(os_base_name(from) - from), from, path);
-}
-
-static bool are_one(const char *a, const char *b, enum file_kind kind) {
-    const struct file_facts first = os_facts(a);
-    const struct file_facts second = os_facts(b);
-    return first.kind == kind && second.kind == kind && first.identity == second.identity;
-}
-
 bool files_are_same(const char *a, const char *b) {
     char folders[2][PATH_SIZE];
-    files_resolve(folders[0], a, ".");
-    files_resolve(folders[1], b, ".");
-    return are_one(a, b, FILE_PLAIN) ||
-           (!files_exist(a) && os_is_same_name(os_base_name(a), os_base_name(b)) &&
-            are_one(folders[0], folders[1], FILE_FOLDER));
+    input_resolve(folders[0], a, ".");
+    input_resolve(folders[1], b, ".");
+    return input_are_one(ON_DISK, a, b, FILE_PLAIN) ||
+           (!input_exists(ON_DISK, a) && os_is_same_name(os_base_name(a), os_base_name(b)) &&
+            input_are_one(ON_DISK, folders[0], folders[1], FILE_FOLDER));
 }
 
 static bool cannot_write(const char *path, struct error *error) {
@@ -43,9 +29,9 @@ static bool cannot_write(const char *path, struct error *error) {
 bool output_open(struct output *output, const char *path, struct error *error) {
     *output = (struct output){.path = path};
     char folder[PATH_SIZE];
-    files_resolve(folder, path, ".");
-    const struct file_facts facts = os_facts(files_exist(path) ? path : folder);
-    const bool is_folder = files_exist(path) && facts.kind == FILE_FOLDER;
+    input_resolve(folder, path, ".");
+    const struct file_facts facts = os_facts(input_exists(ON_DISK, path) ? path : folder);
+    const bool is_folder = input_exists(ON_DISK, path) && facts.kind == FILE_FOLDER;
     errno = facts.kind == FILE_ABSENT || path[0] == '\0' ? ENOENT : EACCES;
     errno = is_folder ? EISDIR : errno;
     if (strcmp(path, "-") != 0 && (path[0] == '\0' || is_folder || !facts.writable)) {
@@ -84,59 +70,6 @@ bool output_commit(struct output *output, struct error *error) {
     ok = ok || cannot_write(output->path, error);
     output_abandon(output);
     return ok;
-}
-
-uint8_t *files_read(const char *path, size_t size_limit, size_t *count, struct error *error) {
-    const struct file_facts facts = os_facts(path);
-    const size_t room =
-        (facts.kind == FILE_PLAIN ? min_u64(facts.size, size_limit) : size_limit) + 1;
-    FILE *file = os_open(path, OPEN_TO_READ);
-    uint8_t *bytes = file != NULL ? malloc(room) : NULL;
-    *count = bytes != NULL ? fread(bytes, 1, room, file) : 0;
-    const bool ok = bytes != NULL && !ferror(file) && *count <= size_limit;
-    if (*count > size_limit) {
-        error_set(error, "%s: the file is larger than the limit of %zu MB", path, size_limit >> 20);
-    } else if (!ok) {
-        error_set(error, "%s: %s", path, strerror(errno));
-    }
-    if (file != NULL) {
-        fclose(file);
-    }
-    if (!ok) {
-        free(bytes);
-    }
-    return ok ? bytes : NULL;
-}
-
-char *files_read_text(const char *path, size_t size_limit, size_t *length, struct error *error) {
-    size_t count = 0;
-    uint8_t *bytes = files_read(path, size_limit, &count, error);
-    char *text = bytes != NULL ? malloc(count + count / 2 + 8) : NULL;
-    if (text != NULL) {
-        size_t mark = 0;
-        size_t used = 0;
-        const enum encoding encoding = unicode_detect(bytes, count, &mark);
-        *length = count - mark;
-        if (encoding == ENCODING_BYTES) {
-            memcpy(text, bytes + mark, *length);
-        } else {
-            *length = unicode_from_utf16(encoding, bytes + mark, *length, text, &used);
-        }
-        text[*length] = '\0';
-    } else if (bytes != NULL) {
-        error_set(error, "%s: out of memory", path);
-    }
-    free(bytes);
-    return text;
-}
-
-size_t files_peek(const char *path, void *start, size_t size) {
-    FILE *file = os_facts(path).kind == FILE_PLAIN ? os_open(path, OPEN_TO_READ) : NULL;
-    const size_t count = file != NULL ? fread(start, 1, size, file) : 0;
-    if (file != NULL) {
-        fclose(file);
-    }
-    return count;
 }
 
 static bool read_at(void *file, uint64_t offset, void *to, size_t size) {

@@ -2,7 +2,7 @@
 #ifndef ETSIM_BUS_BASE_FILES_H
 #define ETSIM_BUS_BASE_FILES_H
 
-#include "bus/base/os.h"
+#include "bus/base/input.h"
 #include "bus/base/storage.h"
 
 // Gathers in a nameless temporary file, so that nothing is left behind however the program ends.
@@ -17,24 +17,10 @@ bool output_open(struct output *output, const char *path, struct error *error);
 bool output_commit(struct output *output, struct error *error);
 void output_abandon(struct output *output);
 
-static inline bool files_exist(const char *path) {
-    return os_facts(path).kind != FILE_ABSENT;
-}
-
 // The file stays the caller's.
 struct storage files_as_storage(FILE *file);
 // Copies from the beginning of `from`.
 bool files_copy(FILE *from, FILE *to);
 // Whether both name one ordinary file, even one that does not exist yet.
 bool files_are_same(const char *a, const char *b);
-// `path` as seen from the folder of the file `from`.
-void files_resolve(char resolved[PATH_SIZE], const char *from, const char *path);
-// A whole text file as UTF-8, to be freed.
-char *files_read_text(const char *path, size_t size_limit, size_t *length, struct error *error);
-
-// The same for its bytes as they are.
-uint8_t *files_read(const char *path, size_t size_limit, size_t *count, struct error *error);
-// The first bytes of an ordinary file; none of a pipe, which could not be read again.
-size_t files_peek(const char *path, void *start, size_t size);
-
 #endif

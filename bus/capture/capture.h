@@ -2,6 +2,7 @@
 #ifndef ETSIM_BUS_CAPTURE_CAPTURE_H
 #define ETSIM_BUS_CAPTURE_CAPTURE_H
 
+#include "bus/base/input.h"
 #include "bus/protocols/decoder.h"
 
 enum {
@@ -31,6 +32,7 @@ struct message_judge {
 };
 
 struct capture_options {
+    const struct file_set *files;
     const char *channels[LINE_COUNT]; // the channel for each line, or NULL to have it found
     uint64_t rate_hz;                 // 0: the file's
     uint64_t min_pulse_ns;

@@ -17,8 +17,8 @@ static bool on_idle(void *context) {
     return !capture->stopped;
 }
 
-static bool open_archive(struct capture *capture, FILE *file, struct error *error) {
-    zip_t *archive = archive_open(file, error);
+static bool open_archive(struct capture *capture, struct input input, struct error *error) {
+    zip_t *archive = archive_open(input, error);
     if (archive == NULL) {
         return false;
     }
@@ -52,11 +52,13 @@ static bool open_packed_archive(struct capture *capture, struct error *error) {
     if (!ok && file != NULL) {
         fclose(file);
     }
-    return ok && fseek(file, 0, SEEK_SET) == 0 && open_archive(capture, file, error);
+    return ok && fseek(file, 0, SEEK_SET) == 0 &&
+           open_archive(capture, (struct input){.file = file}, error);
 }
 
 // These are not documented, or are not worth a reader. Two can be told by their first bytes.
-static void name_unread_format(const char *path, struct error *error) {
+static void name_unread_format(const struct file_set *files, const char *path,
+                               struct error *error) {
     static const struct {
         const char *suffix, *name, *way_out;
     } formats[] = {
@@ -69,11 +71,11 @@ static void name_unread_format(const char *path, struct error *error) {
          "in LogicAnalyzer, export it as CSV, and give its sample rate with --rate"},
     };
     uint8_t start[24] = {0};
-    files_peek(path, start, sizeof start);
+    input_peek(files, path, start, sizeof start);
     const bool by_content[COUNT_OF(formats)] = {start[0] == 0x7F &&
                                                     memcmp(start + 3, "Data save", 9) == 0,
                                                 memcmp(start, "\0\0\0\0\0\0\0\x01\x49", 9) == 0};
-    for (size_t i = 0; i < COUNT_OF(formats) && files_exist(path); i++) {
+    for (size_t i = 0; i < COUNT_OF(formats) && input_exists(files, path); i++) {
         char plain[16];
         char packed[16];
         text_format(plain, sizeof plain, "*.%s", formats[i].suffix);
@@ -86,20 +88,21 @@ static void name_unread_format(const char *path, struct error *error) {
 }
 
 static bool open_by_content(struct capture *capture, const char *path, struct error *error) {
+    const struct file_set *files = capture->options.files;
     char start[8] = "";
     const bool has_name = strcmp(path, "-") != 0;
-    if (has_name && os_facts(path).kind == FILE_FOLDER) {
+    if (has_name && input_facts(files, path).kind == FILE_FOLDER) {
         return saleae_open_export(capture, true, error);
     }
-    if (has_name && files_peek(path, start, sizeof start) > 0 && begins_binary(start)) {
+    if (has_name && input_peek(files, path, start, sizeof start) > 0 && begins_binary(start)) {
         if (!begins_zip(start)) {
             return saleae_open_export(capture, false, error);
         }
-        FILE *file = os_open(path, OPEN_TO_READ);
-        return file != NULL ? open_archive(capture, file, error)
-                            : fail(error, "%s", strerror(errno));
+        struct input input;
+        return input_open(&input, files, path) ? open_archive(capture, input, error)
+                                               : fail(error, "%s", strerror(errno));
     }
-    capture->stream = stream_open(path, &capture->options.listener, on_idle, capture, error);
+    capture->stream = stream_open(files, path, &capture->options.listener, on_idle, capture, error);
     if (capture->stream == NULL) {
         return false;
     }
@@ -136,7 +139,7 @@ bool capture_open(struct capture *capture, const char *path, const struct captur
     capture->rate_hz = options->rate_hz;
     if (!open_by_content(capture, path, error) ||
         !(capture->channel_count > 0 || fail(error, "it has no digital channels"))) {
-        name_unread_format(path, error);
+        name_unread_format(options->files, path, error);
         error_prefix(error, "%s", capture->path);
         return false;
     }

@@ -1,11 +1,10 @@
 // `etsim arm`, `etsim avr` and `etsim exec`.
 #include "frontend/cli/commands.h"
-#include "frontend/cli/hosts.h"
 #include "frontend/pictures/terminal.h"
+#include "frontend/session/output_plan.h"
 #include "frontend/session/results.h"
-#include "frontend/session/session_outputs.h"
-#include "sim/firmware/avr/host.h"
-#include "sim/firmware/linux/host.h"
+#include "sim/firmware/hosts.h"
+#include "sim/run/find_board.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,18 +16,13 @@ static void note(void *context, const char *text) {
     terminal_complain(text);
 }
 
-static enum firmware_state run_firmware(const struct firmware *firmware, struct session *session,
-                                        uint64_t end_ns, struct error *error) {
-    const uint64_t slice_ns = session->options->view ? VIEW_SLICE_MS * NS_PER_MS : TIME_LIMIT_NS;
-    enum firmware_state state = FIRMWARE_RUNNING;
-    while (state == FIRMWARE_RUNNING && session->board.now_ns < min_u64(end_ns, TIME_LIMIT_NS) &&
-           session_show(session, true)) {
-        state = firmware->run_until(
-            firmware->context,
-            session->options->view ? min_u64(end_ns, session->board.now_ns + slice_ns) : end_ns,
-            error);
+static void run_firmware(struct session *session, uint64_t end_ns) {
+    struct run *run = &session->run;
+    while (run->state == RUN_GOING && run->board.now_ns < min_u64(end_ns, TIME_LIMIT_NS) &&
+           session_show(session, true) && session_hold(session)) {
+        const uint64_t slice_end_ns = run->board.now_ns + VIEW_SLICE_MS * NS_PER_MS;
+        run_step(run, session->options->view ? min_u64(end_ns, slice_end_ns) : end_ns);
     }
-    return state;
 }
 
 struct plan {
@@ -37,29 +31,31 @@ struct plan {
 };
 
 // After the last two states `error` says what happened.
-static enum firmware_state run_to_the_end(const struct plan *plan, struct session *session,
-                                          FILE *output, struct firmware_listener listener,
-                                          struct error *error) {
+static enum run_state run_to_the_end(const struct plan *plan, struct session *session, FILE *output,
+                                     struct firmware_listener listener, struct error *error) {
     const struct options *options = session->options;
-    struct firmware firmware;
-    if (!hosts_start(&firmware, plan->spec, session, (uint32_t)options->i2c_hz, output,
-                     options->view, listener, error)) {
-        return FIRMWARE_REFUSED;
+    struct run *run = &session->run;
+    const struct run_source source = {
+        .firmware = plan->spec,
+        .site = {.output = output, .i2c_hz = (uint32_t)options->i2c_hz, .listener = listener}};
+    if (!session_start(session, source, options->view, error)) {
+        return RUN_REFUSED;
     }
-    const enum firmware_state state = run_firmware(&firmware, session, plan->end_ns, error);
+    run_firmware(session, plan->end_ns);
     // The chips go on by themselves when the firmware has ended.
-    board_advance(&session->board,
-                  state == FIRMWARE_ENDED && options->for_ns != TIME_NEVER ? plan->end_ns : 0);
-    hosts_stop(&firmware);
-    return state;
+    board_advance(&run->board,
+                  run->state == RUN_ENDED && options->for_ns != TIME_NEVER ? plan->end_ns : 0);
+    run_stop(run);
+    *error = run->error;
+    return run->state;
 }
 
 static bool repeat(void *plan, struct session *other, struct text *failure, struct error *error) {
-    const enum firmware_state state =
+    const enum run_state state =
         run_to_the_end(plan, other, NULL, (struct firmware_listener){0}, error);
-    text_add(failure, "%.*s", state == FIRMWARE_FAILED ? (int)strcspn(error->text, "\n") : 0,
+    text_add(failure, "%.*s", state == RUN_FAILED ? (int)strcspn(error->text, "\n") : 0,
              error->text);
-    return state != FIRMWARE_REFUSED;
+    return state != RUN_REFUSED;
 }
 
 static enum exit_status conclude(struct session *session, struct results *results,
@@ -74,20 +70,22 @@ static enum exit_status conclude(struct session *session, struct results *result
             session_note_source(session, sources[i]);
         }
     }
-    const enum firmware_state state = run_to_the_end(
-        &plan, session, options_console(options), (struct firmware_listener){note, NULL}, &failure);
-    plan.end_ns = min_u64(end_ns, session->board.now_ns);
-    if (state == FIRMWARE_REFUSED) {
+    const enum run_state state = run_to_the_end(&plan, session, options_console(options),
+                                                (struct firmware_listener){note, NULL}, &failure);
+    plan.end_ns = min_u64(end_ns, session->run.board.now_ns);
+    if (state == RUN_REFUSED) {
         *error = failure;
         return EXIT_REFUSED;
     }
     fflush(stdout);
-    if (options->show || spec->kind != FIRMWARE_PROGRAM) {
+    if (options->show || firmware_is_image(spec)) {
         session_draw(session, options->show ? options_console(options) : stderr);
     }
-    session->repeater = (struct repeater){spec->kind != FIRMWARE_PROGRAM ? repeat : NULL, &plan};
+    // What the user gave it in the window is only on the tape, so then that is played instead.
+    session->repeater = (struct repeater){
+        firmware_is_image(spec) && session->run.inputs_taken == 0 ? repeat : NULL, &plan};
     const enum exit_status status = results_conclude(
-        results, session, state == FIRMWARE_FAILED ? failure.text : NULL, stderr, error);
+        results, session, state == RUN_FAILED ? failure.text : NULL, stderr, error);
     session->repeater = (struct repeater){0};
     return status;
 }
@@ -96,12 +94,12 @@ static enum exit_status conclude(struct session *session, struct results *result
 static bool find_board(const struct options *options, struct firmware_spec *spec,
                        struct setup *setup, uint64_t end_ns, char wires[WIRES_SIZE],
                        struct error *error) {
-    const bool is_binary = spec->kind != FIRMWARE_PROGRAM;
+    const bool is_binary = firmware_is_image(spec);
     struct error crash = {""};
     if (!options_read_board(options, setup, error) ||
-        (is_binary &&
-         !hosts_find_wiring(spec, setup, end_ns != TIME_NEVER ? end_ns : DEFAULT_RUN_S * NS_PER_S,
-                            wires, (struct firmware_listener){note, NULL}, &crash, error))) {
+        (is_binary && !find_board_of_firmware(
+                          spec, setup, end_ns != TIME_NEVER ? end_ns : DEFAULT_RUN_S * NS_PER_S,
+                          wires, (struct firmware_listener){note, NULL}, &crash, error))) {
         return false;
     }
     if (setup->board.chip_count > 0 || (is_binary && !options->view && options->leds.count == 0)) {
@@ -116,14 +114,14 @@ static bool find_board(const struct options *options, struct firmware_spec *spec
                 is_binary ? "the firmware sent nothing that is for a chip that etsim knows; " : "");
 }
 
-static enum exit_status host(const struct options *options, struct firmware_spec *spec,
-                             uint64_t end_ns, struct error *error) {
+static enum exit_status run_on_host(const struct options *options, struct firmware_spec *spec,
+                                    uint64_t end_ns, struct error *error) {
     struct setup *setup = calloc(1, sizeof *setup);
     struct results results = {0};
     struct session *session = NULL;
     char wires[WIRES_SIZE];
     const struct run_extent extent = {options->for_ns != TIME_NEVER ? end_ns : 0, end_ns, 0};
-    bool ok = setup != NULL ? session_outputs_fit(options, extent, error) &&
+    bool ok = setup != NULL ? output_plan_fits(options, extent, error) &&
                                   find_board(options, spec, setup, end_ns, wires, error)
                             : fail(error, "out of memory");
     for (size_t i = 0; i < options->operand_count && ok; i++) {
@@ -140,17 +138,23 @@ static enum exit_status host(const struct options *options, struct firmware_spec
     return status;
 }
 
+static bool prepare(const struct firmware_host *host, const struct options *options,
+                    struct error *error) {
+    return host->prepare == NULL || host->prepare(options->arguments, error);
+}
+
 enum exit_status command_exec(const struct options *options, struct error *error) {
-    struct firmware_spec spec = {.kind = FIRMWARE_PROGRAM,
+    struct firmware_spec spec = {.host = &firmware_hosts[HOST_LINUX],
                                  .command = options->operands,
                                  .wires = options->wires,
                                  .bus = (uint32_t)options->bus};
-    return linux_host_is_here(error) ? host(options, &spec, options->for_ns, error) : EXIT_REFUSED;
+    return prepare(spec.host, options, error) ? run_on_host(options, &spec, options->for_ns, error)
+                                              : EXIT_REFUSED;
 }
 
-static enum exit_status run_binary(const struct options *options, enum firmware_kind kind,
-                                   struct error *error) {
-    struct firmware_spec spec = {.kind = kind,
+enum exit_status command_binary(const struct options *options, const struct firmware_host *chosen,
+                                struct error *error) {
+    struct firmware_spec spec = {.host = chosen,
                                  .image = options->operands[0],
                                  .mcu = options->mcu,
                                  .hz = options->hz,
@@ -158,20 +162,20 @@ static enum exit_status run_binary(const struct options *options, enum firmware_
                                  .settings = &options->settings};
     const bool endless =
         options->for_ns == TIME_NEVER && !options->view && options->gdb_port == UINT64_MAX;
-    if (options->mcu != NULL && !options_spare_input(options, options->mcu, error)) {
+    if (!prepare(chosen, options, error) ||
+        (options->mcu != NULL && !options_spare_input(options, options->mcu, error))) {
         return EXIT_REFUSED;
     }
     if (endless) {
         terminal_complain("running for 10 s of simulated time (--for gives another)");
     }
-    return host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns, error);
+    return run_on_host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns, error);
 }
 
 enum exit_status command_arm(const struct options *options, struct error *error) {
-    return run_binary(options, FIRMWARE_ARM, error);
+    return command_binary(options, &firmware_hosts[HOST_CORTEX_M], error);
 }
 
 enum exit_status command_avr(const struct options *options, struct error *error) {
-    return avr_host_become(options->arguments, error) ? run_binary(options, FIRMWARE_AVR, error)
-                                                      : EXIT_REFUSED;
+    return command_binary(options, &firmware_hosts[HOST_AVR], error);
 }

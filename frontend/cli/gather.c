@@ -1,4 +1,5 @@
 #include "frontend/cli/gather.h"
+#include "sim/firmware/hosts.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -58,14 +59,16 @@ static void free_paths(struct path_list *list) {
 static bool consider(struct search *search, const char *path, bool named, struct error *error) {
     const char *filter = search->options->filter;
     struct scenario *scenario = search->scenario;
-    const bool loaded = scenario_load(scenario, path, error);
+    const bool loaded = scenario_load(scenario, ON_DISK, path, error);
     const bool is_part = !loaded && scenario->is_part && !named;
     bool ok = gather_spare_inputs(search->options, scenario, error);
     search->parts += is_part;
     if (ok && !is_part &&
         (filter == NULL || matches(filter, path) || matches(filter, scenario->name)) &&
         search->gathering->found++ % search->shards == search->shard) {
-        search->gathering->needs_avr |= loaded && scenario->firmware.kind == FIRMWARE_AVR;
+        if (loaded && scenario->firmware.host != NULL) {
+            search->gathering->hosts |= BIT(scenario->firmware.host - firmware_hosts);
+        }
         ok = keep(&search->gathering->scenarios, path) || fail(error, "out of memory");
     }
     scenario_close(scenario);

@@ -11,9 +11,9 @@ struct path_list {
 
 struct gathering {
     struct path_list scenarios;
-    size_t found; // before sharding
-    size_t parts; // board files and step lists, which are not run
-    bool needs_avr;
+    size_t found;   // before sharding
+    size_t parts;   // board files and step lists, which are not run
+    uint32_t hosts; // a bit for each of firmware_hosts that a scenario needs
 };
 
 // `scenario` is room to load each file in. Free the gathering whether or not this succeeds.

@@ -1,12 +1,11 @@
 #include "frontend/cli/job.h"
 
 #include "bus/base/os.h"
-#include "frontend/cli/hosts.h"
 #include "frontend/pictures/png_file.h"
 #include "frontend/pictures/terminal.h"
-#include "frontend/session/session_outputs.h"
+#include "frontend/session/output_plan.h"
 #include "sim/report.h"
-#include "sim/scenario/run.h"
+#include "sim/run/find_board.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,14 +21,15 @@ struct running {
     const struct options *options;
     struct session *session;
     struct scenario *scenario;
-    FILE *details; // NULL in a run that is repeated
-    struct run run;
+    FILE *details;              // NULL in a run that is repeated
+    struct text *first_failure; // in a run that is repeated
+    struct error error;
 };
 
 static bool write_diff(const struct running *running, const struct failure *failure,
                        char path[PATH_SIZE], struct error *error) {
     const struct comparison *comparison = failure->comparison;
-    const struct board *board = &running->session->board;
+    const struct board *board = &running->session->run.board;
     struct light differs;
     for (const struct chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
         const double full_ma = chip_model(chip)->for_people->full_scale_ma(chip);
@@ -45,7 +45,8 @@ static bool write_diff(const struct running *running, const struct failure *fail
     text_replace(name, "/\\:.", '_');
     static const char *const corners[] = {"", "-slow", "-fast"};
     text_format(path, PATH_SIZE, "%s/%s%s-%" PRIu64 ".png", running->options->diff,
-                name + strspn(name, "_"), corners[running->job->corner], running->run.failures);
+                name + strspn(name, "_"), corners[running->job->corner],
+                running->session->run.runner->failures);
     os_make_folder(running->options->diff);
     struct output output;
     const bool ok =
@@ -72,9 +73,10 @@ static void on_failure(void *context, const struct failure *failure) {
     terminal_print_indented(running->details, "  ", lines);
     terminal_print_indented(running->details, "    ", failure->why);
     text_add(&text, "%s", failure->why);
-    tape_note(running->session->tape, TAPE_FAILURE, failure->t_ns, lines);
+    tape_note(running->session->run.tape, TAPE_FAILURE, failure->t_ns, lines);
     if (running->options->diff != NULL && failure->comparison != NULL) {
-        running->run.broken = !write_diff(running, failure, lines, &running->run.error);
+        struct runner *runner = running->session->run.runner;
+        runner->broken = !write_diff(running, failure, lines, &runner->error);
         terminal_print(running->details, "    picture: %s\n", lines);
     }
 }
@@ -98,70 +100,79 @@ static void print_firmware_output(FILE *details, FILE *output) {
     }
 }
 
-static bool run_with_firmware(struct running *running, struct scenario *scenario) {
-    struct run *run = &running->run;
-    if (scenario->firmware.kind == FIRMWARE_NONE) {
-        return run_scenario(run);
-    }
-    if (scenario->firmware.kind == FIRMWARE_PROGRAM && !running->options->allow_exec) {
-        return fail(&run->error,
-                    "%s: this scenario starts the program \"%s\"; if you trust it, "
-                    "run it with --allow-exec",
-                    scenario->path, scenario->firmware.command[0]);
-    }
-    FILE *output = os_temporary(&run->error);
-    const struct firmware_listener listener = {on_note, running};
-    struct firmware_spec spec = scenario->firmware;
-    char wires[WIRES_SIZE];
-    bool ok = output != NULL &&
-              (spec.kind == FIRMWARE_PROGRAM ||
-               hosts_find_wiring(&spec, &scenario->setup, DEFAULT_RUN_S * NS_PER_S, wires, listener,
-                                 &(struct error){""}, &run->error)) &&
-              hosts_start(&run->firmware, &spec, running->session, scenario->i2c_hz, output, false,
-                          listener, &run->error);
-    if (ok) {
-        ok = run_scenario(run);
-        hosts_stop(&run->firmware);
-        if (run->failures > 0 && running->details != NULL) {
-            print_firmware_output(running->details, output);
-        }
-    } else {
-        error_prefix(&run->error, "%s", scenario->path);
-    }
-    if (output != NULL) {
-        fclose(output);
-    }
-    return ok;
-}
-
 static void keep_first_failure(void *context, const struct failure *failure) {
-    struct text *text = context;
+    struct text *text = ((struct running *)context)->first_failure;
     if (text->length == 0) {
         text_add(text, "step %u on line %u: %.*s", failure->step->number, failure->step->line,
                  (int)strcspn(failure->why, "\n"), failure->why);
     }
 }
 
+// `firmware` and `output` are NULL if the scenario has no firmware.
+static bool run_steps(struct running *running, const struct firmware_spec *firmware, FILE *output) {
+    struct run *run = &running->session->run;
+    const bool is_repeat = running->details == NULL;
+    const struct run_source source = {
+        .scenario = running->scenario,
+        .update_snapshots = running->options->update && running->job->corner == CORNER_TYPICAL,
+        .on_failure = is_repeat ? keep_first_failure : on_failure,
+        .context = running,
+        .firmware = firmware,
+        .site = {
+            .output = output, .i2c_hz = running->scenario->i2c_hz, .listener = {on_note, running}}};
+    if (!session_start(running->session, source, false, &running->error)) {
+        error_prefix(&running->error, "%s", running->scenario->path);
+        return false;
+    }
+    run_step(run, TIME_NEVER);
+    run_stop(run);
+    if (output != NULL && run->runner->failures > 0 && !is_repeat) {
+        print_firmware_output(running->details, output);
+    }
+    running->error = run->error;
+    return run->state == RUN_ENDED;
+}
+
+static bool run_with_firmware(struct running *running) {
+    struct scenario *scenario = running->scenario;
+    struct firmware_spec spec = scenario->firmware;
+    char wires[WIRES_SIZE];
+    if (spec.host == NULL) {
+        return run_steps(running, NULL, NULL);
+    }
+    if (!firmware_is_image(&spec) && !running->options->allow_exec) {
+        return fail(&running->error,
+                    "%s: this scenario starts the program \"%s\"; if you trust it, "
+                    "run it with --allow-exec",
+                    scenario->path, spec.command[0]);
+    }
+    FILE *output = NULL;
+    if ((firmware_is_image(&spec) &&
+         !find_board_of_firmware(&spec, &scenario->setup, DEFAULT_RUN_S * NS_PER_S, wires,
+                                 (struct firmware_listener){on_note, running}, &(struct error){""},
+                                 &running->error)) ||
+        (output = os_temporary(&running->error)) == NULL) {
+        error_prefix(&running->error, "%s", scenario->path);
+        return false;
+    }
+    const bool ok = run_steps(running, &spec, output);
+    fclose(output);
+    return ok;
+}
+
 static bool repeat(void *context, struct session *other, struct text *failure,
                    struct error *error) {
     const struct running *first = context;
-    struct running *running = calloc(1, sizeof *running);
     struct scenario *scenario = malloc(sizeof *scenario);
-    bool ok = running != NULL && scenario != NULL;
-    error_set(error, "out of memory");
-    if (ok) {
-        *scenario = *first->scenario;
-        setup_copy(&scenario->setup, other->setup);
-        running->options = other->options;
-        running->session = other;
-        running->run.scenario = scenario;
-        running->run.board = &other->board;
-        running->run.on_failure = keep_first_failure;
-        running->run.context = failure;
-        ok = run_with_firmware(running, scenario);
-        *error = running->run.error;
+    if (scenario == NULL) {
+        return fail(error, "out of memory");
     }
-    free(running);
+    *scenario = *first->scenario;
+    setup_copy(&scenario->setup, other->setup);
+    struct running running = {first->job, other->options, other, scenario,
+                              .first_failure = failure};
+    const bool ok = run_with_firmware(&running);
+    *error = running.error;
     free(scenario);
     return ok;
 }
@@ -178,40 +189,36 @@ enum exit_status job_refuse(const char *name, const char *why, FILE *result) {
 static enum exit_status run_loaded(struct running *running, struct scenario *scenario,
                                    const char *name) {
     struct session *session = running->session;
-    struct run *run = &running->run;
     FILE *result = running->details;
-    run->scenario = scenario;
-    run->board = &session->board;
-    run->update_snapshots = running->options->update && running->job->corner == CORNER_TYPICAL;
-    run->on_failure = on_failure;
-    run->context = running;
-    run->listener = (struct capture_listener){.note = on_note, .context = running};
     session_note_source(session, scenario->path);
     for (const struct input_file *input = scenario->inputs; input != NULL; input = input->next) {
         session_note_source(session, input->path);
     }
     fprintf(result, "%s%c", name, '\0');
     running->scenario = scenario;
-    const bool ran = run_with_firmware(running, scenario);
-    session->repeater = (struct repeater){repeat, running};
-    session->excused = run->excused;
-    session->has_failed = run->failures > 0;
-    if (!ran || !session_finish(session, &run->error)) {
-        terminal_print_indented(result, "  ", run->error.text);
+    const bool ran = run_with_firmware(running);
+    const struct runner *runner = session->run.runner;
+    if (ran) {
+        session->repeater = (struct repeater){repeat, running};
+        session->excused = runner->excused;
+        session->has_failed = runner->failures > 0;
+    }
+    if (!ran || !results_finish(session, &running->error)) {
+        terminal_print_indented(result, "  ", running->error.text);
         fputc('\0', result);
-        report_write_error(result, name, run->error.text);
+        report_write_error(result, name, running->error.text);
         fputc('\0', result);
         return EXIT_REFUSED;
     }
-    const bool passed = run->failures == 0 && session_failing(session, run->excused) == NULL;
-    if (run->failures > FAILURES_SHOWN) {
-        fprintf(result, "  and %" PRIu64 " more failures\n", run->failures - FAILURES_SHOWN);
+    const bool passed = runner->failures == 0 && session_failing(session, runner->excused) == NULL;
+    if (runner->failures > FAILURES_SHOWN) {
+        fprintf(result, "  and %" PRIu64 " more failures\n", runner->failures - FAILURES_SHOWN);
     }
-    terminal_print_findings(result, &session->board,
-                            passed ? run->excused | running->options->allowed : 0);
+    terminal_print_findings(result, &session->run.board,
+                            passed ? runner->excused | running->options->allowed : 0);
     fputc('\0', result);
     if (running->options->outputs[OUTPUT_REPORT] != NULL) {
-        report_write(result, &session->board, name, passed, NULL);
+        report_write(result, &session->run.board, name, passed, NULL);
     }
     fputc('\0', result);
     return passed ? EXIT_PASSED : EXIT_FAILED;
@@ -237,18 +244,17 @@ enum exit_status job_run(const struct job *job, struct scenario *scenario,
     running->job = job;
     running->options = options;
     running->details = result;
-    const struct scenario_extent extent = session_outputs_need_tape(options)
-                                              ? scenario_extent(scenario)
-                                              : (struct scenario_extent){0};
-    if (session_outputs_fit(options, (struct run_extent){extent.ns, TIME_NEVER, extent.clock_edges},
-                            &running->run.error)) {
+    const struct scenario_extent extent =
+        output_plan_needs_tape(options) ? scenario_extent(scenario) : (struct scenario_extent){0};
+    if (output_plan_fits(options, (struct run_extent){extent.ns, TIME_NEVER, extent.clock_edges},
+                         &running->error)) {
         running->session =
-            session_open(options, &scenario->setup, scenario->name, false, &running->run.error);
+            session_open(options, &scenario->setup, scenario->name, false, &running->error);
     }
     *session = running->session;
     const enum exit_status status = *session != NULL
                                         ? run_loaded(running, scenario, name)
-                                        : job_refuse(name, running->run.error.text, result);
+                                        : job_refuse(name, running->error.text, result);
     free(running);
     return status;
 }

@@ -2,8 +2,8 @@
 #include "frontend/cli/commands.h"
 #include "frontend/cli/progress.h"
 #include "frontend/pictures/terminal.h"
+#include "frontend/session/output_plan.h"
 #include "frontend/session/results.h"
-#include "frontend/session/session_outputs.h"
 #include "sim/replay/save_scenario.h"
 
 #include <stdlib.h>
@@ -39,8 +39,8 @@ static bool prepare(struct replaying *replaying, struct error *error) {
         !replay_open(replay, path, &capture, &setup->board, error) ||
         (setup->board.chip_count == 0 && !replay_find_chips(replay, setup, error)) ||
         !replay_check(replay, &setup->board, error) ||
-        !session_outputs_fit(options, (struct run_extent){replay->survey.last_ns, TIME_NEVER, 0},
-                             error)) {
+        !output_plan_fits(options, (struct run_extent){replay->survey.last_ns, TIME_NEVER, 0},
+                          error)) {
         return false;
     }
     const enum start_state unless_warm = options->cold ? START_COLD : START_AS_IT_LOOKS;
@@ -57,21 +57,23 @@ static bool prepare(struct replaying *replaying, struct error *error) {
 static enum exit_status play(struct replaying *replaying, struct error *error) {
     struct session *session = replaying->session;
     FILE *console = options_console(replaying->options);
-    struct error damage;
     session_note_source(session, replaying->options->operands[0]);
-    const bool whole = replay_play(&replaying->replay, &session->board,
-                                   &(struct replay_pacer){tick, session}, &damage);
+    const struct replay_pacer pacer = {tick, session};
+    const struct run_source source = {.replay = &replaying->replay, .pacer = &pacer};
+    const bool whole = run_start(&session->run, &source, &session->run.error) &&
+                       run_step(&session->run, TIME_NEVER) == RUN_ENDED;
+    const struct error damage = session->run.error;
     progress_clear(&replaying->progress);
-    board_advance(&session->board, session->board.now_ns);
+    board_advance(&session->run.board, session->run.board.now_ns);
     session_draw(session, console);
-    const bool is_silent = session->board.changes == 0;
+    const bool is_silent = session->run.board.changes == 0;
     const enum exit_status status =
         results_conclude(&replaying->results, session,
                          !whole      ? damage.text
                          : is_silent ? "No chip got a byte from this capture."
                                      : NULL,
                          console, error);
-    if (session->board.findings.count == 0 && whole && !is_silent) {
+    if (session->run.board.findings.count == 0 && whole && !is_silent) {
         fputs("No findings.\n", console);
     }
     if (!whole) {

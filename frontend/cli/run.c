@@ -4,7 +4,7 @@
 #include "frontend/cli/commands.h"
 #include "frontend/cli/gather.h"
 #include "frontend/pictures/terminal.h"
-#include "sim/firmware/avr/host.h"
+#include "sim/firmware/hosts.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -71,7 +71,7 @@ static int32_t run_task(void *context, const void *bytes, FILE *result) {
     struct session *session = NULL;
     struct error error;
     const enum exit_status status =
-        scenario_load(&batch->scenario, job.path, &error)
+        scenario_load(&batch->scenario, ON_DISK, job.path, &error)
             ? job_run(&job, &batch->scenario, batch->options, result, &session)
             : job_refuse(job.path, error.text, result);
     session_close(session, false);
@@ -89,17 +89,24 @@ static void collect_task(void *context, size_t index, int32_t status, const char
     take_result(context, job_at(context, index).path, (enum exit_status)status, result);
 }
 
+// If this fails, so will each scenario that needs the host, with the same message.
+static void prepare(const struct firmware_host *host, const struct options *options) {
+    if (host->prepare != NULL) {
+        host->prepare(options->arguments, &(struct error){""});
+    }
+}
+
 // One file is read only once, so that it may be a pipe, and is run in this process.
 static bool run_one(struct batch *batch, const char *path, struct error *error) {
     const struct options *options = batch->options;
     struct error unread;
-    const bool loaded = scenario_load(&batch->scenario, path, &unread);
+    const bool loaded = scenario_load(&batch->scenario, ON_DISK, path, &unread);
     if (!gather_spare_inputs(options, &batch->scenario, error) ||
         !results_open(&batch->results, options, error)) {
         return false;
     }
-    if (loaded && batch->scenario.firmware.kind == FIRMWARE_AVR) {
-        avr_host_become(options->arguments, &unread);
+    if (loaded && batch->scenario.firmware.host != NULL) {
+        prepare(batch->scenario.firmware.host, options);
     }
     struct memory_file result;
     if (!os_memory_open(&result)) {
@@ -146,8 +153,8 @@ static bool run_all(struct batch *batch, struct error *error) {
             "pictures, traces and the window are for one run, but there are %zu; name one scenario",
             tasks.count);
     }
-    if (batch->gathering.needs_avr) {
-        avr_host_become(options->arguments, error);
+    for (uint32_t rest = batch->gathering.hosts; rest != 0; rest &= rest - 1) {
+        prepare(&firmware_hosts[__builtin_ctz(rest)], options);
     }
     // The corners of one scenario share its snapshots, so those are renewed one at a time.
     const size_t at_once = options->jobs != 0 ? options->jobs : os_core_count();

@@ -2,7 +2,7 @@
 #include "bus/base/files.h"
 #include "frontend/cli/commands.h"
 #include "frontend/session/viewer.h"
-#include "sim/firmware/image.h"
+#include "sim/firmware/hosts.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@
 static bool is_scenario(const char *path) {
     uint8_t start[256];
     const char *suffix = strrchr(path, '.');
-    const size_t count = files_peek(path, start, sizeof start);
+    const size_t count = input_peek(ON_DISK, path, start, sizeof start);
     size_t at = 0;
     while (at < count && (start[at] <= ' ' || start[at] >= 0x80)) {
         at++;
@@ -42,19 +42,20 @@ enum exit_status command_view(const struct options *options, struct error *error
     if (path == NULL) {
         return show_start_page(options, error);
     }
-    const enum processor processor = image_processor(path);
-    if (processor == PROCESSOR_ARM || processor == PROCESSOR_AVR) {
+    const enum processor processor = image_processor(ON_DISK, path);
+    if (firmware_host_for(processor) != NULL) {
         struct options host = *options;
         host.command = processor == PROCESSOR_ARM ? COMMAND_ARM : COMMAND_AVR;
-        return (processor == PROCESSOR_ARM ? command_arm : command_avr)(&host, error);
+        return command_binary(&host, firmware_host_for(processor), error);
     }
     if (processor == PROCESSOR_OTHER) {
         return refuse(error, path,
                       "this firmware does not begin like a Cortex-M's or an AVR's; "
                       "if it is one, say which with etsim arm or etsim avr, and --view");
     }
-    if (files_exist(path) && (options->mcu != NULL || options->hz != 0 || options->wires != NULL ||
-                              options->settings.count > 0 || options->for_ns != TIME_NEVER)) {
+    if (input_exists(ON_DISK, path) &&
+        (options->mcu != NULL || options->hz != 0 || options->wires != NULL ||
+         options->settings.count > 0 || options->for_ns != TIME_NEVER)) {
         return refuse(error, path,
                       "this is not firmware, so it takes no --mcu, --hz, --wire, --set or --for");
     }

@@ -1,6 +1,5 @@
 #include "frontend/draw/font.h"
 
-#include "bus/base/files.h"
 #include "bus/base/unicode.h"
 
 #include <ft2build.h>
@@ -8,7 +7,7 @@
 #include <string.h>
 #include FT_FREETYPE_H
 
-enum { CACHE_PLACES = 1024, FILE_SIZE_MAX = 256 << 20 };
+enum { CACHE_PLACES = 1024, FIRST_SIZE = 13 };
 
 struct glyph {
     uint32_t character;
@@ -25,40 +24,20 @@ struct font {
     struct glyph cache[CACHE_PLACES];
 };
 
-// FreeType itself could not open a path with Chinese in it on Windows.
-static bool load(struct font *font, const char *path) {
-    size_t size = 0;
-    free(font->file);
-    font->file = path != NULL ? files_read(path, FILE_SIZE_MAX, &size, &(struct error){""}) : NULL;
-    return font->file != NULL &&
-           FT_New_Memory_Face(font->library, font->file, (FT_Long)size, 0, &font->face) == 0;
-}
-
-struct font *font_open(struct error *error) {
-    char own[PATH_SIZE];
-    static const char *const paths[] = {
-        "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf",
-        "/usr/share/fonts/dejavu-sans-mono-fonts/DejaVuSansMono.ttf",
-        "/usr/share/fonts/TTF/DejaVuSansMono.ttf",
-        "/usr/share/fonts/truetype/DejaVuSansMono.ttf",
-        "/usr/share/fonts/truetype/liberation/LiberationMono-Regular.ttf",
-    };
+struct font *font_open(uint8_t *file, size_t size) {
     struct font *font = calloc(1, sizeof *font);
-    if (font != NULL && FT_Init_FreeType(&font->library) == 0) {
-        bool loaded = load(font, os_variable("ETSIM_FONT")) ||
-                      (os_locate("DejaVuSansMono.ttf", own) && load(font, own));
-        for (size_t i = 0; i < COUNT_OF(paths) && !loaded; i++) {
-            loaded = load(font, paths[i]);
-        }
-        if (loaded) {
-            font_set_size(font, 13);
-            return font;
-        }
+    if (font == NULL) {
+        free(file);
+        return NULL;
     }
-    font_close(font);
-    error_set(error, "no font was found; install fonts-dejavu-core, "
-                     "or set ETSIM_FONT to a fixed-width .ttf file");
-    return NULL;
+    font->file = file;
+    font->size = FIRST_SIZE;
+    if (FT_Init_FreeType(&font->library) != 0 ||
+        FT_New_Memory_Face(font->library, file, (FT_Long)size, 0, &font->face) != 0) {
+        font_close(font);
+        return NULL;
+    }
+    return font;
 }
 
 void font_close(struct font *font) {

@@ -6,9 +6,9 @@
 
 struct font;
 
-// The file in ETSIM_FONT, or else a usual one. NULL if there is none; drawing with
-// NULL draws nothing.
-struct font *font_open(struct error *error);
+// Takes over the bytes of a font file, which come from malloc(). NULL if they hold no font; drawing
+// with NULL draws nothing.
+struct font *font_open(uint8_t *file, size_t size);
 void font_close(struct font *font);
 void font_set_size(struct font *font, int32_t pixels);
 int32_t font_advance(const struct font *font);

@@ -1,6 +1,5 @@
 #include "frontend/draw/plot.h"
 
-#include "frontend/draw/xml.h"
 #include "sim/recording/exposure.h"
 
 #include <math.h>
@@ -185,32 +184,4 @@ struct pen plot_canvas_pen(struct canvas *canvas, struct font *font) {
                         canvas,
                         font,
                         NULL};
-}
-
-static void line_in_svg(const struct pen *pen, const float *points, size_t count, float thickness,
-                        uint32_t color) {
-    fprintf(pen->file, "<polyline fill=\"none\" stroke=\"#%06X\" stroke-width=\"%s\" points=\"",
-            color, number_format_real(thickness, 1).text);
-    for (size_t i = 0; i < 2 * count; i++) {
-        fprintf(pen->file, "%s%c", number_format_real(points[i], 1).text, i % 2 == 0 ? ',' : ' ');
-    }
-    fputs("\"/>\n", pen->file);
-}
-
-static void text_in_svg(const struct pen *pen, float x, float y, uint32_t color, const char *text) {
-    fprintf(pen->file, "<text x=\"%ld\" y=\"%ld\" fill=\"#%06X\">", lroundf(x), lroundf(y) + 13,
-            color);
-    xml_put(pen->file, text);
-    fputs("</text>\n", pen->file);
-}
-
-void plot_write_svg(const struct plot *plot, FILE *file, int32_t width, int32_t height) {
-    fprintf(
-        file,
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" font-family=\"monospace\" font-size=\"13\" xml:space=\"preserve\">\n"
-        "<rect width=\"%d\" height=\"%d\" fill=\"#%06X\"/>\n",
-        width, height, width, height, COLOR_SURFACE);
-    plot_draw(plot, &(struct pen){line_in_svg, text_in_svg, 8, 18, NULL, NULL, file},
-              (struct rect){0, 0, width, height});
-    fputs("</svg>\n", file);
 }

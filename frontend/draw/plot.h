@@ -5,8 +5,6 @@
 #include "frontend/draw/font.h"
 #include "sim/recording/playback.h"
 
-#include <stdio.h>
-
 enum { PLOT_POINTS = 800, PLOT_SERIES_MAX = 8 };
 
 struct series {
@@ -31,7 +29,7 @@ struct pen {
     float advance, line_height; // of its text
     struct canvas *canvas;
     struct font *font;
-    FILE *file;
+    void *context; // for a pen that has no canvas
 };
 
 // Set the span, and each series' chip and LED, first.
@@ -40,6 +38,5 @@ void plot_collect(struct plot *plot, const struct playback *playback, struct pla
 struct pen plot_canvas_pen(struct canvas *canvas, struct font *font);
 // Returns the part of `area` inside the axes.
 struct rect plot_draw(const struct plot *plot, const struct pen *pen, struct rect area);
-void plot_write_svg(const struct plot *plot, FILE *file, int32_t width, int32_t height);
 
 #endif

@@ -33,7 +33,7 @@ void etsim_mask_interrupts(etsim_board *board, bool masked) {
 
 uint64_t interrupt_next_ns(const etsim_board *board) {
     const struct interrupt *interrupt = &board->interrupt;
-    struct board *wires = &board->session->board;
+    struct board *wires = &board->session->run.board;
     if (interrupt->trigger == ETSIM_NEVER) {
         return TIME_NEVER;
     }

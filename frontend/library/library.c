@@ -34,7 +34,7 @@ struct board *library_wires(const etsim_board *board) {
         inner->deferred = NULL;
         deferred(inner);
     }
-    return board->session != NULL ? &board->session->board : NULL;
+    return board->session != NULL ? &board->session->run.board : NULL;
 }
 
 void etsim_say_once(const char *text) {

@@ -35,6 +35,17 @@ static bool split_words(etsim_board *board, const char *words, char **more, stru
            fail(error, "there are more than %d words", LIBRARY_WORDS_MAX - 1);
 }
 
+// For inputs from the window.
+static bool set(void *context, const struct setting *setting, struct error *error) {
+    etsim_board *board = context;
+    if (setting->kind != SETTING_PIN && setting->kind != SETTING_DEVICE) {
+        return fail(
+            error,
+            "for firmware that is compiled for the PC, only a pin or an I2C address can be set");
+    }
+    return setting_apply_to_pins(setting, &board->pins, error);
+}
+
 static bool build(etsim_board *board, const char *words, char **more, struct error *error) {
     struct options *options = &board->options;
     pins_init(&board->pins, NULL, (struct pin){.direction = PIN_UNSET, .latch = true});
@@ -62,8 +73,12 @@ static bool build(etsim_board *board, const char *words, char **more, struct err
         return fail(error, "name a chip, such as \"et6142\"");
     }
     board->session = session_open(options, &board->setup, "firmware", true, error);
-    board->pins.board = board->session != NULL ? &board->session->board : NULL;
-    return board->session != NULL;
+    if (board->session == NULL) {
+        return false;
+    }
+    board->pins.board = &board->session->run.board;
+    board->session->run.firmware = (struct firmware){.context = board, .set = set};
+    return true;
 }
 
 static etsim_board *open_board(const char *words, char **more, etsim_error *error) {
@@ -115,7 +130,7 @@ int etsim_close(etsim_board *board) {
         session_draw(board->session, options_console(&board->options));
     }
     if (status == EXIT_FAILED || board->close_when_over != NULL) {
-        terminal_print_findings(stderr, &board->session->board, 0);
+        terminal_print_findings(stderr, &board->session->run.board, 0);
     }
     if (status == EXIT_REFUSED) {
         terminal_complain(error.text);

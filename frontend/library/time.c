@@ -12,7 +12,7 @@ enum {
 };
 
 uint64_t etsim_now_ns(const etsim_board *board) {
-    return library_wires(board) != NULL ? board->session->board.now_ns : early_now_ns();
+    return library_wires(board) != NULL ? board->session->run.board.now_ns : early_now_ns();
 }
 
 bool etsim_is_over(const etsim_board *board) {
@@ -21,7 +21,8 @@ bool etsim_is_over(const etsim_board *board) {
 }
 
 void library_keep_pace(etsim_board *board) {
-    board->window_closed = board->window_closed || !session_show(board->session, true);
+    board->window_closed = board->window_closed || !session_show(board->session, true) ||
+                           !session_hold(board->session);
     if (board->close_when_over != NULL && etsim_is_over(board)) {
         exit(board->close_when_over(board));
     }
@@ -34,7 +35,7 @@ static void pass(etsim_board *board, uint64_t ns, bool ends_at_interrupt) {
                                   : TIME_LIMIT_NS;
     const uint64_t end_ns = min_u64(limit_ns, etsim_now_ns(board) + min_u64(ns, TIME_LIMIT_NS));
     const uint64_t interrupts = board->interrupt.count;
-    struct board *wires = &board->session->board;
+    struct board *wires = &board->session->run.board;
     board->depth++;
     do {
         const bool watched = board->session->viewer.id != 0 && !board->window_closed;

@@ -93,7 +93,7 @@ bool etsim_get_line(etsim_board *board, int line) {
 }
 
 void etsim_set_power(etsim_board *board, size_t chip, bool on) {
-    if (chip < board->session->board.chip_count) {
+    if (chip < board->session->run.board.chip_count) {
         board_set_power(library_wires(board), (uint32_t)chip, on);
     }
 }

@@ -1,6 +1,7 @@
 // Animations. One pass over a few frames chooses the colours, and a second writes every frame.
 #include "frontend/draw/leds.h"
 #include "frontend/pictures/animation.h"
+#include "frontend/pictures/font_file.h"
 #include "frontend/pictures/palette.h"
 
 #include <gif_lib.h>
@@ -127,7 +128,7 @@ bool animation_write_gif(struct animation *animation, FILE *file, int32_t width,
     studio->animation = animation;
     studio->shown = memset(studio->indexes + pixels, PALETTE_COLORS, pixels);
     studio->line = studio->shown + pixels;
-    studio->painter.font = font_open(error);
+    studio->painter.font = font_find(error);
     const bool ok =
         canvas_open(&studio->canvas, width, height, error) && encode(studio, file, error);
     leds_close(&studio->painter);

@@ -1,4 +1,5 @@
 #include "frontend/pictures/png_file.h"
+#include "frontend/pictures/font_file.h"
 
 #include <png.h>
 #include <stdlib.h>
@@ -33,7 +34,7 @@ bool png_file_write_panels(FILE *file, const struct panel *panel, const struct b
     if (!canvas_open(&canvas, count * width, top + height, error)) {
         return false;
     }
-    struct led_painter painter = {.font = font_open(error)};
+    struct led_painter painter = {.font = font_find(error)};
     canvas_fill(&canvas, canvas.clip, COLOR_SURFACE);
     for (int32_t i = 0; i < count; i++) {
         leds_draw(&painter, &canvas, (struct rect){i * width, top, width, height}, panel, board,

@@ -278,7 +278,7 @@ bool options_parse(struct options *options, enum command command, char **words,
            sizeof options->strobes.items);
     options->capture.address_bits = options->address_bits != 0 ? options->address_bits + 6 : 0;
     options->capture.radix = options->radix;
-    options->capture.msb_first = options->bit_order == 2;
+    options->capture.msb_first = options->bit_order == BIT_ORDER_CHOICE_MSB;
     return options->help || check_together(options, error);
 }
 
@@ -286,7 +286,7 @@ bool options_read_board(const struct options *options, struct setup *setup, stru
     setup->board.chip_count = 0;
     if (options->board != NULL) {
         return options_spare_input(options, options->board, error) &&
-               setup_load(setup, options->board, error);
+               setup_load(setup, ON_DISK, options->board, error);
     }
     return options->chips.count == 0 ||
            setup_from_words(setup, options->chips.items, options->chips.count, error);

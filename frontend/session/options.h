@@ -33,6 +33,9 @@ enum output_kind {
     OUTPUT_COUNT
 };
 
+// The value of a choice counts from 1, in the order of its words; 0 is "not given".
+enum { ENGINE_CHOICE_TICK = 2, BIT_ORDER_CHOICE_MSB = 2 };
+
 struct words {
     size_t count;
     const char *items[BOARD_CHIPS_MAX];

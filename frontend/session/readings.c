@@ -29,7 +29,7 @@ static bool play_again(struct trial *trial, struct board *board, struct error *e
     if (ok) {
         board_copy(board, &trial->head.board);
         choose(trial, board);
-        tape_play(&trial->head.cursor, board, trial->first->board.now_ns);
+        tape_play(&trial->head.cursor, board, trial->first->run.board.now_ns);
     }
     playback_close(&playback);
     return ok || fail(error, "cannot read the recording of the run back");
@@ -58,7 +58,7 @@ static bool moves_a_light(const struct trial *trial, uint32_t chip) {
     const struct layout *before = &trial->first->setup->panel.layouts[chip];
     double ma[LEDS_MAX];
     bool moves = false;
-    light_of_frame(&trial->first->board.chips[chip], ma);
+    light_of_frame(&trial->first->run.board.chips[chip], ma);
     for (uint32_t i = 0; i < before->lamp_count; i++) {
         moves |= lamp_is_lit(&before->lamps[i], ma) !=
                  lamp_is_lit(&trial->setup.panel.layouts[chip].lamps[i], ma);
@@ -84,12 +84,12 @@ static void judge(const struct trial *trial, const struct session *other, const 
     } else if (finding != NULL) {
         text_add(&why, "it fails with %s", finding_names[finding->key.code]);
     }
-    for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
-        if (say_difference(&first->board.chips[i], &other->board.chips[i], &why)) {
+    for (uint32_t i = 0; i < first->run.board.chip_count && why.length == 0; i++) {
+        if (say_difference(&first->run.board.chips[i], &other->run.board.chips[i], &why)) {
             key.chip = i;
         }
     }
-    for (uint32_t i = 0; i < first->board.chip_count && why.length == 0; i++) {
+    for (uint32_t i = 0; i < first->run.board.chip_count && why.length == 0; i++) {
         if (moves_a_light(trial, i)) {
             key = (struct finding_key){key.code, (uint8_t)i, key.rule, true};
             text_add(&why, "it ends with another picture: the same LEDs, in other places. "
@@ -97,8 +97,8 @@ static void judge(const struct trial *trial, const struct session *other, const 
         }
     }
     if (why.length > 0) {
-        board_report(&first->board, key, first->board.now_ns, "With %s=%s (%s), %s.", form->key,
-                     form->values[trial->value], form->meanings[trial->value], outcome);
+        board_report(&first->run.board, key, first->run.board.now_ns, "With %s=%s (%s), %s.",
+                     form->key, form->values[trial->value], form->meanings[trial->value], outcome);
     }
 }
 
@@ -114,15 +114,15 @@ static bool try_one(struct trial *trial, struct error *error) {
     }
     struct session *other = session_open(&trial->options, &trial->setup, first->name, false, error);
     if (other != NULL) {
-        choose(trial, &other->board);
+        choose(trial, &other->run.board);
     }
     struct text text = TEXT_IN(failure);
     const bool ok =
         other != NULL && (first->repeater.run != NULL
                               ? first->repeater.run(first->repeater.context, other, &text, error)
-                              : play_again(trial, &other->board, error));
+                              : play_again(trial, &other->run.board, error));
     if (ok) {
-        board_conclude(&other->board, ALL_FINDINGS);
+        board_conclude(&other->run.board, ALL_FINDINGS);
         judge(trial, other, failure);
     }
     session_close(other, false);
@@ -159,7 +159,7 @@ bool readings_try(struct session *session, struct error *error) {
         for (trial->reading = 0; trial->reading < chip_models[type]->readings.count;
              trial->reading++) {
             trial->form = &chip_models[type]->readings.items[trial->reading];
-            trial->chips = chips_in_doubt(&session->board, type, trial->reading);
+            trial->chips = chips_in_doubt(&session->run.board, type, trial->reading);
             for (trial->value = 1;
                  ok && trial->chips != 0 && trial->form->values[trial->value] != NULL;
                  trial->value++) {

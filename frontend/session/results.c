@@ -1,8 +1,10 @@
 #include "frontend/session/results.h"
 
 #include "bus/base/files.h"
-#include "frontend/draw/xml.h"
 #include "frontend/pictures/terminal.h"
+#include "frontend/pictures/xml.h"
+#include "frontend/session/output_files.h"
+#include "frontend/session/readings.h"
 #include "sim/report.h"
 
 #include <inttypes.h>
@@ -84,13 +86,23 @@ void results_close(struct results *results) {
     results->cases = NULL;
 }
 
+bool results_finish(struct session *session, struct error *error) {
+    struct board *board = &session->run.board;
+    board_conclude(board, ALL_FINDINGS);
+    if (session->options->readings &&
+        (!tape_flush(session->run.tape, error) || !readings_try(session, error))) {
+        return false;
+    }
+    return tape_end(session->run.tape, error) && output_files_write(session, error);
+}
+
 enum exit_status results_conclude(struct results *results, struct session *session,
                                   const char *failure, FILE *console, struct error *error) {
     session->has_failed = failure != NULL;
     if (failure != NULL) {
-        tape_note(session->tape, TAPE_FAILURE, session->board.now_ns, failure);
+        tape_note(session->run.tape, TAPE_FAILURE, session->run.board.now_ns, failure);
     }
-    const bool finished = session_finish(session, error);
+    const bool finished = results_finish(session, error);
     const enum exit_status status =
         failure == NULL && session_failing(session, 0) == NULL ? EXIT_PASSED : EXIT_FAILED;
     struct memory_file details;
@@ -99,7 +111,7 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
         return EXIT_REFUSED;
     }
     terminal_print_indented(details.file, "  ", failure != NULL ? failure : "");
-    terminal_print_findings(details.file, &session->board, 0);
+    terminal_print_findings(details.file, &session->run.board, 0);
     os_memory_close(&details);
     if (console != NULL && details.size > 0) {
         fputs("Findings:\n", console);
@@ -107,8 +119,8 @@ enum exit_status results_conclude(struct results *results, struct session *sessi
     }
     results_add(results, &(struct result){status, session->name, session->name, details.text, ""});
     if (results->report.file != NULL) {
-        report_write(results->report.file, &session->board, session->name, status == EXIT_PASSED,
-                     failure);
+        report_write(results->report.file, &session->run.board, session->name,
+                     status == EXIT_PASSED, failure);
     }
     free(details.text);
     return finished && results_commit(results, error) ? status : EXIT_REFUSED;

@@ -25,6 +25,8 @@ void results_add(struct results *results, const struct result *result);
 bool results_commit(struct results *results, struct error *error);
 void results_close(struct results *results);
 
+// Concludes the findings, and writes the pictures and traces.
+bool results_finish(struct session *session, struct error *error);
 // For a command with one run: finishes the session, prints its findings unless `console` is NULL,
 // and writes every output. `failure` is what else went wrong, or NULL. EXIT_REFUSED sets `error`.
 enum exit_status results_conclude(struct results *results, struct session *session,

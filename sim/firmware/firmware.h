@@ -2,15 +2,17 @@
 #ifndef ETSIM_FIRMWARE_FIRMWARE_H
 #define ETSIM_FIRMWARE_FIRMWARE_H
 
+#include "sim/firmware/image.h"
 #include "sim/firmware/settings.h"
 #include "sim/recording/tape.h"
 
 #include <stdio.h>
 
-enum firmware_kind { FIRMWARE_NONE, FIRMWARE_AVR, FIRMWARE_ARM, FIRMWARE_PROGRAM };
+struct firmware_host;
 
 struct firmware_spec {
-    enum firmware_kind kind;
+    const struct firmware_host *host; // NULL for no firmware
+    const struct file_set *files;
     const char *image;
     const char *mcu; // NULL and 0 are the defaults
     uint64_t hz;
@@ -48,11 +50,11 @@ struct firmware_site {
     bool is_debugged;  // a fault stops it at once
 };
 
-enum firmware_state {
-    FIRMWARE_RUNNING,
-    FIRMWARE_ENDED,
-    FIRMWARE_FAILED,  // it crashed, or exited with a failure
-    FIRMWARE_REFUSED, // it could not be run at all
+enum run_state {
+    RUN_GOING,
+    RUN_ENDED,
+    RUN_FAILED,  // it crashed, or exited with a failure
+    RUN_REFUSED, // it could not be run at all, or could not go on
 };
 
 // A processor as gdb numbers its registers and addresses.
@@ -66,17 +68,20 @@ struct debug_target {
     bool (*read)(void *context, uint32_t address, uint8_t *bytes, size_t count);
     bool (*write)(void *context, uint32_t address, const uint8_t *bytes, size_t count);
     // One instruction; or, if it sleeps, until it wakes, but not past `t_ns`.
-    enum firmware_state (*step)(void *context, uint64_t t_ns, struct error *error);
+    enum run_state (*step)(void *context, uint64_t t_ns, struct error *error);
 };
 
 struct firmware {
     // Runs it until the board's time is `t_ns`, or a little later if a transfer is under way then,
     // or until it ends. After the last two states `error` says what happened.
-    enum firmware_state (*run_until)(void *context, uint64_t t_ns, struct error *error);
+    enum run_state (*run_until)(void *context, uint64_t t_ns, struct error *error);
     void (*close)(void *context);
     void *context;
     // The rest may be NULL.
     bool (*set)(void *context, const struct setting *setting, struct error *error);
+    // For a host in which something goes on outside run_until(). It is called many times a second
+    // while the run is paused, and once when it goes on. False if the run is over meanwhile.
+    bool (*pause)(void *context, bool paused);
     // At the end: raises the findings that are held back, and gives all of them their sources.
     void (*conclude)(void *context);
     struct pins *pins;
@@ -85,6 +90,22 @@ struct firmware {
 
 typedef bool firmware_starter(struct firmware *firmware, const struct firmware_spec *spec,
                               const struct firmware_site *site, struct error *error);
+
+// What can run firmware. hosts.c has the table.
+struct firmware_host {
+    const char *key;          // that names the firmware in a scenario
+    const char *title;        // for messages
+    enum processor processor; // of the images that it runs; PROCESSOR_NONE if it runs a command
+    bool needs_mcu;
+    // May be NULL. Makes sure that this process can start it, and may replace the process with
+    // another that has these `arguments`.
+    bool (*prepare)(char **arguments, struct error *error);
+    firmware_starter *start;
+};
+
+static inline bool firmware_is_image(const struct firmware_spec *spec) {
+    return spec->host != NULL && spec->host->processor != PROCESSOR_NONE;
+}
 
 // `settings` may be NULL.
 bool firmware_set(const struct firmware *firmware, const struct settings *settings,

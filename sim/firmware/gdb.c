@@ -22,6 +22,7 @@ struct point {
 };
 
 struct gdb {
+    bool said_paused;
     struct firmware inner;
     const struct debug_target *target;
     struct firmware_site site;
@@ -29,7 +30,7 @@ struct gdb {
     bool runs_on;
     enum mode mode;
     char stop[32]; // the reply that says why it is halted
-    enum firmware_state state;
+    enum run_state state;
     struct error failure;
     size_t point_count;
     struct point points[POINTS_MAX];
@@ -220,7 +221,7 @@ static void take_step(struct gdb *gdb, uint64_t t_ns) {
             text_format(stop, sizeof stop, "T05watch:%x;", point->address);
         }
     }
-    if (gdb->state == FIRMWARE_RUNNING && (stop[0] != '\0' || gdb->mode == MODE_STEPPING)) {
+    if (gdb->state == RUN_GOING && (stop[0] != '\0' || gdb->mode == MODE_STEPPING)) {
         halt(gdb, stop[0] != '\0' ? stop : "S05");
     }
 }
@@ -233,34 +234,53 @@ static void run_a_while(struct gdb *gdb, uint64_t t_ns) {
         gdb->state = gdb->inner.run_until(gdb->inner.context, t_ns, &gdb->failure);
     }
     for (uint32_t i = 0; i < STEPS_BETWEEN_POLLS && gdb->mode != MODE_HALTED &&
-                         gdb->state == FIRMWARE_RUNNING && board->now_ns < t_ns;
+                         gdb->state == RUN_GOING && board->now_ns < t_ns;
          i++) {
         take_step(gdb, t_ns);
     }
-    if (gdb->state == FIRMWARE_FAILED) {
+    if (gdb->state == RUN_FAILED) {
         firmware_note(&gdb->site, "%s", gdb->failure.text);
         halt(gdb, "S0b");
     }
 }
 
-static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct gdb *gdb = context;
-    while (gdb->mode < MODE_DETACHED &&
-           (gdb->mode == MODE_HALTED ||
-            (gdb->state == FIRMWARE_RUNNING && gdb->site.board->now_ns < t_ns))) {
+    while (
+        gdb->mode < MODE_DETACHED &&
+        (gdb->mode == MODE_HALTED || (gdb->state == RUN_GOING && gdb->site.board->now_ns < t_ns))) {
         if (gdb->mode != MODE_HALTED) {
             run_a_while(gdb, t_ns);
         }
         listen_to_gdb(gdb);
     }
-    if (gdb->state != FIRMWARE_RUNNING) {
+    if (gdb->state != RUN_GOING) {
         *error = gdb->failure;
         return gdb->state;
     }
     if (gdb->mode == MODE_DETACHED && gdb->runs_on) {
         return gdb->inner.run_until(gdb->inner.context, t_ns, error);
     }
-    return gdb->mode >= MODE_DETACHED ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+    return gdb->mode >= MODE_DETACHED ? RUN_ENDED : RUN_GOING;
+}
+
+static bool set(void *context, const struct setting *setting, struct error *error) {
+    const struct gdb *gdb = context;
+    return gdb->inner.set(gdb->inner.context, setting, error);
+}
+
+// gdb can still halt the firmware and look at it, but not make it run.
+static bool pause_run(void *context, bool paused) {
+    struct gdb *gdb = context;
+    const bool waits = paused && (gdb->mode == MODE_RUNNING || gdb->mode == MODE_STEPPING);
+    if (waits && !gdb->said_paused) {
+        firmware_note(&gdb->site, "the window is paused, so the firmware does not run");
+    }
+    gdb->said_paused = waits;
+    if (paused && gdb->mode < MODE_DETACHED) {
+        listen_to_gdb(gdb);
+    }
+    return gdb->mode < MODE_DETACHED || (gdb->mode == MODE_DETACHED && gdb->runs_on);
 }
 
 static void conclude(void *context) {
@@ -271,7 +291,7 @@ static void conclude(void *context) {
 static void close_gdb(void *context) {
     struct gdb *gdb = context;
     if (gdb->mode == MODE_RUNNING || gdb->mode == MODE_STEPPING) {
-        gdb_link_send(&gdb->link, gdb->state == FIRMWARE_FAILED ? "X0b" : "W00");
+        gdb_link_send(&gdb->link, gdb->state == RUN_FAILED ? "X0b" : "W00");
         // Closing before its acknowledgement has been read would reset the connection.
         gdb_link_await(&gdb->link, 1000);
     }
@@ -294,7 +314,11 @@ bool gdb_attach(struct firmware *firmware, const struct firmware_site *site, uin
     gdb->runs_on = runs_on;
     text_format(gdb->stop, sizeof gdb->stop, "S05");
     firmware_note(site, "waiting for gdb: target remote 127.0.0.1:%u", port);
-    *firmware = (struct firmware){
-        .run_until = run_until, .close = close_gdb, .context = gdb, .conclude = conclude};
+    *firmware = (struct firmware){.run_until = run_until,
+                                  .close = close_gdb,
+                                  .context = gdb,
+                                  .set = set,
+                                  .pause = pause_run,
+                                  .conclude = conclude};
     return true;
 }

@@ -1,6 +1,6 @@
 #include "sim/firmware/image.h"
 
-#include "bus/base/files.h"
+#include "bus/base/input.h"
 #include "bus/base/number.h"
 
 #include <stdlib.h>
@@ -137,9 +137,10 @@ struct image image_of(const char *path, const uint8_t *bytes, size_t count) {
     return image;
 }
 
-bool image_open(struct image *image, const char *path, struct error *error) {
+bool image_open(struct image *image, const struct file_set *files, const char *path,
+                struct error *error) {
     size_t count = 0;
-    const uint8_t *bytes = files_read(path, FILE_SIZE_MAX, &count, error);
+    const uint8_t *bytes = input_read(files, path, FILE_SIZE_MAX, &count, error);
     *image = bytes != NULL ? image_of(path, bytes, count) : (struct image){0};
     return bytes != NULL;
 }
@@ -182,11 +183,11 @@ static bool keep_first(void *context, uint64_t address, const uint8_t *bytes, si
     return true;
 }
 
-enum processor image_processor(const char *path) {
+enum processor image_processor(const struct file_set *files, const char *path) {
     uint8_t start[4096];
     struct elf_header header = {0};
     struct first_words first = {.address = UINT64_MAX};
-    struct image image = image_of(path, start, files_peek(path, start, sizeof start));
+    struct image image = image_of(path, start, input_peek(files, path, start, sizeof start));
     if (image.format == IMAGE_ELF) {
         image_take(&image, 0, &header, sizeof header);
         return header.machine == PROCESSOR_ARM || header.machine == PROCESSOR_AVR

@@ -3,6 +3,7 @@
 #ifndef ETSIM_SIM_FIRMWARE_IMAGE_H
 #define ETSIM_SIM_FIRMWARE_IMAGE_H
 
+#include "bus/base/input.h"
 #include "bus/base/text.h"
 #include "sim/firmware/elf.h"
 
@@ -29,10 +30,11 @@ struct image_target {
 };
 
 // Close it whether or not this succeeds.
-bool image_open(struct image *image, const char *path, struct error *error);
+bool image_open(struct image *image, const struct file_set *files, const char *path,
+                struct error *error);
 void image_close(struct image *image);
 // By how the file begins. PROCESSOR_NONE if it is no firmware.
-enum processor image_processor(const char *path);
+enum processor image_processor(const struct file_set *files, const char *path);
 // For bytes that the caller owns.
 struct image image_of(const char *path, const uint8_t *bytes, size_t count);
 bool image_load(const struct image *image, const struct image_target *target, struct error *error);

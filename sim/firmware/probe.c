@@ -15,7 +15,6 @@ struct edge {
 };
 
 struct probe {
-    firmware_starter *start;
     struct firmware_spec spec;
     const struct board_config *named;
     struct board board;
@@ -107,7 +106,7 @@ static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct er
     memset(probe->counts, 0, sizeof probe->counts);
     probe->count = 0;
     probe->is_full = false;
-    if (!probe->start(&firmware, &probe->spec, &site, error)) {
+    if (!probe->spec.host->start(&firmware, &probe->spec, &site, error)) {
         return false;
     }
     if (devices == 0) {
@@ -123,11 +122,11 @@ static bool run(struct probe *probe, uint128 devices, uint64_t end_ns, struct er
     bool runs = ok;
     for (uint64_t look_ns = FIRST_LOOK_S * NS_PER_S; runs; look_ns *= 2) {
         while (runs && probe->board.now_ns < look_ns) {
-            const enum firmware_state state = firmware.run_until(
+            const enum run_state state = firmware.run_until(
                 firmware.context, min_u64(end_ns, probe->board.now_ns + SLICE_MS * NS_PER_MS),
                 &why);
-            probe->crash = state == FIRMWARE_FAILED ? why : (struct error){""};
-            runs = state == FIRMWARE_RUNNING && probe->board.now_ns < end_ns && !probe->is_full;
+            probe->crash = state == RUN_FAILED ? why : (struct error){""};
+            runs = state == RUN_GOING && probe->board.now_ns < end_ns && !probe->is_full;
         }
         look(probe);
         runs = runs && !is_satisfied(probe);
@@ -179,14 +178,13 @@ static bool find(struct probe *probe, uint64_t end_ns, struct probe_result *resu
     return true;
 }
 
-bool probe_firmware(firmware_starter *start, const struct firmware_spec *spec,
-                    const struct board_config *board, uint64_t end_ns, struct probe_result *result,
-                    struct error *error) {
+bool probe_firmware(const struct firmware_spec *spec, const struct board_config *board,
+                    uint64_t end_ns, struct probe_result *result, struct error *error) {
     struct probe *probe = calloc(1, sizeof *probe);
     if (probe == NULL) {
         return fail(error, "out of memory");
     }
-    probe->start = start;
+
     probe->spec = *spec;
     probe->named = board;
     const bool ok = find(probe, end_ns, result, error);

@@ -15,8 +15,7 @@ struct probe_result {
 };
 
 // `board` has the chips that were named, if any. False if the firmware cannot be started.
-bool probe_firmware(firmware_starter *start, const struct firmware_spec *spec,
-                    const struct board_config *board, uint64_t end_ns, struct probe_result *result,
-                    struct error *error);
+bool probe_firmware(const struct firmware_spec *spec, const struct board_config *board,
+                    uint64_t end_ns, struct probe_result *result, struct error *error);
 
 #endif

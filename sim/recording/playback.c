@@ -25,6 +25,12 @@ static bool add_key(struct playback *playback, const struct tape_block *block) {
     return true;
 }
 
+void playhead_copy(struct playhead *to, const struct playhead *from) {
+    to->cursor = from->cursor;
+    to->board.tap = BOARD_NO_TAP;
+    board_copy(&to->board, &from->board);
+}
+
 bool playback_follow(struct playback *playback) {
     struct tape_state state;
     if (!storage_read(playback->storage, 0, &state, sizeof state) ||

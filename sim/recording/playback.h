@@ -36,6 +36,8 @@ struct playhead {
     struct board board;
 };
 
+void playhead_copy(struct playhead *to, const struct playhead *from);
+
 // For one that has only its storage at first. Takes in what is new, and is true if there was any.
 bool playback_follow(struct playback *playback);
 

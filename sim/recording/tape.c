@@ -291,15 +291,24 @@ bool tape_watch(struct tape *tape, struct error *error) {
     return tape_flush(tape, error);
 }
 
+bool tape_is_watched(const struct tape *tape) {
+    return tape != NULL && tape->plan.is_watched;
+}
+
 void tape_note(struct tape *tape, enum tape_note_kind kind, uint64_t t_ns, const char *text) {
     const struct tape_note note = {t_ns, kind, (uint32_t)strlen(text)};
     // Places leave room for the failures that may follow them.
     const size_t room = kind == TAPE_PLACE ? TAPE_NOTES_SIZE * 3 / 4 : TAPE_NOTES_SIZE;
-    if (tape != NULL && tape->plan.is_watched &&
-        tape->state.notes_size + sizeof note + note.size <= room) {
+    if (tape_is_watched(tape) && tape->state.notes_size + sizeof note + note.size <= room) {
         put(tape, TAPE_NOTES_AT + tape->state.notes_size, &note, sizeof note);
         put(tape, TAPE_NOTES_AT + tape->state.notes_size + sizeof note, text, note.size);
         tape->state.notes_size += sizeof note + note.size;
+    }
+}
+
+void tape_poll_control(const struct tape *tape, struct tape_control *control) {
+    if (tape_is_watched(tape)) {
+        tape_read_control(tape->storage, control);
     }
 }
 

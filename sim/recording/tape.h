@@ -26,8 +26,11 @@ void tape_begin(struct tape *tape, struct board *board, const struct panel *pane
                 const char *title, bool is_live);
 // For a window that opens after all: from now on, everything is recorded.
 bool tape_watch(struct tape *tape, struct error *error);
+bool tape_is_watched(const struct tape *tape);
 void tape_note(struct tape *tape, enum tape_note_kind kind, uint64_t t_ns, const char *text);
 
+// Updates `control` with what the window asks.
+void tape_poll_control(const struct tape *tape, struct tape_control *control);
 // Makes what was recorded, and the findings so far, readable. False if the disk is full.
 bool tape_flush(struct tape *tape, struct error *error);
 // The same, for the last time.

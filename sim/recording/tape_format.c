@@ -6,6 +6,23 @@ uint64_t tape_check_of(const void *bytes, size_t size) {
     return crc32(1, bytes, (uInt)size);
 }
 
+static uint64_t check_of_control(const struct tape_control *control) {
+    return tape_check_of(&control->pause_ns, sizeof *control - sizeof control->check);
+}
+
+void tape_read_control(struct storage storage, struct tape_control *control) {
+    struct tape_control found;
+    if (storage_read(storage, TAPE_CONTROL_AT, &found, sizeof found) &&
+        found.check == check_of_control(&found)) {
+        *control = found;
+    }
+}
+
+void tape_write_control(struct storage storage, struct tape_control *control) {
+    control->check = check_of_control(control);
+    storage_write(storage, TAPE_CONTROL_AT, control, sizeof *control);
+}
+
 bool tape_ring_read(struct storage storage, uint64_t capacity, uint64_t offset, void *to,
                     size_t size) {
     const size_t part = min_u64(size, capacity - offset % capacity);

@@ -1,10 +1,10 @@
 // How a tape lies in its storage. It is for one build of etsim to pass to itself, not a
 // format to keep.
 //
-// At fixed places are its state, the findings, the head and the notes. After them comes a ring of
-// deflated blocks. A key is a block that holds the board; any other holds inputs, mostly one byte
-// each: the number of an earlier input of that block with the same delay that changed
-// the same nets.
+// At fixed places are its state, the window's control, the findings, the head and the notes. After
+// them comes a ring of deflated blocks. A key is a block that holds the board; any other holds
+// inputs, mostly one byte each: the number of an earlier input of that block with the same delay
+// that changed the same nets.
 #ifndef ETSIM_SIM_RECORDING_TAPE_FORMAT_H
 #define ETSIM_SIM_RECORDING_TAPE_FORMAT_H
 
@@ -37,6 +37,18 @@ struct tape_state {
     uint64_t has_ended;
 };
 
+enum { CONTROL_INPUTS = 16, CONTROL_INPUT_SIZE = 128 };
+
+// The only part that the window writes. The run reads it, in whichever process that is.
+struct tape_control {
+    uint64_t check;
+    uint64_t pause_ns;   // live firmware waits at this time; TIME_NEVER while the window plays
+    uint64_t stays_open; // when the run has ended, until the user closes it
+    uint64_t input_count;
+    char inputs[CONTROL_INPUTS]
+               [CONTROL_INPUT_SIZE]; // the latest, in a ring, as run_input_text() takes them
+};
+
 struct tape_head {
     char title[256];
     bool is_live; // it is being made in real time
@@ -45,6 +57,7 @@ struct tape_head {
 
 enum tape_note_kind {
     TAPE_FAILURE,
+    TAPE_REPLY,  // to an input from the window
     TAPE_SOURCE, // the path of a file that the run was read from
     TAPE_PLACE,  // a source in the firmware, as a finding has it; they count from 1
 };
@@ -68,7 +81,8 @@ struct tape_key {
     uint64_t has_findings;
 };
 
-#define TAPE_FINDINGS_AT sizeof(struct tape_state)
+#define TAPE_CONTROL_AT sizeof(struct tape_state)
+#define TAPE_FINDINGS_AT (TAPE_CONTROL_AT + sizeof(struct tape_control))
 #define TAPE_HEAD_AT (TAPE_FINDINGS_AT + sizeof(struct findings))
 #define TAPE_NOTES_AT (TAPE_HEAD_AT + sizeof(struct tape_head))
 #define TAPE_RING_AT (TAPE_NOTES_AT + TAPE_NOTES_SIZE)
@@ -77,6 +91,9 @@ uint64_t tape_check_of(const void *bytes, size_t size);
 static inline uint64_t tape_check_of_state(const struct tape_state *state) {
     return tape_check_of(&state->generation, sizeof *state - sizeof state->check);
 }
+// Leaves `control` as it is if none has been written, or it is being rewritten.
+void tape_read_control(struct storage storage, struct tape_control *control);
+void tape_write_control(struct storage storage, struct tape_control *control);
 bool tape_ring_read(struct storage storage, uint64_t capacity, uint64_t offset, void *to,
                     size_t size);
 bool tape_ring_write(struct storage storage, uint64_t capacity, uint64_t offset, const void *bytes,

@@ -1,21 +1,21 @@
-// Expectations in time: now, over a span, within one, all through one, and blinking.
-#include "bus/base/files.h"
+#include "sim/scenario/expect.h"
+
+#include "bus/base/input.h"
 #include "sim/scenario/next_change.h"
-#include "sim/scenario/run.h"
 #include "sim/scenario/snapshot.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool has_live_firmware(const struct run *run) {
-    return run->firmware.run_until != NULL && !run->firmware_over;
+static bool has_live_firmware(const struct runner *runner) {
+    return runner->firmware->run_until != NULL && !runner->firmware_over;
 }
 
 // Passes time to the next moment at which anything may have changed, or to `end_ns`. Breathing
 // changes at known times; firmware is looked at twice a frame, so that no frame is missed.
-static void pass_to_next_change(struct run *run, const struct step *step, uint64_t end_ns) {
-    struct board *board = run->board;
+static void pass_to_next_change(struct runner *runner, const struct step *step, uint64_t end_ns) {
+    struct board *board = runner->board;
     const uint64_t changes = board->changes;
     const uint64_t codes = board->findings.codes_seen;
     uint64_t interval_ns = NS_PER_MS;
@@ -24,10 +24,10 @@ static void pass_to_next_change(struct run *run, const struct step *step, uint64
     }
     end_ns = min_u64(end_ns, board_next_animation_step(board));
     while (board->now_ns < end_ns && board->changes == changes &&
-           board->findings.codes_seen == codes && !run->broken) {
-        run_pass_time(run, step,
-                      has_live_firmware(run) ? min_u64(end_ns, board->now_ns + interval_ns)
-                                             : end_ns);
+           board->findings.codes_seen == codes && !runner->broken) {
+        runner_pass_time(runner, step,
+                         has_live_firmware(runner) ? min_u64(end_ns, board->now_ns + interval_ns)
+                                                   : end_ns);
     }
     board_advance(board, board->now_ns);
 }
@@ -40,10 +40,10 @@ struct span_watch {
     uint32_t findings_tried; // how many there were when that was last asked, plus 1
 };
 
-static struct span_watch span_watch_of(const struct run *run, const struct step *step) {
+static struct span_watch span_watch_of(const struct runner *runner, const struct step *step) {
     return (struct span_watch){
-        {run->board, &run->scenario->setup.panel, step, &run->comparison, 0, 0},
-        run->board->now_ns + step->expect->span_ns,
+        {runner->board, &runner->scenario->setup.panel, step, &runner->comparison, 0, 0},
+        runner->board->now_ns + step->expect->span_ns,
         !(step->expect->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)),
         0};
 }
@@ -71,12 +71,13 @@ static bool findings_will_stay(struct span_watch *watch) {
 }
 
 // The tick engine looks at every step, and tests hold the two ways equal.
-static void pass_to_next_look(struct run *run, struct span_watch *watch, bool holds) {
+static void pass_to_next_look(struct runner *runner, struct span_watch *watch, bool holds) {
     const struct step *step = watch->search.step;
-    if (has_live_firmware(run) || run->board->engine == ENGINE_TICK || !findings_will_stay(watch)) {
-        pass_to_next_change(run, step, watch->end_ns);
+    if (has_live_firmware(runner) || runner->board->engine == ENGINE_TICK ||
+        !findings_will_stay(watch)) {
+        pass_to_next_change(runner, step, watch->end_ns);
     } else {
-        board_advance(run->board, min_u64(watch->end_ns, next_change_ns(&watch->search, holds)));
+        board_advance(runner->board, min_u64(watch->end_ns, next_change_ns(&watch->search, holds)));
     }
 }
 
@@ -84,64 +85,66 @@ static bool is_included(const struct step *step, uint32_t chip) {
     return step->chip == NO_CHIP || step->chip == (int32_t)chip;
 }
 
-static void look_now(struct run *run, const struct step *step) {
+static void look_now(struct runner *runner, const struct step *step) {
     for (uint32_t i = 0;
-         i < run->board->chip_count && (step->expect->checks & (LIGHT_CHECKS | CHECK_BLINK)); i++) {
+         i < runner->board->chip_count && (step->expect->checks & (LIGHT_CHECKS | CHECK_BLINK));
+         i++) {
         if (is_included(step, i)) {
-            light_of_frame(&run->board->chips[i],
-                           run->comparison.actual.ma + run->board->chips[i].led_offset);
+            light_of_frame(&runner->board->chips[i],
+                           runner->comparison.actual.ma + runner->board->chips[i].led_offset);
         }
     }
 }
 
-static void look_over(struct run *run, const struct step *step) {
-    struct board *board = run->board;
+static void look_over(struct runner *runner, const struct step *step) {
+    struct board *board = runner->board;
     struct light_mark mark;
     for (uint32_t i = 0; i < board->chip_count; i++) {
         light_mark(&board->chips[i], &mark);
     }
-    run_pass_time(run, step, board->now_ns + step->expect->span_ns);
+    runner_pass_time(runner, step, board->now_ns + step->expect->span_ns);
     board_advance(board, board->now_ns);
     for (uint32_t i = 0; i < board->chip_count; i++) {
         light_since(&board->chips[i], &mark,
-                    run->comparison.actual.ma + board->chips[i].led_offset);
+                    runner->comparison.actual.ma + board->chips[i].led_offset);
     }
 }
 
-static bool holds_now(struct run *run, const struct step *step, struct text *why) {
+static bool holds_now(struct runner *runner, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
     if (expectation->checks & (CHECK_FINDING | CHECK_NO_FINDINGS)) {
-        board_conclude(run->board, FINDINGS_SO_FAR | expectation->findings);
-        if ((expectation->findings & ~run->board->findings.codes_seen &
+        board_conclude(runner->board, FINDINGS_SO_FAR | expectation->findings);
+        if ((expectation->findings & ~runner->board->findings.codes_seen &
              (BIT64(FINDING_NO_TRAFFIC) | BIT64(FINDING_STUCK_POLLING))) &&
-            run->firmware.conclude != NULL) {
-            run->firmware.conclude(run->firmware.context);
+            runner->firmware->conclude != NULL) {
+            runner->firmware->conclude(runner->firmware->context);
         }
     }
     *why = text_over(why->data, FAILURE_SIZE);
-    return check_holds(run->board, &run->scenario->setup.panel, step, &run->comparison, why);
+    return check_holds(runner->board, &runner->scenario->setup.panel, step, &runner->comparison,
+                       why);
 }
 
 // An up-to-date snapshot is left alone, so that renewing touches only what changed.
-static bool renew_snapshot(struct run *run, const struct step *step, bool readable) {
+static bool renew_snapshot(struct runner *runner, const struct step *step, bool readable) {
     const char *path = step->expect->snapshot;
     struct expectation only_snapshot = {.checks = CHECK_SNAPSHOT,
                                         .tolerance_ma = step->expect->tolerance_ma};
     const struct step comparing = {.chip = step->chip, .expect = &only_snapshot};
     char lines[FAILURE_SIZE];
     struct text why = TEXT_IN(lines);
-    if (readable && holds_now(run, &comparing, &why)) {
+    if (readable && holds_now(runner, &comparing, &why)) {
         return true;
     }
-    if (!readable && strstr(run->error.text, "not an etsim snapshot") != NULL) {
+    if (!readable && strstr(runner->error.text, "not an etsim snapshot") != NULL) {
         return false;
     }
-    memcpy(&run->comparison.golden, &run->comparison.actual, light_size(run->board));
+    memcpy(&runner->comparison.golden, &runner->comparison.actual, light_size(runner->board));
     text_format(lines, sizeof lines, "wrote %s", path);
     const bool ok =
-        snapshot_write(path, run->board, step->chip, &run->comparison.actual, &run->error);
-    if (ok && run->listener.note != NULL) {
-        run->listener.note(run->listener.context, lines);
+        snapshot_write(path, runner->board, step->chip, &runner->comparison.actual, &runner->error);
+    if (ok && runner->listener.note != NULL) {
+        runner->listener.note(runner->listener.context, lines);
     }
     return ok;
 }
@@ -172,18 +175,19 @@ static void judge_period(const struct expectation *expectation, const struct bli
     }
 }
 
-static void watch_blinking(struct run *run, const struct step *step, struct text *why) {
+static void watch_blinking(struct runner *runner, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
-    const double *ma = &run->comparison.actual
-                            .ma[run->board->chips[step->chip].led_offset + expectation->first_led];
-    const uint64_t start_ns = run->board->now_ns;
-    look_now(run, step);
+    const double *ma =
+        &runner->comparison.actual
+             .ma[runner->board->chips[step->chip].led_offset + expectation->first_led];
+    const uint64_t start_ns = runner->board->now_ns;
+    look_now(runner, step);
     struct blinks blinks = {.lit = *ma > 0, .rise_ns = start_ns};
-    for (struct span_watch watch = span_watch_of(run, step);
-         run->board->now_ns < watch.end_ns && !run->broken;) {
-        pass_to_next_look(run, &watch, true);
-        look_now(run, step);
-        const uint64_t now_ns = run->board->now_ns;
+    for (struct span_watch watch = span_watch_of(runner, step);
+         runner->board->now_ns < watch.end_ns && !runner->broken;) {
+        pass_to_next_look(runner, &watch, true);
+        look_now(runner, step);
+        const uint64_t now_ns = runner->board->now_ns;
         if (*ma > 0 && !blinks.lit) {
             if (blinks.rises++ > 0 && why->length == 0) {
                 judge_period(expectation, &blinks, now_ns, why);
@@ -193,7 +197,7 @@ static void watch_blinking(struct run *run, const struct step *step, struct text
         blinks.fall_ns = *ma == 0 && blinks.lit ? now_ns : blinks.fall_ns;
         blinks.lit = *ma > 0;
     }
-    const double still_ns = (double)(run->board->now_ns - blinks.rise_ns);
+    const double still_ns = (double)(runner->board->now_ns - blinks.rise_ns);
     if (why->length == 0 &&
         (blinks.rises < 2 ||
          still_ns > (double)expectation->period_ns * (1 + expectation->tolerance_pct / 100))) {
@@ -205,70 +209,72 @@ static void watch_blinking(struct run *run, const struct step *step, struct text
 }
 
 // `within` stops at the first moment that it holds, and `holds` at the first that it does not.
-static bool watch_span(struct run *run, const struct step *step, struct text *why) {
+static bool watch_span(struct runner *runner, const struct step *step, struct text *why) {
     const struct expectation *expectation = step->expect;
-    const uint64_t start_ns = run->board->now_ns;
-    struct span_watch watch = span_watch_of(run, step);
+    const uint64_t start_ns = runner->board->now_ns;
+    struct span_watch watch = span_watch_of(runner, step);
     const bool within = expectation->span == SPAN_WITHIN;
-    bool holds = holds_now(run, step, why);
-    while (holds != within && run->board->now_ns < watch.end_ns && !run->broken) {
-        pass_to_next_look(run, &watch, holds);
-        look_now(run, step);
-        holds = holds_now(run, step, why);
+    bool holds = holds_now(runner, step, why);
+    while (holds != within && runner->board->now_ns < watch.end_ns && !runner->broken) {
+        pass_to_next_look(runner, &watch, holds);
+        look_now(runner, step);
+        holds = holds_now(runner, step, why);
     }
     if (!holds) {
         text_add(why, within ? "still so after %s\n" : "%s into the span\n",
-                 time_format(run->board->now_ns - start_ns).text);
+                 time_format(runner->board->now_ns - start_ns).text);
     }
     return holds;
 }
 
 // False if there is nothing to compare with.
-static bool load_snapshot(struct run *run, const struct step *step) {
+static bool load_snapshot(struct runner *runner, const struct step *step) {
     const char *path = step->expect->snapshot;
-    const bool readable =
-        snapshot_read(path, run->board, step->chip, &run->comparison.golden, &run->error);
-    if (run->update_snapshots && (step->expect->span != SPAN_WITHIN || !readable)) {
-        run->broken = !renew_snapshot(run, step, readable);
-        return !run->broken;
+    const bool readable = snapshot_read(runner->scenario->files, path, runner->board, step->chip,
+                                        &runner->comparison.golden, &runner->error);
+    if (runner->update_snapshots && (step->expect->span != SPAN_WITHIN || !readable)) {
+        runner->broken = !renew_snapshot(runner, step, readable);
+        return !runner->broken;
     }
     if (!readable) {
         char why[FAILURE_SIZE];
         text_format(why, sizeof why, "%s %s; run with --update to write it\n",
-                    !files_exist(path) ? "the snapshot is missing:" : "the snapshot does not fit:",
-                    run->error.text);
-        run_fail(run, step, why, NULL);
+                    !input_exists(runner->scenario->files, path) ? "the snapshot is missing:"
+                                                                 : "the snapshot does not fit:",
+                    runner->error.text);
+        runner_fail(runner, step, why, NULL);
     }
     return readable;
 }
 
-void run_expectation(struct run *run, const struct step *step) {
+void expect_run(struct runner *runner, const struct step *step) {
     const struct expectation *expectation = step->expect;
-    const uint64_t end_ns = run->board->now_ns + expectation->span_ns;
+    const uint64_t end_ns = runner->board->now_ns + expectation->span_ns;
     char lines[FAILURE_SIZE];
     struct text why = TEXT_IN(lines);
-    board_advance(run->board, run->board->now_ns);
-    run->excused |= expectation->findings;
-    memset(&run->comparison.actual, 0, light_size(run->board));
+    board_advance(runner->board, runner->board->now_ns);
+    runner->excused |= expectation->findings;
+    memset(&runner->comparison.actual, 0, light_size(runner->board));
     if (expectation->checks & CHECK_BLINK) {
-        watch_blinking(run, step, &why);
+        watch_blinking(runner, step, &why);
     } else {
-        (expectation->span == SPAN_OVER ? look_over : look_now)(run, step);
-        if ((expectation->checks & CHECK_SNAPSHOT) && !load_snapshot(run, step)) {
+        (expectation->span == SPAN_OVER ? look_over : look_now)(runner, step);
+        if ((expectation->checks & CHECK_SNAPSHOT) && !load_snapshot(runner, step)) {
             return;
         }
-        (expectation->span >= SPAN_WITHIN ? watch_span : holds_now)(run, step, &why);
+        (expectation->span >= SPAN_WITHIN ? watch_span : holds_now)(runner, step, &why);
     }
     // A snapshot that is waited for in vain is renewed from what is there at the deadline.
-    if (why.length > 0 && run->update_snapshots && (expectation->checks & CHECK_SNAPSHOT) &&
+    if (why.length > 0 && runner->update_snapshots && (expectation->checks & CHECK_SNAPSHOT) &&
         expectation->span == SPAN_WITHIN) {
-        run->broken |= !renew_snapshot(run, step, true);
-        holds_now(run, step, &why);
+        runner->broken |= !renew_snapshot(runner, step, true);
+        holds_now(runner, step, &why);
     }
-    if (why.length > 0 && !run->broken) {
-        run_fail(run, step, lines, expectation->checks & LIGHT_CHECKS ? &run->comparison : NULL);
+    if (why.length > 0 && !runner->broken) {
+        runner_fail(runner, step, lines,
+                    expectation->checks & LIGHT_CHECKS ? &runner->comparison : NULL);
     }
     if (expectation->span == SPAN_HOLDS) {
-        run_pass_time(run, step, end_ns);
+        runner_pass_time(runner, step, end_ns);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef ETSIM_SIM_SCENARIO_JSON_H
 #define ETSIM_SIM_SCENARIO_JSON_H
 
+#include "bus/base/input.h"
 #include "bus/base/time.h"
 
 #include <cjson/cJSON.h>
@@ -27,7 +28,8 @@ struct json {
 };
 
 // Close it whether or not these succeed. json_parse() changes `text`.
-bool json_load(struct json *json, const char *path, struct error *error);
+bool json_load(struct json *json, const struct file_set *files, const char *path,
+               struct error *error);
 bool json_parse(struct json *json, const char *path, char *text, size_t length,
                 struct error *error);
 void json_close(struct json *json);

@@ -1,6 +1,6 @@
 // From text to a tree. A first pass blanks what cJSON would refuse (comments, trailing commas) and
 // notes where each key and value begins; a second gives those places to the items.
-#include "bus/base/files.h"
+#include "bus/base/input.h"
 #include "bus/base/unicode.h"
 #include "sim/scenario/json.h"
 
@@ -192,9 +192,10 @@ bool json_parse(struct json *json, const char *path, char *text, size_t length,
     return number_items(json, json->root, &next);
 }
 
-bool json_load(struct json *json, const char *path, struct error *error) {
+bool json_load(struct json *json, const struct file_set *files, const char *path,
+               struct error *error) {
     size_t length = 0;
-    char *text = files_read_text(path, JSON_SIZE_MAX, &length, error);
+    char *text = input_read_text(files, path, JSON_SIZE_MAX, &length, error);
     *json = (struct json){.path = path, .error = error};
     // Old Windows editors save in a code page.
     if (text != NULL && !unicode_is_valid(text) && strlen(text) == length) {

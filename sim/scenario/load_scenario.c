@@ -1,7 +1,8 @@
 // The top level of a scenario file.
-#include "bus/base/files.h"
+#include "bus/base/input.h"
 #include "bus/protocols/controller.h"
 #include "sim/firmware/cortex_m/mcu/part_file.h"
+#include "sim/firmware/hosts.h"
 #include "sim/scenario/loader.h"
 
 #include <string.h>
@@ -20,23 +21,23 @@ static bool read_command(const struct loader *loader, const cJSON *item,
             return false;
         }
     }
-    files_resolve(folder, loader->json->path, ".");
+    input_resolve(folder, loader->json->path, ".");
     firmware->folder = folder;
     firmware->command = (char *const *)command;
     return count > 0 || json_fail(loader->json, item, "\"program\" is empty");
 }
 
-static bool read_binary(const struct loader *loader, const cJSON *item, const char *kind,
+static bool read_binary(const struct loader *loader, const cJSON *item,
                         struct firmware_spec *firmware) {
-    const char *const keys[] = {kind, "mcu", "hz", "wire", "set", NULL};
+    const struct firmware_host *host = firmware->host;
+    const char *const keys[] = {host->key, "mcu", "hz", "wire", "set", NULL};
     const struct json *json = loader->json;
     const cJSON *mcu = json_get(item, "mcu");
-    return json_object(json, item, firmware->kind == FIRMWARE_AVR ? "AVR firmware" : "ARM firmware",
-                       keys) &&
-           (firmware->kind == FIRMWARE_AVR || json_required(json, item, "mcu")) &&
-           loader_path(loader, json_get(item, kind), true, &firmware->image) &&
+    return json_object(json, item, host->title, keys) &&
+           (!host->needs_mcu || json_required(json, item, "mcu")) &&
+           loader_path(loader, json_get(item, host->key), true, &firmware->image) &&
            loader_string(loader, mcu, &firmware->mcu) &&
-           (firmware->kind == FIRMWARE_AVR || !part_is_file(firmware->mcu) ||
+           (!host->needs_mcu || !part_is_file(firmware->mcu) ||
             loader_path(loader, mcu, true, &firmware->mcu)) &&
            json_hz(json, json_get(item, "hz"), 100000000, &firmware->hz) &&
            loader_string(loader, json_get(item, "wire"), &firmware->wires) &&
@@ -52,18 +53,22 @@ static bool read_firmware(const struct loader *loader, const cJSON *item,
     if (item == NULL || !json_object(json, item, "\"firmware\"", any_keys)) {
         return item == NULL;
     }
-    if (json_get(item, "avr") != NULL || json_get(item, "arm") != NULL) {
-        firmware->kind = json_get(item, "avr") != NULL ? FIRMWARE_AVR : FIRMWARE_ARM;
-        return read_binary(loader, item, firmware->kind == FIRMWARE_AVR ? "avr" : "arm", firmware);
+    for (size_t i = 0; i < HOST_COUNT && firmware->host == NULL; i++) {
+        if (json_get(item, firmware_hosts[i].key) != NULL) {
+            firmware->host = &firmware_hosts[i];
+        }
     }
-    if (json_get(item, "program") == NULL) {
+    if (firmware_is_image(firmware)) {
+        return read_binary(loader, item, firmware);
+    }
+    if (firmware->host == NULL) {
         return json_fail(
             json, item,
             "\"firmware\" needs \"arm\" or \"avr\" (an image), or \"program\" (a command)");
     }
-    firmware->kind = FIRMWARE_PROGRAM;
+
     firmware->bus = 1;
-    return json_object(json, item, "a program", program_keys) &&
+    return json_object(json, item, firmware->host->title, program_keys) &&
            json_whole(json, json_get(item, "bus"), 0, 255, &firmware->bus) &&
            loader_string(loader, json_get(item, "wire"), &firmware->wires) &&
            read_command(loader, json_get(item, "program"), firmware);
@@ -82,7 +87,7 @@ static bool read_board(const struct loader *loader) {
         return setup_read_chips(&loader->scenario->setup, json, chips);
     }
     return loader_path(loader, board, true, &path) &&
-           setup_load(&loader->scenario->setup, path, json->error);
+           setup_load(&loader->scenario->setup, loader->scenario->files, path, json->error);
 }
 
 // A board file, or steps for including.
@@ -132,23 +137,26 @@ static bool read_scenario(struct scenario *scenario, const struct json *json) {
                         &cost);
 }
 
-static void start(struct scenario *scenario, const char *path) {
+static void start(struct scenario *scenario, const struct file_set *files, const char *path) {
     memset(&scenario->setup.board, 0, sizeof scenario->setup.board);
     memset(&scenario->i2c_hz, 0, sizeof *scenario - offsetof(struct scenario, i2c_hz));
+    scenario->files = scenario->firmware.files = files;
     scenario->path = scenario->name = path;
 }
 
-bool scenario_load(struct scenario *scenario, const char *path, struct error *error) {
+bool scenario_load(struct scenario *scenario, const struct file_set *files, const char *path,
+                   struct error *error) {
     struct json json;
-    start(scenario, path);
-    const bool ok = json_load(&json, path, error) && read_scenario(scenario, &json);
+    start(scenario, files, path);
+    const bool ok = json_load(&json, files, path, error) && read_scenario(scenario, &json);
     json_close(&json);
     return ok;
 }
 
 bool scenario_parse(struct scenario *scenario, const char *path, char *text, struct error *error) {
     struct json json;
-    start(scenario, path);
+    static const struct file_set no_files = {0};
+    start(scenario, &no_files, path);
     const bool ok =
         json_parse(&json, path, text, strlen(text), error) && read_scenario(scenario, &json);
     json_close(&json);

@@ -1,5 +1,5 @@
 // Reads steps. Included lists and breathing frames become plain steps here.
-#include "bus/base/files.h"
+#include "bus/base/input.h"
 #include "chips/led/et6296y/breathing.h"
 #include "sim/scenario/loader.h"
 
@@ -155,7 +155,7 @@ static bool check_include(const struct parsing *parsing, const char *path) {
     uint32_t depth = 0;
     for (const struct loader *loader = parsing->loader; loader != NULL;
          loader = loader->includer, depth++) {
-        if (files_are_same(loader->json->path, path)) {
+        if (input_are_one(loader->scenario->files, loader->json->path, path, FILE_PLAIN)) {
             return json_fail(parsing->json, parsing->value,
                              "\"%s\" includes itself: the includes form a cycle", path);
         }
@@ -177,7 +177,8 @@ static bool read_include(const struct parsing *parsing) {
     loader.includer = parsing->loader;
     loader.totals->includes++;
     bool ok = loader_path(parsing->loader, parsing->value, true, &path) &&
-              check_include(parsing, path) && json_load(&json, path, parsing->json->error);
+              check_include(parsing, path) &&
+              json_load(&json, parsing->loader->scenario->files, path, parsing->json->error);
     if (ok && !cJSON_IsArray(json.root)) {
         ok = json_version(&json) && json_object(&json, json.root, "a step list", keys) &&
              json_required(&json, json.root, "steps");
@@ -290,8 +291,7 @@ static bool read_replay(const struct parsing *parsing) {
 }
 
 static bool read_set(const struct parsing *parsing) {
-    const enum firmware_kind kind = parsing->loader->scenario->firmware.kind;
-    return (kind == FIRMWARE_ARM || kind == FIRMWARE_AVR ||
+    return (firmware_is_image(&parsing->loader->scenario->firmware) ||
             json_fail(parsing->json, parsing->item,
                       "\"set\" needs \"firmware\" with \"arm\" or \"avr\"")) &&
            loader_settings(parsing->loader, parsing->value, &parsing->step->settings);
@@ -366,7 +366,7 @@ static bool read_step(const struct loader *loader, const cJSON *item, struct ste
         !setup_read_chip_id(&loader->scenario->setup, json, json_get(item, "chip"), &step->chip)) {
         return false;
     }
-    if (form->drives_the_bus && loader->scenario->firmware.kind != FIRMWARE_NONE) {
+    if (form->drives_the_bus && loader->scenario->firmware.host != NULL) {
         return json_fail(json, item, "the firmware drives the bus, so the scenario cannot \"%s\"",
                          form->keys[0]);
     }

@@ -1,6 +1,6 @@
 #include "sim/scenario/loader.h"
 
-#include "bus/base/files.h"
+#include "bus/base/input.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -58,17 +58,19 @@ bool loader_path(const struct loader *loader, const cJSON *item, bool must_exist
     if (!json_string(loader->json, item, &text) || text == NULL) {
         return item == NULL;
     }
-    files_resolve(resolved, loader->json->path, text);
-    for (char *slash = resolved; !files_exist(resolved) && (slash = strchr(slash, '\\')) != NULL;) {
+    input_resolve(resolved, loader->json->path, text);
+    for (char *slash = resolved; !input_exists(loader->scenario->files, resolved) &&
+                                 (slash = strchr(slash, '\\')) != NULL;) {
         *slash = '/';
     }
-    if (strpbrk(text, "\b\f\n\r\t") != NULL && !files_exist(resolved)) {
+    if (strpbrk(text, "\b\f\n\r\t") != NULL && !input_exists(loader->scenario->files, resolved)) {
         return json_fail(loader->json, item,
                          "in JSON, \\b, \\f, \\n, \\r and \\t are control characters; "
                          "write a path with / or \\\\");
     }
     errno = ENOENT;
-    if (text[0] == '\0' || (must_exist && !os_facts(resolved).readable)) {
+    if (text[0] == '\0' ||
+        (must_exist && !input_facts(loader->scenario->files, resolved).readable)) {
         return json_fail(loader->json, item, "cannot read \"%s\": %s", resolved, strerror(errno));
     }
     struct input_file *input = loader_allocate(loader, item, sizeof *input);

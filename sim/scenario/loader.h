@@ -8,7 +8,7 @@ enum {
     STEPS_MAX = 1000000,
     WORK_MAX = 100000000,
     WRITE_BYTES_MAX = 1 << 18,
-    INCLUDE_DEPTH_MAX = 16,
+
     INCLUDES_MAX = 10000
 };
 

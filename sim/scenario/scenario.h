@@ -6,7 +6,7 @@
 #include "sim/firmware/firmware.h"
 #include "sim/scenario/setup.h"
 
-enum { NO_ADDRESS = -1 };
+enum { NO_ADDRESS = -1, INCLUDE_DEPTH_MAX = 16 };
 
 struct range {
     double least, most;
@@ -105,6 +105,7 @@ struct input_file {
 };
 
 struct scenario {
+    const struct file_set *files;
     const char *path;
     const char *name;
     struct setup setup;
@@ -117,8 +118,9 @@ struct scenario {
     struct allocation *memory;
 };
 
-// Close it whether or not these succeed. `text` is changed.
-bool scenario_load(struct scenario *scenario, const char *path, struct error *error);
+// Close it whether or not these succeed. The second changes `text`, and finds no other file.
+bool scenario_load(struct scenario *scenario, const struct file_set *files, const char *path,
+                   struct error *error);
 bool scenario_parse(struct scenario *scenario, const char *path, char *text, struct error *error);
 void scenario_close(struct scenario *scenario);
 

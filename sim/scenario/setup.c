@@ -257,10 +257,11 @@ void setup_copy(struct setup *to, const struct setup *from) {
     panel_link(&to->panel);
 }
 
-bool setup_load(struct setup *setup, const char *path, struct error *error) {
+bool setup_load(struct setup *setup, const struct file_set *files, const char *path,
+                struct error *error) {
     static const char *const keys[] = {"version", "name", "note", "chips", "$schema", NULL};
     struct json json;
-    const bool ok = json_load(&json, path, error) && json_version(&json) &&
+    const bool ok = json_load(&json, files, path, error) && json_version(&json) &&
                     json_object(&json, json.root, "a board file", keys) &&
                     json_required(&json, json.root, "version") &&
                     json_required(&json, json.root, "chips") &&

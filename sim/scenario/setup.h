@@ -22,7 +22,8 @@ extern const struct chip_key chip_keys[];
 
 bool setup_read_chips(struct setup *setup, const struct json *json, const cJSON *chips);
 void setup_copy(struct setup *to, const struct setup *from);
-bool setup_load(struct setup *setup, const char *path, struct error *error);
+bool setup_load(struct setup *setup, const struct file_set *files, const char *path,
+                struct error *error);
 // Chips of one type without an id are numbered: et1616, et1616-2.
 bool setup_from_words(struct setup *setup, const char *const *chips, size_t count,
                       struct error *error);

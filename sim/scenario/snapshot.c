@@ -17,7 +17,7 @@ bool snapshot_write(const char *path, const struct board *board, int32_t chip,
                     const struct light *light, struct error *error) {
     struct output output;
     char folder[PATH_SIZE];
-    files_resolve(folder, path, "");
+    input_resolve(folder, path, "");
     os_make_folder(folder);
     if (!output_open(&output, path, error)) {
         return false;
@@ -70,11 +70,11 @@ static bool read_lines(char *rest, const struct board *board, int32_t chip, stru
            fail(error, "the snapshot has more LEDs than the board");
 }
 
-bool snapshot_read(const char *path, const struct board *board, int32_t chip, struct light *light,
-                   struct error *error) {
+bool snapshot_read(const struct file_set *files, const char *path, const struct board *board,
+                   int32_t chip, struct light *light, struct error *error) {
     size_t length = 0;
     uint32_t number = 0;
-    char *text = files_read_text(path, SNAPSHOT_SIZE_MAX, &length, error);
+    char *text = input_read_text(files, path, SNAPSHOT_SIZE_MAX, &length, error);
     const bool ok = text != NULL && read_lines(text, board, chip, light, &number, error);
     if (text != NULL && !ok) {
         error_prefix(error, "%s:%u", path, number);

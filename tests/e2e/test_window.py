@@ -1,9 +1,11 @@
 """These tests cover the window, and pictures that are rendered without a window."""
+import json
 import os
 import pty
 import random
 import shutil
 import subprocess
+import time
 import xml.etree.ElementTree as xml
 
 import arm
@@ -11,7 +13,7 @@ import formats
 from PIL import Image
 from screen import Screen
 from signals import Traffic
-from support import BUILD, ETSIM, EXAMPLES, LIGHT, Case, wait_for
+from support import BUILD, ETSIM, EXAMPLES, LIGHT, Case, lit, wait_for
 
 ERROR, ACCENT, GOOD, WARNING = (
     (0xFF, 0x64, 0x64),
@@ -26,6 +28,7 @@ LED_1, TIMELINE, DRAWER, STAGE = (
     (0, 460, 780, 660),
     (0, 38, 780, 450),
 )
+LAST_DIGIT = (600, 200, 780, 500)  # of an ET1616
 STEPS = (
     [{"wait": "1s"}]
     + LIGHT
@@ -53,7 +56,7 @@ class Window(Case):
     def test_time_is_a_control(self):
         screen = self.screen
         self.view("--paused")
-        for keys, time in [
+        for keys, moment in [
             ("c", "1 us"),
             ("r", "260 us"),
             ("f", "1.814 ms"),
@@ -62,7 +65,7 @@ class Window(Case):
             ("n", "2.0008856 s"),
         ]:
             screen.keys(*keys.split())
-            screen.title(f"paused at {time}")
+            screen.title(f"paused at {moment}")
         self.await_led(True)
         self.assertTrue(screen.has(ERROR, TIMELINE), "the failure is on the timeline")
         screen.point(1150, 684, "mousedown", 1)
@@ -244,6 +247,56 @@ class Window(Case):
         ):
             self.screen.open(*arguments, program=program)
             wait_for(self.screen.has_light, "light")
+            self.assertEqual(self.screen.quit(), 0)
+
+    def live_runs(self):
+        wires = ["--chip", "et1616", "--wire", "stb=10,clk=9,din=8"]
+        return (
+            [ETSIM, "arm", EXAMPLES / "counter.elf", "--mcu", "stm32f103c8", "--view"],
+            [ETSIM, "avr", EXAMPLES / "clock.elf", *wires, "--view"],
+            [EXAMPLES / "clock", "--view"],
+            [ETSIM, "exec", "--chip", "et6143", "--view", "--", EXAMPLES / "scroll"],
+        )
+
+    def test_pausing_and_inputs_reach_every_host(self):
+        for program, *arguments in self.live_runs():
+            with self.subTest(arguments[0]):
+                at = arguments.index("--view")
+                arguments[at:at] = ["--paused", "--report", "r.json"]
+                self.screen.open(*arguments, program=program, cwd=self.folder)
+                self.screen.title("paused at 0 ns")
+                time.sleep(1)  # firmware that did not wait would get this far
+                self.screen.quit()
+                self.assertLess(json.loads(self.read("r.json"))["time_ns"], 200e6)
+
+                self.screen.open(*arguments, program=program, cwd=self.folder)
+                self.screen.keys("space")
+                wait_for(self.screen.has_light, "light")
+                self.screen.keys("w")
+                wait_for(lambda: not self.screen.has_light(), "the chip to lose power")
+                self.screen.quit()
+
+    def test_a_typed_input_presses_the_button(self):
+        self.screen.open(*self.live_runs()[0][1:], "--report", "r.json", cwd=self.folder)
+        wait_for(self.screen.has_light, "light")
+        before = self.screen.picture().crop(LAST_DIGIT)
+        self.screen.keys("Return")
+        self.screen.tool("type", "PA0=0")
+        self.screen.keys("Return")
+        wait_for(lambda: self.screen.picture().crop(LAST_DIGIT) != before, "the count")
+        self.assertEqual(self.screen.quit(), 0)
+        last_digit = [led - 21 for led in lit(json.loads(self.read("r.json"))) if led >= 21]
+        self.assertEqual(last_digit, [1, 2], "segments b and c")
+
+    def test_when_the_window_stays_open_after_for(self):
+        run = ["view", EXAMPLES / "counter.elf", "--mcu", "stm32f103c8", "--for"]
+        self.etsim(*run, "300ms", env=self.screen.env)
+        for options, keys in ((["--paused"], ["space"]), (["--loop"], ["l"]), ([], ["s"])):
+            self.screen.open(*run, "3s", *options)
+            self.screen.keys(*keys)
+            self.screen.title("paused at 3")
+            time.sleep(0.5)  # it would have closed by now
+            self.assertIsNone(self.screen.process.poll())
             self.assertEqual(self.screen.quit(), 0)
 
 

@@ -79,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     }
     struct part *part = &parts[bytes[0] % COUNT_OF(names)];
     if ((part->unit_count == 0 &&
-         !part_load(part, &stm32_catalogue, names[bytes[0] % COUNT_OF(names)], &error)) ||
+         !part_load(part, &stm32_catalogue, ON_DISK, names[bytes[0] % COUNT_OF(names)], &error)) ||
         run(part, bytes + 1, count - 1, bytes[0] >> 7, true) !=
             run(part, bytes + 1, count - 1, bytes[0] >> 7, false)) {
         abort();

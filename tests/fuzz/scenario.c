@@ -1,5 +1,5 @@
-// Scenario files, read and then run if they are short and touch no other file.
-#include "sim/scenario/run.h"
+// Scenario files, read and then run if they are short .
+#include "sim/run/run.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,19 +18,18 @@ static bool is_short(const struct step_list *list, uint64_t times) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     static struct scenario scenario;
-    static struct board board;
+
     static struct run run;
     struct error error;
     char *text = strndup((const char *)bytes, count);
-    // With no slash in it, every path stays in a folder that is not there.
-    const bool names_files =
-        strstr(text, "\"/") != NULL || strstr(text, "\\/") != NULL || strstr(text, "\"\\") != NULL;
-    if (!names_files && scenario_parse(&scenario, "absent/fuzz.json", text, &error) &&
+    if (scenario_parse(&scenario, "fuzz.json", text, &error) && scenario.firmware.host == NULL &&
         scenario.i2c_hz >= 10000 && is_short(&scenario.steps, 1)) {
-        board_init(&board, &scenario.setup.board);
-        run = (struct run){.scenario = &scenario, .board = &board};
-        run_scenario(&run);
-        board_conclude(&board, ALL_FINDINGS);
+        run_open(&run, &scenario.setup, ENGINE_FAST);
+        if (run_start(&run, &(struct run_source){.scenario = &scenario}, &error)) {
+            run_step(&run, TIME_NEVER);
+        }
+        board_conclude(&run.board, ALL_FINDINGS);
+        run_close(&run);
     }
     scenario_close(&scenario);
     free(text);

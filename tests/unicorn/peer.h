@@ -33,7 +33,7 @@ static inline bool peer_place(void *flash, uint64_t address, const uint8_t *byte
 static inline void peer_load(const char *path, uint8_t *flash) {
     struct image image;
     struct error error;
-    if (!image_open(&image, path, &error) ||
+    if (!image_open(&image, ON_DISK, path, &error) ||
         !image_load(&image,
                     &(struct image_target){
                         .processor = PROCESSOR_ARM, .place = peer_place, .context = flash},

@@ -13,7 +13,7 @@ static bool try_near(const char *file, const char *name, char path[PATH_SIZE]) {
     for (size_t i = 0; i < COUNT_OF(folders) && realpath(file, real) != NULL; i++) {
         char relative[PATH_SIZE];
         text_format(relative, sizeof relative, "%s%s", folders[i], name);
-        files_resolve(path, real, relative);
+        input_resolve(path, real, relative);
         if (access(path, R_OK) == 0) {
             return true;
         }

@@ -119,9 +119,9 @@ static bool try_beside(const wchar_t *file, const char *name, char path[PATH_SIZ
         return false;
     }
     text_format(program, sizeof program, "%s.exe", name);
-    files_resolve(path, neighbour, program);
+    input_resolve(path, neighbour, program);
     if (!files_exist(path)) {
-        files_resolve(path, neighbour, name);
+        input_resolve(path, neighbour, name);
     }
     return files_exist(path);
 }

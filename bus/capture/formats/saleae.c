@@ -199,8 +199,9 @@ static bool open_track(struct capture *capture, uint32_t channel, struct track *
     const struct saleae *saleae = capture->reader;
     char path[PATH_SIZE];
     name_file(saleae, saleae->numbers[channel], path);
-    if (saleae->archive != NULL ? !binary_open_member(&track->binary, saleae->archive, path, error)
-                                : !binary_open_file(&track->binary, path, error)) {
+    if (saleae->archive != NULL
+            ? !binary_open_member(&track->binary, saleae->archive, path, error)
+            : !binary_open_file(&track->binary, capture->options.files, path, error)) {
         return false;
     }
     track->next = saleae->archive != NULL ? next_in_sal : next_in_export;
@@ -274,7 +275,8 @@ static bool find_channels(struct capture *capture, struct saleae *saleae, const 
     for (uint32_t number = 0; number < (saleae->single_file ? 1 : CHANNELS_MAX); number++) {
         char path[PATH_SIZE];
         name_file(saleae, number, path);
-        if (saleae->archive != NULL ? !archive_has(saleae->archive, path) : !files_exist(path)) {
+        if (saleae->archive != NULL ? !archive_has(saleae->archive, path)
+                                    : !input_exists(capture->options.files, path)) {
             continue;
         }
         const char *name = name_in(meta, number);

@@ -10,11 +10,13 @@
 // A read is small enough to stay in the processor's cache between inflating and scanning.
 enum { READ_SIZE = 1 << 17, BUFFER_SIZE = 1 << 18, TEXT_MAX = 16 << 20 };
 
-zip_t *archive_open(FILE *file, struct error *error) {
-    const uint64_t size = os_facts_of(file).size;
+zip_t *archive_open(struct input input, struct error *error) {
+    const uint64_t size = input_facts_of(&input).size;
     zip_error_t cause;
     zip_error_init(&cause);
-    zip_source_t *source = zip_source_filep_create(file, 0, -1, &cause);
+    zip_source_t *source = input.file != NULL
+                               ? zip_source_filep_create(input.file, 0, -1, &cause)
+                               : zip_source_buffer_create(input.held->bytes, size, 0, &cause);
     zip_t *archive = source != NULL ? zip_open_from_source(source, ZIP_RDONLY, &cause) : NULL;
     if (archive == NULL) {
         error_set(error,
@@ -24,7 +26,7 @@ zip_t *archive_open(FILE *file, struct error *error) {
         zip_source_free(source);
     }
     if (source == NULL) {
-        fclose(file);
+        input_close(&input);
     }
     zip_error_fini(&cause);
     return archive;
@@ -108,15 +110,15 @@ static bool open_member(struct binary *binary) {
     return binary->member != NULL || binary_fail(binary, zip_strerror(binary->archive));
 }
 
-bool binary_open_file(struct binary *binary, const char *path, struct error *error) {
+bool binary_open_file(struct binary *binary, const struct file_set *files, const char *path,
+                      struct error *error) {
     if (!start(binary, NULL, os_base_name(path), error)) {
         return false;
     }
-    binary->file = os_open(path, OPEN_TO_READ);
-    if (binary->file == NULL) {
+    if (!input_open(&binary->input, files, path)) {
         return fail(error, "%s: %s", binary->name, strerror(errno));
     }
-    binary->total = os_facts_of(binary->file).size;
+    binary->total = input_facts_of(&binary->input).size;
     return true;
 }
 
@@ -155,9 +157,7 @@ void binary_close(struct binary *binary) {
     if (binary->member != NULL) {
         zip_fclose(binary->member);
     }
-    if (binary->file != NULL) {
-        fclose(binary->file);
-    }
+    input_close(&binary->input);
     inflater_close(binary->inflater);
     free(binary->buffer);
     *binary = (struct binary){0};
@@ -205,7 +205,7 @@ static bool read_more(struct binary *binary) {
     const size_t room = min_u64(READ_SIZE, (uint64_t)(binary->buffer + BUFFER_SIZE - to));
     size_t count = 0;
     if (binary->archive == NULL) {
-        const int64_t got = os_read(binary->file, to, room);
+        const int64_t got = input_read_at(&binary->input, binary->produced, to, room);
         if (got <= 0) {
             return got < 0 && binary_fail(binary, strerror(errno));
         }

@@ -9,7 +9,7 @@
 #include <zip.h>
 
 // Takes the file over.
-zip_t *archive_open(FILE *file, struct error *error);
+zip_t *archive_open(struct input input, struct error *error);
 bool archive_has(zip_t *archive, const char *name);
 // A whole member of at most 16 MB, as a string to free.
 char *archive_text(zip_t *archive, const char *name, struct error *error);
@@ -27,7 +27,7 @@ struct binary {
 
     zip_t *archive;
     zip_file_t *member;
-    FILE *file;
+    struct input input;
     char name[CHANNEL_PATH_SIZE];
     char prefix[CHANNEL_PATH_SIZE];
     int64_t next_number; // in a series; -1 otherwise
@@ -40,7 +40,8 @@ struct binary {
 };
 
 // Close them whether or not these succeed.
-bool binary_open_file(struct binary *binary, const char *path, struct error *error);
+bool binary_open_file(struct binary *binary, const struct file_set *files, const char *path,
+                      struct error *error);
 bool binary_open_member(struct binary *binary, zip_t *archive, const char *name,
                         struct error *error);
 // The members `prefix` + number, from `first` until one is missing.

@@ -40,14 +40,14 @@ static int64_t read_live(struct stream *stream, uint8_t *to, size_t room) {
         return (int64_t)count;
     }
 
-    stream->had_to_wait |= stream->offset > 0 && !os_await_input(stream->file, 0);
-    while (!os_await_input(stream->file, IDLE_MS)) {
+    stream->had_to_wait |= stream->offset > 0 && !os_await_input(stream->input.file, 0);
+    while (!os_await_input(stream->input.file, IDLE_MS)) {
         if (!stream->idle(stream->context)) {
             stream->at = stream->end;
             return 0;
         }
     }
-    const int64_t count = os_read(stream->file, to, room);
+    const int64_t count = os_read(stream->input.file, to, room);
     stream->first_read_ms = stream->offset == 0 ? clock_ms() : stream->first_read_ms;
     if (count > 0 && stream->keeping) {
         if (stream->kept_count + (size_t)count > KEPT_MAX) {
@@ -62,7 +62,7 @@ static int64_t read_live(struct stream *stream, uint8_t *to, size_t room) {
 
 static bool read_stored(struct stream *stream, uint8_t *to, size_t *count) {
     const int64_t got = stream->live ? read_live(stream, to, READ_SIZE)
-                                     : os_read_at(stream->file, stream->offset, to, READ_SIZE);
+                                     : input_read_at(&stream->input, stream->offset, to, READ_SIZE);
     if (got < 0) {
         stream->failed = true;
         error_set(&stream->error, "offset %" PRIu64 ": %s", stream->offset,
@@ -190,24 +190,30 @@ bool stream_rewind(struct stream *stream, struct error *error) {
     return stream_finish(stream, error);
 }
 
-struct stream *stream_open(const char *path, const struct capture_listener *listener,
-                           bool (*idle)(void *context), void *context, struct error *error) {
-    FILE *file = strcmp(path, "-") == 0 ? os_share(stdin) : os_open(path, OPEN_TO_READ);
-    if (file == NULL) {
+struct stream *stream_open(const struct file_set *files, const char *path,
+                           const struct capture_listener *listener, bool (*idle)(void *context),
+                           void *context, struct error *error) {
+    struct input input = {0};
+    if (strcmp(path, "-") == 0) {
+        input.file = os_share(stdin);
+    } else {
+        input_open(&input, files, path);
+    }
+    if (input.file == NULL && input.held == NULL) {
         error_set(error, "%s", strerror(errno));
         return NULL;
     }
-    const struct file_facts facts = os_facts_of(file);
+    const struct file_facts facts = input_facts_of(&input);
     const bool live = facts.kind != FILE_PLAIN;
     const size_t raw_size = READ_SIZE + 16;
     struct stream *stream = malloc(sizeof *stream + BUFFER_SIZE + raw_size + (live ? KEPT_MAX : 0));
     if (stream == NULL) {
-        fclose(file);
+        input_close(&input);
         error_set(error, "out of memory");
         return NULL;
     }
     char *buffer = (char *)(stream + 1);
-    *stream = (struct stream){.file = file,
+    *stream = (struct stream){.input = input,
                               .live = live,
                               .keeping = live,
                               .size = facts.size,
@@ -227,7 +233,7 @@ struct stream *stream_open(const char *path, const struct capture_listener *list
 void stream_close(struct stream *stream) {
     if (stream != NULL) {
         gzip_close(stream->gzip);
-        fclose(stream->file);
+        input_close(&stream->input);
         free(stream);
     }
 }

@@ -16,7 +16,7 @@ struct stream {
     bool keeping; // live input is being kept for stream_rewind()
     struct error error;
 
-    FILE *file;
+    struct input input;
     struct gzip *gzip; // NULL unless it is packed
     char newline;
     enum encoding encoding;
@@ -36,8 +36,9 @@ struct stream {
 };
 
 // `idle` is called while live input pauses; if it returns false, the stream ends there.
-struct stream *stream_open(const char *path, const struct capture_listener *listener,
-                           bool (*idle)(void *context), void *context, struct error *error);
+struct stream *stream_open(const struct file_set *files, const char *path,
+                           const struct capture_listener *listener, bool (*idle)(void *context),
+                           void *context, struct error *error);
 void stream_close(struct stream *stream);
 bool stream_rewind(struct stream *stream, struct error *error);
 // Writes all of its bytes, unpacked but not converted.

@@ -26,13 +26,13 @@ $(WINDOWS)/obj/resources.o: $(RESOURCES) frontend/install/embed
 	@mkdir -p $(@D)
 	@frontend/install/embed $(RESOURCES) | $(MINGW)-gcc $(DIALECT) -x c -c - -o $@
 
-$(WINDOWS)/core.a: $(call windows_objects_in,$(PORTABLE) bus/base/windows) $(WINDOWS)/obj/resources.o $(wildcard $(WINDOWS_LIBRARIES)/built/*)
+$(WINDOWS)/core.a: $(call windows_objects_in,$(PORTABLE) bus/base/windows sim/firmware/windows) $(WINDOWS)/obj/resources.o $(wildcard $(WINDOWS_LIBRARIES)/built/*)
 	@rm -f $@ && $(MINGW)-ar qcs $@ $(filter %.o,$^)
 
-$(WINDOWS)/etsim.exe: $(call windows_objects_in,frontend/cli sim/firmware/windows) $(WINDOWS)/core.a
+$(WINDOWS)/etsim.exe: $(call windows_objects_in,frontend/cli) $(WINDOWS)/core.a
 	@$(WINDOWS_LINK)
 
-$(WINDOWS)/etsim-view.exe: $(call windows_objects_in,frontend/window) $(WINDOWS)/core.a
+$(WINDOWS)/etsim-view.exe: $(call windows_objects_in,frontend/sdl) $(WINDOWS)/core.a
 	@$(WINDOWS_LINK) -mwindows -lSDL2 -lwinmm -limm32 -lole32 -loleaut32 -lversion -luuid -lsetupapi
 
 $(WINDOWS)/etsim.def: $(call windows_objects_in,frontend/library)

@@ -132,8 +132,8 @@ static void run_a_while(struct machine *machine, uint64_t t_ns, bool one_step) {
     } while (is_alive(run_one(machine)) && avr->cycle < machine->pause_cycle && !one_step);
 }
 
-static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_step,
-                               struct error *error) {
+static enum run_state run(struct machine *machine, uint64_t t_ns, bool one_step,
+                          struct error *error) {
     avr_t *avr = machine->avr;
     for (bool first = true;
          one_step ? first : is_alive(avr->state) && avr->cycle < machine_cycle_of(machine, t_ns);
@@ -156,18 +156,18 @@ static enum firmware_state run(struct machine *machine, uint64_t t_ns, bool one_
     const int state = avr->state;
     board_wait(machine->board, min_u64(t_ns, machine_now_ns(machine)));
     if (is_alive(state) || state == cpu_Done) {
-        return state == cpu_Done ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+        return state == cpu_Done ? RUN_ENDED : RUN_GOING;
     }
     error_set(error, "the firmware crashed at %s, at address 0x%X; is it built for the %s?",
               time_format(machine_now_ns(machine)).text, (uint32_t)avr->pc, avr->mmcu);
-    return FIRMWARE_FAILED;
+    return RUN_FAILED;
 }
 
-static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state run_until(void *context, uint64_t t_ns, struct error *error) {
     return run(context, t_ns, false, error);
 }
 
-static enum firmware_state step(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state step(void *context, uint64_t t_ns, struct error *error) {
     return run(context, t_ns, true, error);
 }
 
@@ -225,7 +225,7 @@ static void connect_serial(avr_t *avr, FILE *serial) {
 static bool build(struct host *host, const struct firmware_spec *spec, struct error *error) {
     struct machine *machine = &host->machine;
     struct avr_flash *memory = &host->memory;
-    if (!image_open(&host->image, spec->image, error) ||
+    if (!image_open(&host->image, spec->files, spec->image, error) ||
         !avr_flash_load(memory, &host->image, error)) {
         return false;
     }
@@ -288,7 +288,12 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     machine->module = (avr_io_t){.kind = "etsim", .reset = on_reset};
     avr_register_io(machine->avr, &machine->module);
     reset(machine);
-    *firmware =
-        (struct firmware){run_until, close_host, host, set, conclude, &machine->pins, &target};
+    *firmware = (struct firmware){.run_until = run_until,
+                                  .close = close_host,
+                                  .context = host,
+                                  .set = set,
+                                  .conclude = conclude,
+                                  .pins = &machine->pins,
+                                  .debug_target = &target};
     return true;
 }

@@ -28,8 +28,8 @@ void machine_take_writes(struct machine *machine, avr_io_addr_t address, avr_io_
     machine->avr->io[AVR_DATA_TO_IO(address)].w.param = machine;
 }
 
-void machine_report(struct machine *machine, enum finding_code code, enum machine_rule rule,
-                    const char *message) {
+void machine_raise(struct machine *machine, enum finding_code code, enum machine_rule rule,
+                   const char *message) {
     origins_report(&machine->origins, (struct finding_key){code, OF_FIRMWARE, (uint8_t)rule, false},
-                   machine_now_ns(machine), machine_path(machine), "%s", message);
+                   machine_now_ns(machine), machine_call_path(machine), "%s", message);
 }

@@ -85,7 +85,7 @@ struct machine {
     struct origins origins;
 };
 
-static inline struct call_path machine_path(const struct machine *machine) {
+static inline struct call_path machine_call_path(const struct machine *machine) {
     return calls_path(&machine->calls, machine->avr->pc);
 }
 
@@ -101,7 +101,7 @@ void machine_take_writes(struct machine *machine, avr_io_addr_t address, avr_io_
 
 enum machine_rule { RULE_SLEEP, RULE_POWER, RULE_TWI, RULE_SPI, RULE_USI };
 
-void machine_report(struct machine *machine, enum finding_code code, enum machine_rule rule,
-                    const char *message);
+void machine_raise(struct machine *machine, enum finding_code code, enum machine_rule rule,
+                   const char *message);
 
 #endif

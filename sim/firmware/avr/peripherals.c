@@ -81,7 +81,7 @@ static void twi_begin(struct machine *machine, uint8_t control) {
         return;
     }
     if (is_idle) {
-        machine->twi_origin = machine_path(machine);
+        machine->twi_origin = machine_call_path(machine);
         pins_connect_spare_i2c(&machine->pins, machine->native.pins[LINE_SCL],
                                machine->native.pins[LINE_SDA], machine_now_ns(machine));
     }
@@ -215,7 +215,7 @@ static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
         return;
     }
     avr->data[address] = value;
-    moves->origin = machine_path(machine);
+    moves->origin = machine_call_path(machine);
     value = control & DORD ? value : reverse_bits(value);
     // Data changes on one edge of the clock, and is sampled on the other.
     for (uint32_t bit = 0; bit < 8; bit++) {

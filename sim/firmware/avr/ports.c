@@ -116,7 +116,7 @@ void ports_refresh(struct machine *machine) {
     struct board *board = machine->board;
     if (origins_are_known(&machine->origins) && pins_would_move(&machine->pins)) {
         const struct call_path path =
-            machine->edge_origin != NULL ? *machine->edge_origin : machine_path(machine);
+            machine->edge_origin != NULL ? *machine->edge_origin : machine_call_path(machine);
         origins_note(&machine->origins, machine_now_ns(machine), &path);
     }
     pins_drive(&machine->pins, machine_now_ns(machine));

@@ -64,8 +64,8 @@ static void on_power_reduction(avr_t *avr, avr_io_addr_t address, uint8_t value,
     struct machine *machine = context;
     const struct avr_power_reduction *power = &machine->part->power;
     if (value & ~avr->data[address] & ~(power->twi | power->spi | power->usi | PRADC)) {
-        machine_report(machine, FINDING_NOT_MODELLED, RULE_POWER,
-                       "PRR switches off a timer or a USART. In etsim those go on working.");
+        machine_raise(machine, FINDING_NOT_MODELLED, RULE_POWER,
+                      "PRR switches off a timer or a USART. In etsim those go on working.");
     }
     avr->data[address] = value;
 }
@@ -82,7 +82,7 @@ bool power_is_off(struct machine *machine, enum machine_rule peripheral) {
                     "The %s was written while its clock was off, so the write was lost. "
                     "Clear PR%s in PRR first.",
                     names[peripheral], names[peripheral]);
-        machine_report(machine, FINDING_CLOCK_OFF, peripheral, message);
+        machine_raise(machine, FINDING_CLOCK_OFF, peripheral, message);
     }
     return is_off;
 }
@@ -98,9 +98,8 @@ static void on_sleep(avr_t *avr, avr_cycle_count_t cycles) {
     const struct avr_sleep_control *sleep = &machine->part->sleep;
     const uint8_t control = avr->data[sleep->address];
     if (sleep->address == 0) {
-        machine_report(
-            machine, FINDING_NOT_MODELLED, RULE_SLEEP,
-            "etsim does not know this processor's sleep modes, and takes each for idle.");
+        machine_raise(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
+                      "etsim does not know this processor's sleep modes, and takes each for idle.");
     } else if (!(control & sleep->enable)) {
         avr->cycle -= cycles + 1;
         avr->state = cpu_Running;
@@ -108,9 +107,9 @@ static void on_sleep(avr_t *avr, avr_cycle_count_t cycles) {
         avr->cycle -= cycles + 1;
         power_down(machine);
     } else if (control & (sleep->mode_low | sleep->mode_high)) {
-        machine_report(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
-                       "etsim takes power-save, extended standby and ADC noise reduction for idle: "
-                       "every timer runs on, and any interrupt ends the sleep.");
+        machine_raise(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
+                      "etsim takes power-save, extended standby and ADC noise reduction for idle: "
+                      "every timer runs on, and any interrupt ends the sleep.");
     }
 }
 

@@ -112,7 +112,7 @@ static void write_control(struct machine *machine, uint8_t value) {
     machine->usi.data = level_of(machine, machine->part->usi.input);
     machine->avr->data[USICR] = value & (uint8_t) ~(USITC | (value & USICS1 ? 0 : USICLK));
     if ((value & (USICS1 | USICS0)) == USICS0) {
-        machine_report(
+        machine_raise(
             machine, FINDING_NOT_MODELLED, RULE_USI,
             "The USI is clocked by Timer 0, which etsim does not model: it stands still.");
     }

@@ -29,7 +29,7 @@ static uint64_t now_ns(const struct host *host) {
     return machine_ns(&host->machine, host->machine.core.cycles);
 }
 
-static enum firmware_state fail_by_fault(struct host *host, struct error *error) {
+static enum run_state fail_by_fault(struct host *host, struct error *error) {
     struct machine *machine = &host->machine;
     struct text text = TEXT_IN(error->text);
     faults_say(machine, &host->fault, host->fault_ns, &text);
@@ -40,7 +40,7 @@ static enum firmware_state fail_by_fault(struct host *host, struct error *error)
     text.length -= text.length > 0;
     text.data[text.length] = '\0';
     host->failed = true;
-    return FIRMWARE_FAILED;
+    return RUN_FAILED;
 }
 
 // Any fault but a HardFault is the firmware's own business, if its handler returns.
@@ -66,7 +66,7 @@ static bool is_lost(struct host *host) {
            host->semihosting.exited || now_ns(host) >= host->fault_ns + HANDLER_MS * NS_PER_MS;
 }
 
-static enum firmware_state after_stop(struct host *host, struct error *error) {
+static enum run_state after_stop(struct host *host, struct error *error) {
     struct machine *machine = &host->machine;
     if (machine->core.stop == STOP_SEMIHOSTING) {
         semihosting_serve(&host->semihosting, machine);
@@ -85,9 +85,9 @@ static enum firmware_state after_stop(struct host *host, struct error *error) {
     }
     if (host->semihosting.exited && host->semihosting.status != 0) {
         error_set(error, "the firmware ended with exit status %u", host->semihosting.status);
-        return FIRMWARE_FAILED;
+        return RUN_FAILED;
     }
-    return host->semihosting.exited ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+    return host->semihosting.exited ? RUN_ENDED : RUN_GOING;
 }
 
 static void bring_board_along(struct host *host, uint64_t t_ns) {
@@ -104,11 +104,11 @@ static void bring_board_along(struct host *host, uint64_t t_ns) {
 }
 
 // A HardFault's handler may outlast `t_ns`, so that no run ends without telling of it.
-static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
     struct machine *machine = &host->machine;
-    enum firmware_state state = FIRMWARE_RUNNING;
-    while (state == FIRMWARE_RUNNING && (now_ns(host) < t_ns || host->fault_ns != TIME_NEVER)) {
+    enum run_state state = RUN_GOING;
+    while (state == RUN_GOING && (now_ns(host) < t_ns || host->fault_ns != TIME_NEVER)) {
         machine_run(machine, machine_cycle_at(machine, host->fault_ns != TIME_NEVER
                                                            ? now_ns(host) + 10 * NS_PER_US
                                                            : t_ns));
@@ -118,13 +118,13 @@ static enum firmware_state run_until(void *context, uint64_t t_ns, struct error 
     return state;
 }
 
-static enum firmware_state step(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state step(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
     struct machine *machine = &host->machine;
     machine->core.steps = true;
     machine_run(machine, max_u64(machine->core.cycles + 1, machine_cycle_at(machine, t_ns)));
     machine->core.steps = false;
-    const enum firmware_state state = after_stop(host, error);
+    const enum run_state state = after_stop(host, error);
     bring_board_along(host, t_ns);
     return state;
 }
@@ -199,8 +199,9 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
         return fail(error, "say which processor it is for, as in --mcu stm32f103c8");
     }
     pins_init(&machine->pins, host->site.board, (struct pin){.direction = PIN_INPUT});
-    bool ok = part_load(&machine->part, &stm32_catalogue, spec->mcu, error) &&
-              machine_open(machine, error) && image_open(&host->image, spec->image, error) &&
+    bool ok = part_load(&machine->part, &stm32_catalogue, spec->files, spec->mcu, error) &&
+              machine_open(machine, error) &&
+              image_open(&host->image, spec->files, spec->image, error) &&
               load_image(machine, &host->image, error) &&
               wiring_parse(&machine->pins.wiring, spec->wires, error);
     for (size_t wire = 0; wire < WIRE_COUNT && ok; wire++) {
@@ -235,7 +236,12 @@ bool arm_host_start(struct firmware *firmware, const struct firmware_spec *spec,
             site, "the firmware begins at 0x%08X, so it is started there, as a boot loader would",
             machine->vector_table);
     }
-    *firmware =
-        (struct firmware){run_until, close_host, host, set, conclude, &machine->pins, &target};
+    *firmware = (struct firmware){.run_until = run_until,
+                                  .close = close_host,
+                                  .context = host,
+                                  .set = set,
+                                  .conclude = conclude,
+                                  .pins = &machine->pins,
+                                  .debug_target = &target};
     return true;
 }

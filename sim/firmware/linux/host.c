@@ -24,7 +24,7 @@ static bool goes_on(struct host *host, uint64_t t_ns) {
     return !host->all_ended;
 }
 
-static enum firmware_state run_until(void *context, uint64_t t_ns, struct error *error) {
+static enum run_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
     while (goes_on(host, t_ns) && host->site.board->now_ns < t_ns) {
         (host->site.pacer.real_time ? pace_keep_to_the_window : pace_take_turn)(host, t_ns);
@@ -33,17 +33,17 @@ static enum firmware_state run_until(void *context, uint64_t t_ns, struct error 
     if (host->server.met_unhookable) {
         error_set(error, "%s tried to start a program that etsim cannot hook, such as a static one",
                   host->name);
-        return FIRMWARE_REFUSED;
+        return RUN_REFUSED;
     }
     if (!host->ended || status == 0) {
-        return host->all_ended ? FIRMWARE_ENDED : FIRMWARE_RUNNING;
+        return host->all_ended ? RUN_ENDED : RUN_GOING;
     }
     if (WIFEXITED(status)) {
         error_set(error, "%s failed, with exit status %d", host->name, WEXITSTATUS(status));
     } else {
         error_set(error, "%s was killed by a signal: %s", host->name, strsignal(WTERMSIG(status)));
     }
-    return FIRMWARE_FAILED;
+    return RUN_FAILED;
 }
 
 static bool is_parent(void *host, pid_t process, bool has_children) {
@@ -105,7 +105,37 @@ static uint64_t clock_ns(clockid_t clock) {
     return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }
 
-bool linux_host_is_here(struct error *error) {
+// In real time the program reads the real clocks, and the kernel's must agree with them.
+static void align_clocks(struct host *host) {
+    host->server.kernel.monotonic_origin_ns = clock_ns(CLOCK_MONOTONIC) - pace_now_ns(host);
+    host->server.kernel.wall_origin_ns = clock_ns(CLOCK_REALTIME) - pace_now_ns(host);
+}
+
+// The program and all that it started are stopped. Their own clocks go on meanwhile.
+static bool pause_run(void *context, bool paused) {
+    struct host *host = context;
+    if (!paused) {
+        align_clocks(host);
+    }
+    // Each time, because a process may have been started while the others were being stopped.
+    family_signal(&host->family, paused ? SIGSTOP : SIGCONT, 0, is_left, host);
+    pace_take_signal(host);
+    return true;
+}
+
+static bool set(void *context, const struct setting *setting, struct error *error) {
+    struct host *host = context;
+    if (setting->kind != SETTING_DEVICE &&
+        (setting->kind != SETTING_PIN || setting->which >= host->server.kernel.line_count)) {
+        return fail(
+            error,
+            "for a Linux program, only a GPIO line such as 17, or an I2C address, can be set");
+    }
+    return setting_apply_to_pins(setting, &host->server.kernel.pins, error);
+}
+
+bool linux_host_is_here(char **arguments, struct error *error) {
+    (void)arguments;
     (void)error;
     return true;
 }
@@ -123,10 +153,11 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
     host->site = *site;
     host->name = spec->command[0];
     host->pace.wall_ns = host->pace.active_wall_ns = os_wall_clock_ns();
-    kernel->monotonic_origin_ns =
-        real_time ? clock_ns(CLOCK_MONOTONIC) - pace_now_ns(host) : CHANNEL_UPTIME_S * NS_PER_S;
-    kernel->wall_origin_ns =
-        real_time ? clock_ns(CLOCK_REALTIME) - pace_now_ns(host) : epoch_s * NS_PER_S;
+    kernel->monotonic_origin_ns = CHANNEL_UPTIME_S * NS_PER_S;
+    kernel->wall_origin_ns = epoch_s * NS_PER_S;
+    if (real_time) {
+        align_clocks(host);
+    }
     sigset_t signals;
     sigemptyset(&signals);
     for (size_t i = 0; i < COUNT_OF(caught); i++) {
@@ -144,7 +175,11 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
         host_release(host);
         return false;
     }
-    *firmware = (struct firmware){
-        .run_until = run_until, .close = close_host, .context = host, .conclude = conclude};
+    *firmware = (struct firmware){.run_until = run_until,
+                                  .close = close_host,
+                                  .context = host,
+                                  .set = set,
+                                  .pause = pause_run,
+                                  .conclude = conclude};
     return true;
 }

@@ -5,7 +5,7 @@
 #include "sim/firmware/firmware.h"
 
 // False, with the reason, on another system.
-bool linux_host_is_here(struct error *error);
+bool linux_host_is_here(char **arguments, struct error *error);
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                       const struct firmware_site *site, struct error *error);
 

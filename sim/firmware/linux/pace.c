@@ -27,7 +27,7 @@ void host_release(struct host *host) {
     free(host);
 }
 
-static void on_signal(struct host *host) {
+void pace_take_signal(struct host *host) {
     struct signalfd_siginfo signal_info;
     if (read(host->signals, &signal_info, sizeof signal_info) > 0 &&
         signal_info.ssi_signo != SIGCHLD) {
@@ -91,7 +91,7 @@ static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns
     }
     remark(host);
     if (host->server.sources[0].revents != 0) {
-        on_signal(host);
+        pace_take_signal(host);
     }
     return true;
 }

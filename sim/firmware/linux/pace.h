@@ -37,6 +37,8 @@ void pace_take_turn(struct host *host, uint64_t end_ns);
 void pace_keep_to_the_window(struct host *host, uint64_t end_ns);
 // Serves the program, with no time passing, until it waits or two seconds are over.
 void pace_wait_until_still(struct host *host);
+// Acts on a signal that has come for etsim, if there is one.
+void pace_take_signal(struct host *host);
 // What the time is by the wall clock.
 uint64_t pace_now_ns(const struct host *host);
 // Ends the program, and frees the host. A signal that ends etsim does this first.

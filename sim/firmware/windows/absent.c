@@ -15,7 +15,8 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     return avr_host_become(NULL, error);
 }
 
-bool linux_host_is_here(struct error *error) {
+bool linux_host_is_here(char **arguments, struct error *error) {
+    (void)arguments;
     return fail(error,
                 "exec does not work on Windows: it runs a Linux program, "
                 "and stands in for that system's /dev files; use etsim for Linux, as under WSL");
@@ -24,5 +25,5 @@ bool linux_host_is_here(struct error *error) {
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                       const struct firmware_site *site, struct error *error) {
     (void)firmware, (void)spec, (void)site;
-    return linux_host_is_here(error);
+    return linux_host_is_here(NULL, error);
 }

@@ -226,15 +226,15 @@ bool part_read_description(const struct json *json, const struct part_catalogue 
            read_units(json, catalogue, json_get(root, "peripherals"), part);
 }
 
-bool part_load(struct part *part, const struct part_catalogue *catalogue, const char *name,
-               struct error *error) {
+bool part_load(struct part *part, const struct part_catalogue *catalogue,
+               const struct file_set *files, const char *name, struct error *error) {
     struct json json = {0};
     memset(part, 0, sizeof *part);
     text_format(part->name, sizeof part->name, "%s", os_base_name(name));
     if (!part_is_file(name)) {
         return catalogue->load(part, name, error);
     }
-    const bool ok = json_load(&json, name, error) &&
+    const bool ok = json_load(&json, files, name, error) &&
                     part_read_description(&json, catalogue, part) &&
                     ((part->flash.size > 0 && part->ram.size > 0) ||
                      json_fail(&json, json.root, "\"flash\" and \"ram\" each need \"kb\""));

@@ -18,8 +18,8 @@ static inline bool part_is_file(const char *name) {
 }
 
 // `name` is a part number, or the path of a description.
-bool part_load(struct part *part, const struct part_catalogue *catalogue, const char *name,
-               struct error *error);
+bool part_load(struct part *part, const struct part_catalogue *catalogue,
+               const struct file_set *files, const char *name, struct error *error);
 
 // For the files of built-in families: a whole description, and what one member changes.
 bool part_read_description(const struct json *json, const struct part_catalogue *catalogue,

@@ -1,0 +1,44 @@
+#include "sim/run/find_board.h"
+
+#include "sim/firmware/probe.h"
+
+static bool is_wired(const struct wiring *wiring, const struct board_config *board) {
+    bool wired = board->chip_count > 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        wired &= (board_config_nets(board, i) & ~wiring->connected) == 0;
+    }
+    return wired;
+}
+
+bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
+                            char wires[WIRES_SIZE], struct firmware_listener listener,
+                            struct error *crash, struct error *error) {
+    struct wiring given = wiring_none();
+    struct probe_result found;
+    const char *chips[BOARD_CHIPS_MAX];
+    char flags[2 * WIRES_SIZE];
+    struct text text = text_over(wires, WIRES_SIZE);
+    if (!wiring_parse(&given, spec->wires, error)) {
+        return false;
+    }
+    if (is_wired(&given, &setup->board)) {
+        return true;
+    }
+    if (!probe_firmware(spec, &setup->board, end_ns, &found, error)) {
+        return false;
+    }
+    *crash = found.crash;
+    wiring_say(&found.wiring, &text);
+    spec->wires = wires;
+    text = TEXT_IN(flags);
+    text_add(&text, "from what the firmware does, taking");
+    for (size_t i = 0; i < found.chip_count; i++) {
+        chips[i] = found.chips[i].text;
+        text_add(&text, " --chip %s", chips[i]);
+    }
+    text_add(&text, " --wire %s", wires);
+    if (found.found_lines || found.chip_count > 0) {
+        listener.note(listener.context, flags);
+    }
+    return found.chip_count == 0 || setup_from_words(setup, chips, found.chip_count, error);
+}
