@@ -76,7 +76,7 @@ static const struct option table[] = {
     {"--hz", "HZ", COMMAND_VIEW, VALUE_HZ, AT(hz), "for firmware: its crystal", 1000, 100000000},
     {"--set", "NAME=VALUE,...", PROCESSORS | COMMAND_VIEW, VALUE_SETTINGS, AT(settings), "PA0=0, adc:3=2048, i2c:0x68=ack or 0x40006404=1", 0, 0},
     {"--gdb", "PORT", PROCESSORS, VALUE_WHOLE, AT(gdb_port), "wait for gdb on this machine; 0 is any free port", 0, 65535},
-    {"--wire", "LINE=PIN,...", HOSTS | COMMAND_VIEW, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, stb2, clk, din, irq", 0, 0},
+    {"--wire", "LINE=PIN,...", HOSTS | COMMAND_VIEW, VALUE_TEXT, AT(wires), "pins for scl, sda, stb, clk, din, irq; scl2, stb2...", 0, 0},
     {"--engine", "fast|tick", RUNNERS, VALUE_CHOICE, AT(engine), "tick steps every oscillator cycle (fast)", 0, 0},
     {"--strict", NULL, RUNNERS, VALUE_FLAG, AT(strict), "warnings fail the run too", 0, 0},
     {"--readings", NULL, RUNNERS, VALUE_FLAG, AT(readings), "also try each other reading of the datasheets", 0, 0},

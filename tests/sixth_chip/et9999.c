@@ -206,11 +206,9 @@ static const struct register_row registers[] = {
 };
 
 // All but the last only fill the list.
-#define SPARE(key)                                                                                 \
+#define SPARE(name)                                                                                \
     {                                                                                              \
-        "spare_" key, {"a", "b"}, {                                                                \
-            "nothing changes", "nothing changes either"                                            \
-        }                                                                                          \
+        .key = "spare_" name, .values = {"a", "b"}, .meanings = { "nothing", "nothing" }           \
     }
 #define THREE_SPARE(key) SPARE(key "1"), SPARE(key "2"), SPARE(key "3")
 #define THIRTEEN_SPARE(key)                                                                        \
