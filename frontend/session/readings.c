@@ -80,7 +80,9 @@ static void judge(const struct trial *trial, const struct session *other, const 
     char outcome[FINDING_MESSAGE_SIZE];
     struct text why = TEXT_IN(outcome);
     if (failure[0] != '\0' && !first->has_failed) {
-        text_add(&why, "it fails: %s", failure);
+        const size_t length = strlen(failure);
+        text_add(&why, "it fails: %.*s", (int)(failure[length - 1] == ':' ? length - 1 : length),
+                 failure);
     } else if (finding != NULL) {
         text_add(&why, "it fails with %s", finding_names[finding->key.code]);
     }
