@@ -72,7 +72,9 @@ const char *severity_name(enum severity severity) {
 uint64_t finding_codes_from(enum severity severity) {
     uint64_t codes = 0;
     for (enum finding_code code = 0; code < FINDING_CODE_COUNT; code++) {
-        codes |= severity_of(code) >= severity ? BIT64(code) : 0;
+        if (severity_of(code) >= severity) {
+            codes |= BIT64(code);
+        }
     }
     return codes;
 }
@@ -131,9 +133,9 @@ void findings_explain(struct findings *findings, struct finding_key cause, struc
         if (finding->key.chip == echoes.chip && finding->key.code != cause.code &&
             (echoes.codes & BIT64(finding->key.code)) && finding->t_ns >= echoes.from_ns &&
             finding->t_ns <= echoes.to_ns) {
-            explained |= finding_severity(finding) > SEVERITY_NOTE
-                             ? BIT64(finding->key.code) | finding->echoes
-                             : 0;
+            if (finding_severity(finding) > SEVERITY_NOTE) {
+                explained |= BIT64(finding->key.code) | finding->echoes;
+            }
         } else {
             memmove(&findings->items[kept++], finding, sizeof *finding);
         }

@@ -11,6 +11,7 @@
 CHIPS(DECLARE)
 
 const struct chip_model *const chip_models[] = {CHIPS(AS_CHIP) NULL};
+_Static_assert(COUNT_OF(chip_models) <= CHIP_MODELS_MAX + 1, "raise CHIP_MODELS_MAX");
 
 // clang-format off
 const struct device_model *const device_models[] = {CHIPS(AS_DEVICE) &stand_in_model, NULL};

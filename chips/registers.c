@@ -70,7 +70,9 @@ static void say_leds(struct text *text, const struct register_row *row, uint32_t
         while (i + same < count && bytes[i + same] == bytes[i]) {
             same++;
         }
-        same = same < 4 ? 1 : same;
+        if (same < 4) {
+            same = 1;
+        }
         text_add(text, " %u", field_value(&row->fields[0], bytes[i]));
         if (same > 1) {
             text_add(text, " (x%zu)", same);

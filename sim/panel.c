@@ -157,9 +157,9 @@ uint32_t lamp_color(const struct lamp *lamp, const double *ma) {
 uint32_t layout_digit_segments(const struct layout *layout, uint32_t digit, const double *ma) {
     uint32_t segments = 0;
     for (uint32_t segment = 0; segment < SEGMENTS_PER_DIGIT; segment++) {
-        segments |= lamp_is_lit(&layout->lamps[digit * SEGMENTS_PER_DIGIT + segment], ma)
-                        ? BIT(segment)
-                        : 0;
+        if (lamp_is_lit(&layout->lamps[digit * SEGMENTS_PER_DIGIT + segment], ma)) {
+            segments |= BIT(segment);
+        }
     }
     return segments;
 }

@@ -23,6 +23,14 @@ __extension__ typedef __int128 int128;
 #define BIT(n) (1U << (n))
 #define BIT64(n) (UINT64_C(1) << (n))
 
+static inline int32_t min_i32(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
+static inline int32_t max_i32(int32_t a, int32_t b) {
+    return a > b ? a : b;
+}
+
 static inline uint64_t min_u64(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }

@@ -33,7 +33,9 @@ bool output_open(struct output *output, const char *path, struct error *error) {
     const struct file_facts facts = os_facts(input_exists(ON_DISK, path) ? path : folder);
     const bool is_folder = input_exists(ON_DISK, path) && facts.kind == FILE_FOLDER;
     errno = facts.kind == FILE_ABSENT || path[0] == '\0' ? ENOENT : EACCES;
-    errno = is_folder ? EISDIR : errno;
+    if (is_folder) {
+        errno = EISDIR;
+    }
     if (strcmp(path, "-") != 0 && (path[0] == '\0' || is_folder || !facts.writable)) {
         return cannot_write(path, error);
     }
@@ -52,7 +54,9 @@ static bool copy_and_close(FILE *from, FILE *to) {
     const bool copied = to != NULL && files_copy(from, to);
     const int cause = errno;
     const bool closed = to != NULL && fclose(to) == 0;
-    errno = copied ? errno : cause;
+    if (!copied) {
+        errno = cause;
+    }
     return copied && closed;
 }
 

@@ -38,7 +38,9 @@ static const char *scan_exponent(const char *text, int64_t *power) {
     }
     int64_t exponent = 0;
     for (; is_digit(*at); at++) {
-        exponent = exponent < 1000 ? exponent * 10 + (*at - '0') : exponent;
+        if (exponent < 1000) {
+            exponent = exponent * 10 + (*at - '0');
+        }
     }
     *power += text[1] == '-' ? -exponent : exponent;
     return at;

@@ -185,7 +185,9 @@ static size_t match_one(const char *pattern, char character) {
     bool listed = false;
     for (const char *at = pattern + 1 + negated; at < close; at++) {
         const char first = *at;
-        at += at[1] == '-' && at + 2 < close ? 2 : 0;
+        if (at[1] == '-' && at + 2 < close) {
+            at += 2;
+        }
         listed |= lower(character) >= lower(first) && lower(character) <= lower(*at);
     }
     return listed != negated ? (size_t)(close - pattern) + 1 : 0;

@@ -27,7 +27,9 @@ uint32_t names_suggest(const char *name) {
         // "DIO 3" is only how WaveForms numbers its inputs.
         const bool numbered = text_equal_nocase(word, "dio") && is_digit(*skip_spaces(at + length));
         for (uint32_t line = 0; line < COUNT_OF(words) && !numbered; line++) {
-            lines |= text_index(word, words[line]) >= 0 ? BIT(line) : 0;
+            if (text_index(word, words[line]) >= 0) {
+                lines |= BIT(line);
+            }
         }
         at += length > 0 ? length : 1;
     }
@@ -112,9 +114,10 @@ bool names_find(const struct capture *capture, const char *wanted, uint32_t *cha
                  "several channels are called \"%s\"; give the scope too, as in \"%s\" or \"%s\"",
                  wanted, capture->channels[*channel].path, rival->path);
     } else if (rival != NULL) {
-        text_add(&text,
-                 "several channels are called \"%s\"; give its place instead, \"#%u\" or \"#%td\"",
-                 wanted, *channel, rival - capture->channels);
+        text_add(
+            &text,
+            "several channels are called \"%s\"; give its position instead, \"#%u\" or \"#%td\"",
+            wanted, *channel, rival - capture->channels);
     }
     return best > 0 && rival == NULL;
 }

@@ -173,7 +173,9 @@ static size_t outputs(const struct chip *chip, struct led_output *lit) {
 static uint64_t pin_levels(const struct chip *chip) {
     uint32_t levels = 0;
     for (uint32_t led = 0; led < LEDS; led++) {
-        levels |= sinks_of(chip)->current_pa[led] == 0 ? BIT(led) : 0;
+        if (sinks_of(chip)->current_pa[led] == 0) {
+            levels |= BIT(led);
+        }
     }
     return levels;
 }
@@ -216,7 +218,7 @@ static void report_over_current(const struct chip *chip, uint32_t led, uint8_t l
     }
     chip_report(chip, findings, FINDING_OVER_CURRENT, 0,
                 "LED %u draws %s mA at level %02X (%u %%) with an Rext of %s ohm; %s. "
-                "Keep the level to %02X, or fit a larger Rext.",
+                "Keep the level at %02X or less, or fit a larger Rext.",
                 led, number_format((int64_t)(current_pa / PA_PER_UA), 3).text, level,
                 gain_pct(level), number_format(chip->config.rext_milliohm, 3).text,
                 has_low_supply(chip) ? "on a supply below 4.5 V the maximum is 30 mA"
@@ -235,8 +237,8 @@ static void report_no_register(const struct chip *chip, uint32_t address,
 static void report_outputs_left_on(const struct chip *chip, struct findings *findings) {
     chip_report(chip, findings, FINDING_SHUTDOWN_WITH_OUTPUTS_ON, 0,
                 "The chip was shut down while register 01 was %02X. "
-                "The datasheet wants the outputs disabled first: write 00 to register 01, "
-                "then 01 to register 00.",
+                "The datasheet requires the outputs to be disabled first: "
+                "write 00 to register 01, then 01 to register 00.",
                 chip_registers(chip)[REG_ENABLE]);
 }
 

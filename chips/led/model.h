@@ -12,7 +12,7 @@ struct chip_model;
 
 // On a board, for all chips together.
 enum { LEDS_MAX = 4096 };
-enum { CHIP_PIN_GROUPS_MAX = 4, CHIP_PACKAGES_MAX = 3 };
+enum { CHIP_MODELS_MAX = 16, CHIP_PIN_GROUPS_MAX = 4, CHIP_PACKAGES_MAX = 3 };
 
 #define PA_PER_MA UINT64_C(1000000000)
 #define PA_PER_UA UINT64_C(1000000)

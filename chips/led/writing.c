@@ -51,8 +51,8 @@ void chip_note_unused_bits(const struct chip *chip, const struct register_row *r
                            uint32_t address, uint8_t byte, struct findings *findings) {
     if (byte & ~row->mask) {
         chip_report(chip, findings, FINDING_UNUSED_BITS, row->address,
-                    "%02X was written to %02X (%s), which has only %d bits and takes it as %02X. "
-                    "Keep the value to %02X or less.",
+                    "%02X was written to %02X (%s), which has only %d bits and stores it as %02X. "
+                    "Keep the value at %02X or less.",
                     byte, address, row->name, __builtin_popcount(row->mask), byte & row->mask,
                     row->mask);
     }
@@ -97,11 +97,10 @@ void chip_assume(struct chip *chip, struct findings *findings, uint32_t reading,
     va_end(arguments);
     chip_touch(chip, reading);
     if (!chip_readings(chip)[reading].settled) {
-        chip_report_at(
-            chip, findings, t_ns, FINDING_ASSUMED_BEHAVIOUR, reading,
-            "%s. The datasheet does not say what follows; etsim assumes that %s (%s=%s). "
-            "To be sure, %s.",
-            event, form->meanings[value], form->key, form->values[value], advice);
+        chip_report_at(chip, findings, t_ns, FINDING_ASSUMED_BEHAVIOUR, reading,
+                       "%s. The datasheet does not say what happens then; etsim assumes that %s "
+                       "(%s=%s). To be sure, %s.",
+                       event, form->meanings[value], form->key, form->values[value], advice);
     }
 }
 

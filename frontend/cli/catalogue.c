@@ -129,7 +129,7 @@ enum exit_status command_init(const struct options *options, struct error *error
     text_format(path, sizeof path, options->operand_count > 1 ? "%s" : "%s.json",
                 options->operand_count > 1 ? options->operands[1] : model->device.type);
     if (input_exists(ON_DISK, path)) {
-        error_set(error, "%s is already there, and is not written over; give another name", path);
+        error_set(error, "%s already exists, and is not overwritten; give another name", path);
         return EXIT_REFUSED;
     }
     if (!output_open(&output, path, error)) {

@@ -48,9 +48,9 @@ static void print_json(struct decoding *decoding, const struct message *message)
         at = message->read ? PUT(at, ",\"rw\":\"r\"") : PUT(at, ",\"rw\":\"w\"");
     } else {
         at = PUT(at, ",\"bus\":\"3wire\"");
-        at = decoding->decoder.strobe_count > 1
-                 ? put_number(PUT(at, ",\"stb\":"), message->strobe + 1U)
-                 : at;
+        if (decoding->decoder.strobe_count > 1) {
+            at = put_number(PUT(at, ",\"stb\":"), message->strobe + 1U);
+        }
     }
     at = PUT(at, ",\"data\":[");
     for (size_t i = 0; i < message->count; i++) {
@@ -131,8 +131,8 @@ static bool open_capture(struct decoding *decoding, struct error *error) {
     }
     if (replay->capture.time_assumed) {
         capture_note(&replay->capture,
-                     "the file does not give its sample rate, so the times take a sample as 1 us "
-                     "(--rate gives the real one)");
+                     "the file does not give its sample rate, so the times assume 1 us per sample "
+                     "(--rate sets the real rate)");
     }
     board_init(&decoding->board, &decoding->setup.board);
     board_tell(&decoding->board, INPUT_CAPTURE_BEGIN, UINT32_MAX);

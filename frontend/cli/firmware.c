@@ -106,7 +106,7 @@ static bool find_board(const struct options *options, struct firmware_spec *spec
         return true;
     }
     if (crash.text[0] != '\0') {
-        return fail(error, "the firmware failed before it spoke to a chip: %s", crash.text);
+        return fail(error, "the firmware failed before it sent anything to a chip: %s", crash.text);
     }
     return fail(error,
                 "%ssay what is on the board, with --chip TYPE or --board FILE; "
@@ -167,7 +167,7 @@ enum exit_status command_binary(const struct options *options, const struct firm
         return EXIT_REFUSED;
     }
     if (endless) {
-        terminal_complain("running for 10 s of simulated time (--for gives another)");
+        terminal_complain("running for 10 s of simulated time (--for sets another duration)");
     }
     return run_on_host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns, error);
 }

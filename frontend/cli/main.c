@@ -27,7 +27,7 @@ static const struct entry {
     {"decode", "CAPTURE", COMMAND_DECODE, 1, 1, command_decode,
      "List the bus messages in a capture", "etsim decode board.sr --chip et6142"},
     {"exec", "-- PROGRAM ARG...", COMMAND_EXEC, 1, SIZE_MAX, command_exec,
-     "Run a Linux program whose I2C, SPI and GPIO devices are the board's",
+     "Run a Linux program whose I2C, SPI and GPIO devices are on the simulated board",
      "etsim exec --chip et6142 -- i2cdetect -y 1"},
     {"arm", "FIRMWARE", COMMAND_ARM, 1, 1, command_arm,
      "Run Cortex-M firmware (.elf, .axf, .hex or .bin)",
@@ -99,7 +99,8 @@ static enum exit_status run_command(char **arguments, char **words, struct error
         error_set(error, "usage: etsim %s [OPTION...] %s\nFor example: %s", entry->name,
                   entry->operands, entry->example);
         if (options.operand_count > entry->most) {
-            error_prefix(error, "\"%s\" is one too many", options.operands[entry->most]);
+            error_prefix(error, "the argument \"%s\" is one too many",
+                         options.operands[entry->most]);
         }
         return EXIT_REFUSED;
     }

@@ -20,7 +20,9 @@ static void note(void *context, const char *text) {
 static void show(void *context, uint64_t done, uint64_t total) {
     struct progress *progress = context;
     const uint64_t now_ms = os_wall_clock_ns() / NS_PER_MS;
-    progress->due_ms = progress->due_ms == 0 ? now_ms + FIRST_AFTER_MS : progress->due_ms;
+    if (progress->due_ms == 0) {
+        progress->due_ms = now_ms + FIRST_AFTER_MS;
+    }
     if (now_ms >= progress->due_ms && total > 0) {
         fprintf(stderr, "\rreading %3u %%", (uint32_t)min_u64(100, done / (total / 100 + 1)));
         progress->due_ms = now_ms + EVERY_MS;

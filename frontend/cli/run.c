@@ -2,7 +2,7 @@
 #include "bus/base/os.h"
 #include "bus/base/pool.h"
 #include "frontend/cli/commands.h"
-#include "frontend/cli/gather.h"
+#include "frontend/cli/find_scenarios.h"
 #include "frontend/pictures/terminal.h"
 #include "sim/firmware/hosts.h"
 
@@ -175,7 +175,8 @@ enum exit_status command_run(const struct options *options, struct error *error)
     if (run_all(batch, error) && results_commit(&batch->results, error)) {
         const enum exit_status if_all_ran = counts[EXIT_FAILED] > 0 ? EXIT_FAILED : EXIT_PASSED;
         if (batch->gathering.parts > 0 && !options->quiet) {
-            fprintf(options_console(options), "Passed over, as board files or step lists: %zu\n",
+            fprintf(options_console(options),
+                    "Skipped, because they are board files or step lists: %zu\n",
                     batch->gathering.parts);
         }
         fprintf(options_console(options), "%" PRIu64 " passed, %" PRIu64 " failed\n",

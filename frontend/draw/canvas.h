@@ -27,14 +27,6 @@ struct canvas {
     struct rect clip;
 };
 
-static inline int32_t min_i32(int32_t a, int32_t b) {
-    return a < b ? a : b;
-}
-
-static inline int32_t max_i32(int32_t a, int32_t b) {
-    return a > b ? a : b;
-}
-
 static inline bool rect_has(struct rect rect, int32_t x, int32_t y) {
     return x >= rect.x && y >= rect.y && x < rect.x + rect.width && y < rect.y + rect.height;
 }

@@ -120,9 +120,13 @@ int32_t font_draw_wrapped(struct font *font, struct canvas *canvas, int32_t x, i
         for (int32_t room = max_i32(1, width / font_advance(font));
              room > 0 && *end != '\0' && *end != '\n'; room--) {
             unicode_next(&end);
-            space = *end == ' ' ? end : space;
+            if (*end == ' ') {
+                space = end;
+            }
         }
-        end = *end != '\0' && *end != '\n' && space != NULL ? space : end;
+        if (*end != '\0' && *end != '\n' && space != NULL) {
+            end = space;
+        }
         draw_span(font, canvas, x, y + height, color, text, end);
         text = end + (*end == ' ' || *end == '\n');
     }

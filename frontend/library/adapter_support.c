@@ -18,7 +18,7 @@ void etsim_adapter_write(etsim_board *board, int pin, bool level, uint64_t call_
     const int32_t *wired = board->pins.wiring.pins;
     if (pin != NO_PIN && (pin == wired[LINE_CLK] || pin == wired[LINE_SCL]) &&
         board->clock_writes <= BYTE_EDGES && ++board->clock_writes == BYTE_EDGES) {
-        etsim_say_once("an adapter cannot judge bit-banged timing: a pin call takes a fixed time, "
+        etsim_say_once("an adapter cannot check bit-banged timing: a pin call takes a fixed time, "
                        "and computing takes none. For that, "
                        "run the binary with etsim arm or etsim avr, or replay a capture");
     }

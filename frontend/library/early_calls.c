@@ -63,7 +63,9 @@ bool early_keeps(const etsim_board *board, struct early_call call) {
         exit(EXIT_REFUSED);
     }
     early.calls[early.count++] = call;
-    early.now_ns += call.kind == EARLY_WAIT ? call.value : 0;
+    if (call.kind == EARLY_WAIT) {
+        early.now_ns += call.value;
+    }
     return true;
 }
 

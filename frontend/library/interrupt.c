@@ -15,7 +15,7 @@ static bool is_held(const struct interrupt *interrupt) {
 void etsim_on_pin(etsim_board *board, int pin, etsim_trigger trigger,
                   void (*handler)(void *context), void *context) {
     if (board->session == NULL) {
-        etsim_say_once("an interrupt that is attached before the board is open never comes");
+        etsim_say_once("an interrupt that is attached before the board is open never occurs");
     } else if (pin != NO_PIN && pin == board->pins.wiring.pins[WIRE_IRQ]) {
         struct interrupt *interrupt = &board->interrupt;
         interrupt->trigger = handler != NULL ? trigger : ETSIM_NEVER;

@@ -78,9 +78,11 @@ static void look_for_spinning(void) {
     idle_looks = board->uses == uses_seen && board->depth == 0 ? idle_looks + 1 : 0;
     if (idle_looks >= PATIENT_LOOKS) {
         const uint64_t interrupts = board->interrupt.count;
-        etsim_say_once("the firmware is spinning without a call, so etsim lets time pass");
+        etsim_say_once("the firmware is in a loop that calls nothing, so etsim lets time pass");
         pass(board, LOOK_EVERY_MS * NS_PER_MS << min_u64(idle_looks - PATIENT_LOOKS, 20), true);
-        idle_looks = board->interrupt.count != interrupts ? PATIENT_LOOKS - 2 : idle_looks;
+        if (board->interrupt.count != interrupts) {
+            idle_looks = PATIENT_LOOKS - 2;
+        }
     }
     uses_seen = board->uses;
 }

@@ -55,12 +55,18 @@ static struct rect changed_part(const struct studio *studio) {
         const uint8_t *before = studio->shown + (ptrdiff_t)y * width;
         if (memcmp(now, before, (size_t)width) != 0) {
             for (int32_t x = 0; x < left; x++) {
-                left = now[x] != before[x] ? x : left;
+                if (now[x] != before[x]) {
+                    left = x;
+                }
             }
             for (int32_t x = width; x > right; x--) {
-                right = now[x - 1] != before[x - 1] ? x : right;
+                if (now[x - 1] != before[x - 1]) {
+                    right = x;
+                }
             }
-            top = top < 0 ? y : top;
+            if (top < 0) {
+                top = y;
+            }
             bottom = y + 1;
         }
     }

@@ -57,7 +57,9 @@ void palette_choose(struct palette *palette) {
     for (palette->size = 1; palette->size < PALETTE_COLORS; palette->size++) {
         struct box *box = boxes;
         for (size_t i = 1; i < palette->size; i++) {
-            box = boxes[i].spread > box->spread ? &boxes[i] : box;
+            if (boxes[i].spread > box->spread) {
+                box = &boxes[i];
+            }
         }
         uint32_t *cells = palette->cells + box->first;
         uint32_t below = 0;
@@ -88,7 +90,9 @@ static uint8_t find_nearest(const struct palette *palette, uint32_t cell) {
             const int32_t difference = part_of(cell, part) - palette->rgb[3 * i + part];
             distance += difference * difference;
         }
-        best = distance < least ? i : best;
+        if (distance < least) {
+            best = i;
+        }
         least = min_i32(least, distance);
     }
     return (uint8_t)best;

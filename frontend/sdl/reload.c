@@ -23,7 +23,7 @@ static void stop(struct reload *reload) {
 
 static void start(struct reload *reload, char **command) {
     char path[PATH_SIZE];
-    struct error error = {"This run cannot be made again from here."};
+    struct error error = {"The window cannot repeat this run."};
     stop(reload);
     reload->of_drop = command != reload->command;
     if (command[0] == NULL || !os_locate("etsim", path) ||
@@ -69,8 +69,9 @@ static uint64_t stamp_of(const struct recording *recording) {
     uint64_t stamp = 1;
     for (size_t i = 0; i < recording->source_count; i++) {
         const struct file_facts facts = os_facts(recording->sources[i]);
-        stamp ^=
-            facts.kind != FILE_OTHER ? facts.changed_ns + (uint64_t)facts.identity + facts.size : 0;
+        if (facts.kind != FILE_OTHER) {
+            stamp ^= facts.changed_ns + (uint64_t)facts.identity + facts.size;
+        }
         stamp = random_next(&stamp);
     }
     return stamp;

@@ -54,10 +54,10 @@ static const struct option table[] = {
     {"--bit-order", "lsb|msb", READERS, VALUE_CHOICE, AT(bit_order), "how an SPI analyzer was set (lsb)", 0, 0},
     {"--json", NULL, COMMAND_DECODE, VALUE_FLAG, AT(json), "one JSON object a message", 0, 0},
     {"--warm", NULL, COMMAND_VIEW | COMMAND_REPLAY, VALUE_FLAG, AT(warm), "start the chips awake, cleared and displaying", 0, 0},
-    {"--cold", NULL, COMMAND_VIEW | COMMAND_REPLAY, VALUE_FLAG, AT(cold), "start from power-on, however the capture looks", 0, 0},
+    {"--cold", NULL, COMMAND_VIEW | COMMAND_REPLAY, VALUE_FLAG, AT(cold), "always start from power-on", 0, 0},
     {"--save-scenario", "FILE", COMMAND_REPLAY, VALUE_TEXT, AT(outputs[OUTPUT_SCENARIO]), "write the capture as a scenario that passes", 0, 0},
-    {"--jobs", "N", COMMAND_RUN, VALUE_WHOLE, AT(jobs), "scenarios at once (one a core); also -j", 1, 256},
-    {"--filter", "TEXT", COMMAND_RUN, VALUE_TEXT, AT(filter), "only paths or names with this in them; * is any", 0, 0},
+    {"--jobs", "N", COMMAND_RUN, VALUE_WHOLE, AT(jobs), "scenarios to run at once (one per core); also -j", 1, 256},
+    {"--filter", "TEXT", COMMAND_RUN, VALUE_TEXT, AT(filter), "only paths or names that contain this; * matches any text", 0, 0},
     {"--shard", "K/N", COMMAND_RUN, VALUE_TEXT, AT(shard), "only the Kth of every N scenarios", 0, 0},
     {"--corners", NULL, COMMAND_RUN, VALUE_FLAG, AT(corners), "also run at the slowest and fastest oscillator", 0, 0},
     {"--update", NULL, COMMAND_RUN, VALUE_FLAG, AT(update), "write snapshots that are missing or differ", 0, 0},
@@ -70,7 +70,7 @@ static const struct option table[] = {
     {"--three-wire-hz", "HZ", COMMAND_LIBRARY, VALUE_HZ, AT(three_wire_hz), "the 3-wire clock (500k)", 1, CONTROLLER_MAX_HZ},
     {"--mcu", "NAME", COMMAND_AVR, VALUE_TEXT, AT(mcu), "the processor (atmega328p)", 0, 0},
     {"--hz", "HZ", COMMAND_AVR, VALUE_HZ, AT(hz), "its clock (16M)", 1000, 100000000},
-    {"--mcu", "NAME", COMMAND_ARM, VALUE_TEXT, AT(mcu), "the part, as stm32f103c8, or a part description", 0, 0},
+    {"--mcu", "NAME", COMMAND_ARM, VALUE_TEXT, AT(mcu), "the part, such as stm32f103c8, or a part description", 0, 0},
     {"--hz", "HZ", COMMAND_ARM, VALUE_HZ, AT(hz), "its crystal (8M, or what the PLL's set-up suggests)", 1000, 100000000},
     {"--mcu", "NAME", COMMAND_VIEW, VALUE_TEXT, AT(mcu), "for firmware: the part, as for arm or avr", 0, 0},
     {"--hz", "HZ", COMMAND_VIEW, VALUE_HZ, AT(hz), "for firmware: its crystal", 1000, 100000000},
@@ -80,8 +80,8 @@ static const struct option table[] = {
     {"--engine", "fast|tick", RUNNERS, VALUE_CHOICE, AT(engine), "tick steps every oscillator cycle (fast)", 0, 0},
     {"--strict", NULL, RUNNERS, VALUE_FLAG, AT(strict), "warnings fail the run too", 0, 0},
     {"--readings", NULL, RUNNERS, VALUE_FLAG, AT(readings), "also try each other reading of the datasheets", 0, 0},
-    {"--allow", "CODE", RUNNERS, VALUE_FINDINGS, AT(allowed), "a finding that does not fail the run; repeats", 0, 0},
-    {"--report", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_REPORT]), "JSON Lines, one object a run; - for stdout", 0, 0},
+    {"--allow", "CODE", RUNNERS, VALUE_FINDINGS, AT(allowed), "a finding that does not fail the run; can be repeated", 0, 0},
+    {"--report", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_REPORT]), "JSON Lines, one object per run; - for stdout", 0, 0},
     {"--junit", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_JUNIT]), "a JUnit test report", 0, 0},
     {"--vcd", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_VCD]), "a trace of the bus and every chip's pins", 0, 0},
     {"--png", "FILE", RUNNERS, VALUE_TEXT, AT(outputs[OUTPUT_PNG]), "the last picture, or the one at --to", 0, 0},
@@ -90,12 +90,12 @@ static const struct option table[] = {
     {"--led", "[ID:]N,...", RUNNERS, VALUE_WORDS, AT(leds), "LEDs to plot, up to 8", 0, 0},
     {"--from", "TIME", RUNNERS, VALUE_DURATION, AT(from_ns), "where the VCD, GIF, plot and window begin", 0, 0},
     {"--to", "TIME", RUNNERS, VALUE_DURATION, AT(to_ns), "where the VCD, GIF and plot end", 0, 0},
-    {"--fps", "N", RUNNERS, VALUE_WHOLE, AT(fps), "the GIF's frames a second (25)", 1, 50},
+    {"--fps", "N", RUNNERS, VALUE_WHOLE, AT(fps), "the GIF's frames per second (25)", 1, 50},
     {"--width", "PIXELS", RUNNERS, VALUE_WHOLE, AT(width), "of pictures (800; a GIF 480)", 64, 4096},
     {"--show", NULL, RUNNERS, VALUE_FLAG, AT(show), "draw the last picture in the terminal", 0, 0},
     {"--animate", NULL, RUNNERS, VALUE_FLAG, AT(animate), "play the run in the terminal afterwards", 0, 0},
     {"--view", NULL, RUNNERS, VALUE_FLAG, AT(view), "show the run in the window", 0, 0},
-    {"--loop", NULL, RUNNERS, VALUE_FLAG, AT(loop), "the window starts over at the end", 0, 0},
+    {"--loop", NULL, RUNNERS, VALUE_FLAG, AT(loop), "the window restarts at the end", 0, 0},
     {"--paused", NULL, RUNNERS, VALUE_FLAG, AT(paused), "the window opens paused", 0, 0},
     {"--help", NULL, UINT32_MAX, VALUE_FLAG, AT(help), "this text; also -h", 0, 0},
 };
@@ -131,7 +131,9 @@ static bool read_finding(const char *value, uint64_t *codes, struct error *error
     struct text text = TEXT_IN(error->text);
     text_add(&text, "unknown finding \"%s\"; ", value);
     text_add_choices(&text, value, finding_names);
-    *codes |= code >= 0 ? BIT64(code) : 0;
+    if (code >= 0) {
+        *codes |= BIT64(code);
+    }
     return code >= 0;
 }
 
@@ -297,8 +299,7 @@ bool options_spare_input(const struct options *options, const char *path, struct
         if (options->outputs[i] != NULL && strcmp(options->outputs[i], "-") != 0 &&
             files_are_same(options->outputs[i], path)) {
             return fail(
-                error,
-                "%s is an input, and is not written over; choose another name for the output",
+                error, "%s is an input, and is not overwritten; choose another name for the output",
                 options->outputs[i]);
         }
     }

@@ -42,7 +42,7 @@ static bool say_difference(const struct chip *first, const struct chip *other, s
     light_of_frame(other, other_ma);
     for (uint32_t led = 0; led < chip_model(first)->led_count; led++) {
         if (fabs(first_ma[led] - other_ma[led]) > 0.001) {
-            text_add(why, "it ends with another picture: LED %u has %s mA in place of %s",
+            text_add(why, "it ends with another picture: LED %u has %s mA instead of %s",
                      led + chip_model(first)->first_led, number_format_real(other_ma[led], 4).text,
                      number_format_real(first_ma[led], 4).text);
             return true;

@@ -1,6 +1,6 @@
-/* --readings: repeats a run under each other reading of the datasheets that it touched. */
-#ifndef ETSIM_SESSION_READINGS_H
-#define ETSIM_SESSION_READINGS_H
+// --readings: repeats a run under each other reading of the datasheets that it touched.
+#ifndef ETSIM_FRONTEND_SESSION_READINGS_H
+#define ETSIM_FRONTEND_SESSION_READINGS_H
 
 #include "frontend/session/session.h"
 

@@ -38,8 +38,9 @@ static struct tape_plan plan_tape(const struct options *options, bool is_watched
     if (!is_watched) {
         output_plan_span(options, &plan.from_ns, &plan.to_ns);
     } else if (!output_plan_needs_tape(options)) {
-        megabytes =
-            asked != NULL && number_parse_whole(asked, 10, &megabytes) ? megabytes : RECORDING_MB;
+        if (asked == NULL || !number_parse_whole(asked, 10, &megabytes)) {
+            megabytes = RECORDING_MB;
+        }
         plan.capacity = max_u64(LEAST_RECORDING_MB, min_u64(megabytes, UINT32_MAX)) << 20;
     }
     return plan;
@@ -47,7 +48,7 @@ static struct tape_plan plan_tape(const struct options *options, bool is_watched
 
 static bool start_tape(struct session *session, bool is_watched, struct error *error) {
     const struct tape_plan plan = plan_tape(session->options, is_watched);
-    error_set(error, "the window handed over no file to record in");
+    error_set(error, "the window passed no file to record in");
     FILE *file = getenv(RELOAD_VARIABLE) != NULL ? os_handed(HANDED_FILE) : os_temporary(error);
     session->tape_file = file;
     session->run.tape = file != NULL ? tape_open(files_as_storage(file), &plan, error) : NULL;

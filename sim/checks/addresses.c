@@ -65,7 +65,7 @@ static void report_address(const struct checker *checker, const struct chip *chi
     } else if (mistake == MISTAKE_SEVEN_BIT) {
         text_format(
             cause, sizeof cause,
-            "the 7-bit address was used as an 8-bit one. This driver wants it shifted: pass 0x%02X",
+            "the 7-bit address was used as an 8-bit one. This driver needs it shifted: pass 0x%02X",
             own << 1);
     } else {
         size_t strap = 0;
@@ -81,7 +81,9 @@ static void report_address(const struct checker *checker, const struct chip *chi
                    (struct finding_key){FINDING_WRONG_ADDRESS, chip->device.index, address, probe},
                    check->unanswered_ns[address], check->unanswered_count[address],
                    "Nothing answered address 0x%02X. The chip is at 0x%02X%s: %s.", address, own,
-                   probe ? ", and was reached there, so this may be a probe. If not" : "", cause);
+                   probe ? ", and was reached there, so this may be an address probe. If it is not"
+                         : "",
+                   cause);
     check->unanswered_count[address] = 0;
 }
 

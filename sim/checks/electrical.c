@@ -16,12 +16,12 @@ static void check_inputs(const struct checker *checker, const struct chip *chip)
     const struct ratings *ratings = &chip_model(chip)->ratings;
     const uint32_t high_mv = ratings->high_mv + config->supply_mv * ratings->high_pct / 100;
     if (config->logic_mv < high_mv) {
-        checker_report(checker, chip, FINDING_INPUT_LEVEL, RULE_TOO_LOW,
-                       "The bus is driven to %s V, "
-                       "and the chip's inputs need %s V to be sure of a high level. "
-                       "Fit a level shifter, use open-drain pins pulled up to the chip's supply, "
-                       "or lower that supply.",
-                       volts(config->logic_mv).text, volts(high_mv).text);
+        checker_report(
+            checker, chip, FINDING_INPUT_LEVEL, RULE_TOO_LOW,
+            "The bus is driven to %s V, "
+            "and the chip's inputs need %s V for a valid high level. Fit a level shifter, "
+            "use open-drain pins pulled up to the chip's supply, or lower that supply.",
+            volts(config->logic_mv).text, volts(high_mv).text);
     }
     if (config->supply_mv != 0 && config->logic_mv > config->supply_mv + ratings->input_over_mv) {
         checker_report(checker, chip, FINDING_INPUT_LEVEL, RULE_TOO_HIGH,
@@ -50,18 +50,19 @@ void check_ratings(const struct checker *checker, const struct chip *chip) {
     }
     if (config->ambient_c < AMBIENT_LEAST_C || config->ambient_c > AMBIENT_MOST_C) {
         checker_report(checker, chip, FINDING_OPERATING_RANGE, RULE_AMBIENT,
-                       "The air is at %d C. The chip works from -40 to 85 C.", config->ambient_c);
+                       "The ambient temperature is %d C. The chip works from -40 to 85 C.",
+                       config->ambient_c);
     }
     if (config->logic_mv != 0) {
         check_inputs(checker, chip);
     }
     if (chip_has_voltages(chip) && config->led_mv + ratings->headroom_mv > config->supply_mv) {
-        checker_report(
-            checker, chip, FINDING_LED_HEADROOM, 0,
-            "LEDs of %s V need a supply of %s V, since the outputs take %s V; it is %s V. "
-            "They will be dimmer than etsim shows, or dark.",
-            volts(config->led_mv).text, volts(config->led_mv + ratings->headroom_mv).text,
-            volts(ratings->headroom_mv).text, volts(config->supply_mv).text);
+        checker_report(checker, chip, FINDING_LED_HEADROOM, 0,
+                       "LEDs of %s V need a supply of %s V, because the outputs need %s V; "
+                       "the supply is %s V. They will be dimmer than etsim shows, or dark.",
+                       volts(config->led_mv).text,
+                       volts(config->led_mv + ratings->headroom_mv).text,
+                       volts(ratings->headroom_mv).text, volts(config->supply_mv).text);
     }
     if (chip_has_voltages(chip) && config->package >= 0 && package_of(chip)->most_mw == 0) {
         checker_report(checker, chip, FINDING_NOT_MODELLED, 0,

@@ -59,7 +59,7 @@ void check_i2c_held(const struct checker *checker, const struct bus *bus) {
         check->read_is_held = true;
         report_unended_read(
             checker, sender,
-            "It held SDA low, and the STOP or START was lost, with whatever followed");
+            "It held SDA low, so the STOP or START was lost, and also the traffic after it");
     }
 }
 
@@ -73,7 +73,7 @@ void check_i2c_boundary(const struct checker *checker, const struct bus *bus) {
     if (sender != NULL && sender->device.i2c.index > 0 && sender->device.i2c.bits <= 1 &&
         !check->read_is_held) {
         report_unended_read(checker, sender,
-                            "The STOP or START got through only because that byte began with a 1");
+                            "The STOP or START worked only because that byte began with a 1");
     }
     check->addressed = NO_CHIP;
     check->read_is_held = false;
@@ -84,9 +84,9 @@ static void check_sent_byte(const struct checker *checker, struct i2c_check *che
                             const struct chip *chip) {
     if (check->driven_read_bits != 0 && !check->read_is_held && !checker->board->in_capture) {
         checker_report(checker, chip, FINDING_WRONG_DIRECTION, 0,
-                       "After the read address, %02X, the firmware went on to send %02X, "
-                       "against the chip's own bits; nothing was written. To write, send %02X. "
-                       "To read, release SDA.",
+                       "After the read address, %02X, "
+                       "the firmware sent %02X while the chip was also driving SDA; "
+                       "nothing was written. To write, send %02X. To read, release SDA.",
                        chip_address(chip) << 1 | 1, ~check->driven_read_bits & 0xFF,
                        chip_address(chip) << 1);
         check->read_is_held = true;

@@ -94,8 +94,8 @@ static void follow_drawing(const struct checker *checker, const struct chip *chi
             checker, chip,
             (struct finding_key){.code = FINDING_NEVER_LIT, .rule = RULE_DRAWING, .lowered = true},
             (uint32_t)chip->latest_wanted_led, checker->board->now_ns,
-            "for a second or more pictures have come and none has shown. "
-            "A write to another field of a register may have done that: ");
+            "for a second or more, pictures have been written and none was visible. "
+            "A write to another field of a register may be the cause: ");
     }
 }
 
@@ -182,7 +182,7 @@ static void report_stall(const struct checker *checker, const struct chip *chip,
             "and wake the leader first.",
             checker->board->chips[chip->config.sync_from].config.id,
             is_lit ? "one line is lit without pause at its full current, and the rest are dark"
-                   : "the picture is gone");
+                   : "all LEDs are dark");
     }
 }
 

@@ -71,7 +71,7 @@ static void report_idle_clocks(const struct checker *checker, const struct bus *
                    "Pull STB low before each command and raise it afterwards; "
                    "check that it is wired, and set as an output.",
                    low ? "low, so only the first byte can be a command"
-                       : "high, so the chip took nothing");
+                       : "high, so the chip received nothing");
     check->idle_clocks = 0;
 }
 

@@ -1,6 +1,6 @@
 // Real firmware that drives a board, whatever runs it.
-#ifndef ETSIM_FIRMWARE_FIRMWARE_H
-#define ETSIM_FIRMWARE_FIRMWARE_H
+#ifndef ETSIM_SIM_FIRMWARE_FIRMWARE_H
+#define ETSIM_SIM_FIRMWARE_FIRMWARE_H
 
 #include "sim/firmware/image.h"
 #include "sim/firmware/settings.h"

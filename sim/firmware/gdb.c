@@ -154,7 +154,9 @@ static void answer(struct gdb *gdb) {
         return;
     case 'D':
     case 'H':
-        gdb->mode = packet[0] == 'D' ? MODE_DETACHED : gdb->mode;
+        if (packet[0] == 'D') {
+            gdb->mode = MODE_DETACHED;
+        }
         text_add(&reply, "OK");
         break;
     case '?':

@@ -1,7 +1,7 @@
 // gdb's remote protocol, around any firmware that has a debug target. Simulated time stands while
 // it is halted.
-#ifndef ETSIM_FIRMWARE_GDB_H
-#define ETSIM_FIRMWARE_GDB_H
+#ifndef ETSIM_SIM_FIRMWARE_GDB_H
+#define ETSIM_SIM_FIRMWARE_GDB_H
 
 #include "sim/firmware/firmware.h"
 

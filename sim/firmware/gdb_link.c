@@ -57,7 +57,9 @@ enum gdb_news gdb_link_await(struct gdb_link *link, int32_t timeout_ms) {
     }
     const int64_t count =
         os_receive(link->socket, link->input + link->received, sizeof link->input - link->received);
-    link->received += count > 0 ? (size_t)count : 0;
+    if (count > 0) {
+        link->received += (size_t)count;
+    }
     return count > 0 ? take(link) : GDB_GONE;
 }
 

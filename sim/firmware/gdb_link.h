@@ -1,6 +1,6 @@
 // The packets of gdb's remote protocol, over one connection on the loopback interface.
-#ifndef ETSIM_FIRMWARE_GDB_LINK_H
-#define ETSIM_FIRMWARE_GDB_LINK_H
+#ifndef ETSIM_SIM_FIRMWARE_GDB_LINK_H
+#define ETSIM_SIM_FIRMWARE_GDB_LINK_H
 
 #include "bus/base/os.h"
 

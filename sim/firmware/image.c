@@ -205,7 +205,8 @@ enum processor image_processor(const struct file_set *files, const char *path) {
     if (image.format == IMAGE_BINARY || first.address == UINT64_MAX) {
         return PROCESSOR_NONE;
     }
-    return (word & 0xFE0E) == 0x940C || (word & 0xF000) == 0xC000 ? PROCESSOR_AVR : PROCESSOR_OTHER;
+    enum { JMP = 0x940C, JMP_MASK = 0xFE0E, RJMP = 0xC000, RJMP_MASK = 0xF000 };
+    return (word & JMP_MASK) == JMP || (word & RJMP_MASK) == RJMP ? PROCESSOR_AVR : PROCESSOR_OTHER;
 }
 
 bool image_section_at(const struct image *image, uint32_t index, struct elf_section *section) {

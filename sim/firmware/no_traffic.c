@@ -67,7 +67,9 @@ static void blame_the_wiring(const struct pins *pins, const struct wires *wires,
         }
     }
     if (busiest != clock && edges_on(pins, busiest) >= BYTE_EDGES) {
-        text_add(why, " %s (%s) moves like a clock, and %s (%s) less: they seem to be swapped.",
+        text_add(why,
+                 " %s (%s) changes like a clock, and %s (%s) changes less often: "
+                 "they seem to be swapped.",
                  wiring_pin_name(pins->wiring.pins[busiest]).text, net_name(busiest).text,
                  wiring_pin_name(pins->wiring.pins[clock]).text, net_name(clock).text);
     } else if (edges_on(pins, stillest) <= SET_UP_EDGES) {
@@ -77,7 +79,7 @@ static void blame_the_wiring(const struct pins *pins, const struct wires *wires,
         say_other_pin(pins, why);
     } else if (wires->count > 2 &&
                edges_on(pins, wires->nets[2]) > edges_on(pins, wires->nets[1])) {
-        text_add(why, " STB moves more often than DIN: they seem to be swapped.");
+        text_add(why, " STB changes more often than DIN: they seem to be swapped.");
     }
 }
 

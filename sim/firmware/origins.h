@@ -1,7 +1,7 @@
 // Where in the firmware each edge came from, so that a finding can name the line. A finding may be
 // raised long after its moment, so the calls behind the first edges and the latest are kept.
-#ifndef ETSIM_FIRMWARE_ORIGINS_H
-#define ETSIM_FIRMWARE_ORIGINS_H
+#ifndef ETSIM_SIM_FIRMWARE_ORIGINS_H
+#define ETSIM_SIM_FIRMWARE_ORIGINS_H
 
 #include "sim/firmware/calls.h"
 #include "sim/firmware/firmware.h"

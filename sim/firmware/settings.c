@@ -44,13 +44,14 @@ static bool read_setting(struct setting *setting, const char *name, const char *
         return fail(error, "name a pin (PA0), an ADC channel (adc:3), an I2C address "
                            "(i2c:0x68) or a register (0x40006404)");
     }
-    return text_index(value, levels) >= 0 || fail(error, "a pin is set to 0, 1, or z to let it go");
+    return text_index(value, levels) >= 0 ||
+           fail(error, "a pin is set to 0, 1, or z to release it");
 }
 
 bool settings_add(struct settings *settings, const char *name, const char *value,
                   struct error *error) {
     if (settings->count == SETTINGS_MAX) {
-        return fail(error, "at most %d things can be set at once", SETTINGS_MAX);
+        return fail(error, "at most %d inputs can be set at once", SETTINGS_MAX);
     }
     if (!read_setting(&settings->items[settings->count], name, value, error)) {
         error_prefix(error, "%.40s=%.40s", name, value);

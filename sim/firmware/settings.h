@@ -1,7 +1,7 @@
 // The rest of the board, as far as firmware can tell: "PA0=0",
 // "adc:3=2048", "i2c:0x68=ack", "0x40023808=0x0A".
-#ifndef ETSIM_FIRMWARE_SETTINGS_H
-#define ETSIM_FIRMWARE_SETTINGS_H
+#ifndef ETSIM_SIM_FIRMWARE_SETTINGS_H
+#define ETSIM_SIM_FIRMWARE_SETTINGS_H
 
 #include "sim/firmware/pins.h"
 

@@ -1,6 +1,6 @@
 #include "sim/recording/tape.h"
 
-#include "sim/recording/packer.h"
+#include "sim/recording/deflater.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -29,7 +29,7 @@ struct tape {
     bool is_armed;
     uint64_t key_ns, key_size, inputs_since_key;
     uint64_t told_count, told_total; // of the findings
-    struct packer *packer;
+    struct deflater *deflater;
 
     // The block that is being filled. At either limit there is more to do than add to it.
     uint64_t block_ns, last_ns, look_ns;
@@ -84,7 +84,9 @@ static void make_room(struct tape *tape, size_t size) {
          state->first < wanted && at < state->end &&
          tape_ring_read(tape->storage, state->capacity, at, &block, sizeof block);
          at += sizeof block + block.size) {
-        state->first = block.is_key ? at : state->first;
+        if (block.is_key) {
+            state->first = at;
+        }
     }
     publish(tape);
 }
@@ -92,8 +94,8 @@ static void make_room(struct tape *tape, size_t size) {
 static size_t write_block(struct tape *tape, uint64_t t_ns, bool is_key, const struct piece *pieces,
                           size_t count) {
     struct tape_block block = {tape->state.end, t_ns, 0, is_key};
-    block.size = (uint32_t)packer_pack(tape->packer, pieces, count, tape->packed + sizeof block,
-                                       sizeof tape->packed - sizeof block);
+    block.size = (uint32_t)deflater_pack(tape->deflater, pieces, count, tape->packed + sizeof block,
+                                         sizeof tape->packed - sizeof block);
     const size_t size = sizeof block + block.size;
     memcpy(tape->packed, &block, sizeof block);
     make_room(tape, size);
@@ -246,7 +248,7 @@ static void record(void *context, const struct board_input *input) {
 
 struct tape *tape_open(struct storage storage, const struct tape_plan *plan, struct error *error) {
     struct tape *tape = calloc(1, sizeof *tape);
-    if (tape == NULL || (tape->packer = packer_open()) == NULL) {
+    if (tape == NULL || (tape->deflater = deflater_open()) == NULL) {
         error_set(error, "out of memory");
 
         free(tape);
@@ -334,7 +336,7 @@ bool tape_end(struct tape *tape, struct error *error) {
 
 void tape_close(struct tape *tape) {
     if (tape != NULL) {
-        packer_close(tape->packer);
+        deflater_close(tape->deflater);
 
         free(tape);
     }

@@ -110,11 +110,10 @@ bool replay_read(struct replay *replay, struct sample_sink sink, struct error *e
     capture_read_last(capture);
     const bool ok = lines_read(capture, &replay->lines, sink, &spikes, error);
     if (spikes > 0) {
-        capture_note(
-            capture,
-            "%" PRIu64
-            " pulses too short to reach a chip were passed over (--min-pulse 0ns keeps them)",
-            spikes);
+        capture_note(capture,
+                     "%" PRIu64
+                     " pulses too short to reach a chip were ignored (--min-pulse 0ns keeps them)",
+                     spikes);
     }
     return ok && lines_check_times(capture, error);
 }

@@ -31,7 +31,9 @@ static void judge(struct likeness *fit, const struct chip_model *model,
         // Every I2C chip has its shutdown bit in register 00.
         fit->woken |= message->bus == BUS_THREE_WIRE || message->data[0] == 0;
     } else if (traffic.kind == TRAFFIC_PICTURE && !fit->set_up) {
-        fit->first_register = fit->picture_bytes == 0 ? message->data[0] : fit->first_register;
+        if (fit->picture_bytes == 0) {
+            fit->first_register = message->data[0];
+        }
         fit->repeats = (uint8_t)(fit->repeats + (message->data[0] == fit->first_register));
         fit->picture_bytes += message->count;
         fit->looks_running |= fit->repeats >= RUNNING_REPEATS ||
@@ -64,8 +66,9 @@ static void time_gap(struct survey *survey, uint64_t gap_ns) {
     if (survey->grain_ns != 1 && (survey->grain_ns == 0 || gap_ns % survey->grain_ns != 0)) {
         survey->grain_ns = gcd_u64(survey->grain_ns, gap_ns);
     }
-    survey->shortest_gap_ns =
-        gap_ns != 0 ? min_u64(survey->shortest_gap_ns, gap_ns) : survey->shortest_gap_ns;
+    if (gap_ns != 0) {
+        survey->shortest_gap_ns = min_u64(survey->shortest_gap_ns, gap_ns);
+    }
     if (gap_ns == 0 || gap_ns > SHORT_GAP_NS || survey->short_gaps > 4096) {
         return;
     }
@@ -165,7 +168,9 @@ enum verdict survey_judge(const void *board, const struct message *message) {
             const enum verdict own = kind == TRAFFIC_NEUTRAL && model->device.bus == BUS_THREE_WIRE
                                          ? VERDICT_NEUTRAL
                                          : VERDICT_OWN;
-            verdict = kind != TRAFFIC_FOREIGN && own > verdict ? own : verdict;
+            if (kind != TRAFFIC_FOREIGN && own > verdict) {
+                verdict = own;
+            }
         }
     }
     return verdict;
@@ -228,7 +233,9 @@ size_t survey_chips(const struct survey *survey, const struct line_map *map,
                         chip_models[type]->device.type, strap_names[strap]);
         }
     }
-    count += count == 0 && unanswered < 4 ? guess_from_mistakes(survey, chips) : 0;
+    if (count == 0 && unanswered < 4) {
+        count += guess_from_mistakes(survey, chips);
+    }
     struct party stuck = {0};
     for (size_t type = 0; chip_models[type] != NULL; type++) {
         stuck.fits[type] = (struct likeness){.sound = 1, .kinds = BIT(TRAFFIC_SETUP)};

@@ -7,7 +7,7 @@
 #include "bus/protocols/decoder.h"
 #include "sim/board/board.h"
 
-enum { SURVEY_MODELS_MAX = 16, SURVEY_RATES = 12 };
+enum { SURVEY_RATES = 12 };
 
 // The traffic for one address or strobe, as one model would take it.
 struct likeness {
@@ -21,7 +21,7 @@ struct likeness {
 
 struct party {
     uint64_t messages, acknowledged;
-    struct likeness fits[SURVEY_MODELS_MAX];
+    struct likeness fits[CHIP_MODELS_MAX];
 };
 
 struct survey {

@@ -1,6 +1,6 @@
 #include "sim/run/find_board.h"
 
-#include "sim/firmware/probe.h"
+#include "sim/firmware/find_wiring.h"
 
 static bool is_wired(const struct wiring *wiring, const struct board_config *board) {
     bool wired = board->chip_count > 0;

@@ -127,7 +127,7 @@ void run_serve_window(struct run *run) {
     if (control->input_count - run->inputs_taken > CONTROL_INPUTS) {
         run->inputs_taken = control->input_count - CONTROL_INPUTS;
         tape_note(run->tape, TAPE_FAILURE, run->board.now_ns,
-                  "Inputs came faster than the run could take them, and some were lost.");
+                  "Inputs arrived faster than the run could apply them, and some were lost.");
     }
     for (; run->inputs_taken < control->input_count; run->inputs_taken++) {
         char *text = control->inputs[run->inputs_taken % CONTROL_INPUTS];

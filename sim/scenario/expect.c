@@ -194,7 +194,9 @@ static void watch_blinking(struct runner *runner, const struct step *step, struc
             }
             blinks.rise_ns = now_ns;
         }
-        blinks.fall_ns = *ma == 0 && blinks.lit ? now_ns : blinks.fall_ns;
+        if (*ma == 0 && blinks.lit) {
+            blinks.fall_ns = now_ns;
+        }
         blinks.lit = *ma > 0;
     }
     const double still_ns = (double)(runner->board->now_ns - blinks.rise_ns);
@@ -202,7 +204,7 @@ static void watch_blinking(struct runner *runner, const struct step *step, struc
         (blinks.rises < 2 ||
          still_ns > (double)expectation->period_ns * (1 + expectation->tolerance_pct / 100))) {
         text_add(why,
-                 "blink period: expected %s, actual: it came on %u times in %s, and is %s now\n",
+                 "blink period: expected %s, actual: it turned on %u times in %s, and is %s now\n",
                  time_format(expectation->period_ns).text, blinks.rises,
                  time_format(expectation->span_ns).text, blinks.lit ? "lit" : "dark");
     }
@@ -221,7 +223,7 @@ static bool watch_span(struct runner *runner, const struct step *step, struct te
         holds = holds_now(runner, step, why);
     }
     if (!holds) {
-        text_add(why, within ? "still so after %s\n" : "%s into the span\n",
+        text_add(why, within ? "this was still the case after %s\n" : "%s into the span\n",
                  time_format(runner->board->now_ns - start_ns).text);
     }
     return holds;
@@ -239,8 +241,9 @@ static bool load_snapshot(struct runner *runner, const struct step *step) {
     if (!readable) {
         char why[FAILURE_SIZE];
         text_format(why, sizeof why, "%s %s; run with --update to write it\n",
-                    !input_exists(runner->scenario->files, path) ? "the snapshot is missing:"
-                                                                 : "the snapshot does not fit:",
+                    !input_exists(runner->scenario->files, path)
+                        ? "the snapshot is missing:"
+                        : "the snapshot does not match the board:",
                     runner->error.text);
         runner_fail(runner, step, why, NULL);
     }

@@ -76,12 +76,16 @@ bool json_array(const struct json *json, const cJSON *item) {
 }
 
 bool json_bool(const struct json *json, const cJSON *item, bool *value) {
-    *value = item != NULL ? cJSON_IsTrue(item) : *value;
+    if (item != NULL) {
+        *value = cJSON_IsTrue(item);
+    }
     return item == NULL || cJSON_IsBool(item) || must_be(json, item, "true or false");
 }
 
 bool json_string(const struct json *json, const cJSON *item, const char **value) {
-    *value = item != NULL && cJSON_IsString(item) ? item->valuestring : *value;
+    if (item != NULL && cJSON_IsString(item)) {
+        *value = item->valuestring;
+    }
     return item == NULL || cJSON_IsString(item) || must_be(json, item, "text, in quotes");
 }
 
@@ -100,14 +104,18 @@ static bool read_number(const struct json *json, const cJSON *item, double least
 bool json_real(const struct json *json, const cJSON *item, double least, double most,
                double *value) {
     const bool ok = item == NULL || read_number(json, item, least, most, false);
-    *value = ok && item != NULL ? item->valuedouble : *value;
+    if (ok && item != NULL) {
+        *value = item->valuedouble;
+    }
     return ok;
 }
 
 bool json_whole(const struct json *json, const cJSON *item, uint32_t least, uint32_t most,
                 uint32_t *value) {
     const bool ok = item == NULL || read_number(json, item, least, most, true);
-    *value = ok && item != NULL ? (uint32_t)item->valuedouble : *value;
+    if (ok && item != NULL) {
+        *value = (uint32_t)item->valuedouble;
+    }
     return ok;
 }
 
@@ -125,7 +133,9 @@ bool json_hz(const struct json *json, const cJSON *item, uint64_t most, uint64_t
         return true;
     }
     const bool ok = read_number(json, item, 1, (double)most, true);
-    *hz = ok ? (uint64_t)item->valuedouble : *hz;
+    if (ok) {
+        *hz = (uint64_t)item->valuedouble;
+    }
     return ok;
 }
 
@@ -159,6 +169,8 @@ bool json_color(const struct json *json, const cJSON *item, uint32_t *color) {
         return ok || must_be(json, item, "a colour such as \"#FF8000\"");
     }
     const bool ok = json_choice(json, item, names, &index);
-    *color = item != NULL ? colors[index] : *color;
+    if (item != NULL) {
+        *color = colors[index];
+    }
     return ok;
 }

@@ -56,10 +56,14 @@ static char *blank_comment(struct scanner *scanner, char *at) {
     if (end == NULL) {
         return refuse(scanner, at, "this comment has no end");
     }
-    end += at[1] == '*' ? 2 : 0;
+    if (at[1] == '*') {
+        end += 2;
+    }
     place_at(scanner, end);
     for (; at < end; at++) {
-        *at = (char)(*at == '\n' || *at == '\r' ? *at : ' ');
+        if (*at != '\n' && *at != '\r') {
+            *at = ' ';
+        }
     }
     return end;
 }
@@ -74,7 +78,7 @@ static char *pass_string(struct scanner *scanner, char *start) {
             (strchr("\"\\/bfnrtu", at[1]) == NULL || strncmp(at, "\\u0000", 6) == 0)) {
             return refuse(
                 scanner, at,
-                "this is not an escape that a string may have; write a path with / or \\\\");
+                "this escape sequence is not valid in a string; write a path with / or \\\\");
         }
         at += *at == '\\' && at[1] != '\0';
     }

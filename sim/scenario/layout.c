@@ -158,7 +158,9 @@ static bool read_digits(const struct parsing *parsing) {
         !json_whole(json, json_get(parsing->item, "count"), 1, grid_count, &digits)) {
         return false;
     }
-    digits = grids != NULL ? (uint32_t)cJSON_GetArraySize(grids) : digits;
+    if (grids != NULL) {
+        digits = (uint32_t)cJSON_GetArraySize(grids);
+    }
     if (digits < 1 || digits > grid_count) {
         return json_fail(json, grids, "\"grids\" lists 1 to %u digits, from the left", grid_count);
     }
@@ -254,7 +256,7 @@ static bool check_keys(const struct parsing *parsing) {
         json_get(parsing->item, "leds") != NULL &&
         (json_get(parsing->item, "order") != NULL || json_get(parsing->item, "count") != NULL);
     return !both || json_fail(parsing->json, parsing->item,
-                              "\"leds\" already says what \"order\" and \"count\" would");
+                              "\"leds\" cannot be used together with \"order\" or \"count\"");
 }
 
 bool layout_read(const struct json *json, const cJSON *item, const struct chip_model *model,

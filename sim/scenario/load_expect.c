@@ -221,8 +221,9 @@ static bool read_blink(const struct parsing *parsing, const cJSON *item) {
             json, item,
             "\"blink\" needs a period above 0, and goes only with \"led\" and \"over\"");
     }
-    expectation->span_ns = expectation->span == SPAN_OVER ? expectation->span_ns
-                                                          : BLINK_PERIODS * expectation->period_ns;
+    if (expectation->span != SPAN_OVER) {
+        expectation->span_ns = BLINK_PERIODS * expectation->period_ns;
+    }
     return true;
 }
 
@@ -310,7 +311,9 @@ bool loader_expectation(const struct loader *loader, const cJSON *item, int32_t 
     }
     for (const struct check_form *form = forms; form < forms + COUNT_OF(forms); form++) {
         const cJSON *value = json_get(item, form->key);
-        expectation->checks |= value != NULL ? form->check : 0;
+        if (value != NULL) {
+            expectation->checks |= form->check;
+        }
         if (value != NULL && ((form->needs_chip && !loader_needs_chip(loader, value, chip)) ||
                               !form->read(&parsing, value))) {
             return false;

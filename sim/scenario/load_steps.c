@@ -275,9 +275,9 @@ static bool read_replay(const struct parsing *parsing) {
         options != NULL && loader_path(loader, parsing->value, true, &parsing->step->replay.path);
     for (size_t line = 0; ok && line < LINE_COUNT; line++) {
         const cJSON *item = line == LINE_STB ? strobes : NULL;
-        item = line >= LINE_STB && cJSON_IsArray(strobes)
-                   ? cJSON_GetArrayItem(strobes, (int)line - LINE_STB)
-                   : item;
+        if (line >= LINE_STB && cJSON_IsArray(strobes)) {
+            item = cJSON_GetArrayItem(strobes, (int)line - LINE_STB);
+        }
         options->min_pulse_ns = MIN_PULSE_DEFAULT;
         ok = loader_string(loader, line < LINE_STB ? json_get(parsing->item, keys[line]) : item,
                            &options->channels[line]);
@@ -380,7 +380,7 @@ static bool read_step(const struct loader *loader, const cJSON *item, struct ste
     if (total->ns > TIME_LIMIT_NS) {
         return json_fail(
             json, item,
-            "by this step the scenario is too long: the limit on simulated time is 100 years");
+            "at this step the scenario becomes too long: the limit on simulated time is 100 years");
     }
     return total->work <= WORK_MAX ||
            json_fail(json, item,

@@ -182,7 +182,7 @@ bool loader_settings(const struct loader *loader, const cJSON *item,
     }
     if (!cJSON_IsObject(item) || item->child == NULL) {
         return json_fail(loader->json, item,
-                         "\"set\" must name things and their values, as in {\"PA0\": 0}");
+                         "\"set\" must name inputs and their values, as in {\"PA0\": 0}");
     }
     struct settings *read = loader_allocate(loader, item, sizeof *read);
     for (const cJSON *one = item->child; one != NULL && read != NULL; one = one->next) {

@@ -131,7 +131,9 @@ static struct forecast forecast_of(const struct change_search *search, uint32_t 
 static bool has_come_round(struct change_search *search, uint64_t fingerprint) {
     const bool is_same = search->looks > 0 && fingerprint == search->mark;
     search->looks++;
-    search->mark = (search->looks & (search->looks - 1)) == 0 ? fingerprint : search->mark;
+    if ((search->looks & (search->looks - 1)) == 0) {
+        search->mark = fingerprint;
+    }
     return is_same;
 }
 

@@ -21,7 +21,7 @@ const struct chip_key chip_keys[] = {
     {"logic_v", 0, "the high level of the bus (not known)"},
     {"led_v", 0, "the LEDs' forward voltage (not known)"},
     {"package", 0, "for its power rating (not known)"},
-    {"ambient_c", 0, "the temperature of the air (25)"},
+    {"ambient_c", 0, "the ambient temperature (25)"},
     {"rext_ohm", OPTION_REXT, "the resistor on R-EXT (1240)"},
     {"segment_ma", OPTION_SEGMENT_CURRENT, "the current of a lit segment (20)"},
 

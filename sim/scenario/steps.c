@@ -123,7 +123,9 @@ static void run_replay(struct runner *runner, const struct step *step) {
                            &runner->error) ||
                   !replay_check(replay, &runner->scenario->setup.board, &runner->error) ||
                   !replay_play(replay, runner->board, NULL, &runner->error);
-    runner->silent_replay = runner->board->changes == changes ? step : runner->silent_replay;
+    if (runner->board->changes == changes) {
+        runner->silent_replay = step;
+    }
     if (replay != NULL) {
         replay_close(replay);
     }
@@ -184,7 +186,7 @@ static void finish(struct runner *runner) {
                             BIT64(FINDING_CLOCK_WITHOUT_STROBE) | BIT64(FINDING_READ_UNSUPPORTED);
     if (runner->silent_replay != NULL && !runner->broken && !(runner->excused & causes)) {
         runner_fail(runner, runner->silent_replay,
-                    "no chip got a byte from this capture; if that is meant, allow no-traffic\n",
+                    "no chip got a byte from this capture; if that is intended, allow no-traffic\n",
                     NULL);
     }
 }

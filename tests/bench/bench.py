@@ -425,7 +425,7 @@ def bench_arm(folder):
     """The baseline must have sent about as many bytes as we did, so it has done the same work."""
     for loop, (name, span_s, goal) in enumerate(
         [
-            ("WFI", 120, 10),
+            ("WFI", 30, 10),
             ("polls a tick", 10, 10),
             ("a counted delay", 10, 10),
             ("bit-bangs without pause", 5, 2),

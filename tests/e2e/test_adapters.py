@@ -112,7 +112,7 @@ class Arduino(Case):
             "-",
         )
         self.assertEqual(
-            (lit(json.loads(done.stdout)), done.stderr.count("cannot judge bit-banged timing")),
+            (lit(json.loads(done.stdout)), done.stderr.count("cannot check bit-banged timing")),
             ([1, 2], 1),
         )
 

@@ -224,7 +224,7 @@ class Mistakes(Case):
         self.assertIn("HardFault", done.report["failure"])
         self.assertRegex(
             self.etsim("arm", "m.elf", *F103, "--view", status=2).stderr,
-            "before it spoke to a chip: HardFault",
+            "before it sent anything to a chip: HardFault",
         )
         self.assertIn("even address 0x08000100", self.make(1, status=1).stderr)
         self.assertRegex(self.make(2, status=1).stderr, r"(?s)HardFault.*Lock-up.*UDF.*in handle")

@@ -114,7 +114,7 @@ class LongRuns(Case):
         )
         self.assertEqual(fast.all.splitlines(), tick.all.splitlines())
         self.assertGreater(len(re.findall(r"\d ms into the span", fast.all)), 10)
-        self.assertGreater(fast.all.count("still so after"), 10)
+        self.assertGreater(fast.all.count("still the case after"), 10)
 
     def test_a_colour_is_found_at_the_same_moment(self):
         for seed in range(30):
@@ -154,7 +154,7 @@ class LongRuns(Case):
         )
         self.assertEqual(fast.all.splitlines(), tick.all.splitlines())
         self.assertTrue(
-            10 < fast.stderr.count("still so after") < 110, "some are found, and some are not"
+            10 < fast.stderr.count("still the case after") < 110, "some are found, and some are not"
         )
 
     def test_a_year_of_a_breath_is_watched(self):
@@ -185,7 +185,7 @@ class LongRuns(Case):
         )
         for never in ({"lit": [0]}, {"pixel": 0, "color": "red"}, {"irq": True}):
             self.assertIn(
-                "still so after",
+                "still the case after",
                 self.etsim(
                     "run",
                     self.scenario(steps + [{"expect": {**never, "within": "8760h"}}], "et6296y"),

@@ -139,7 +139,7 @@ class Reading(Case):
             SCHEMA.validate(json.loads(self.read(f"{kind}.json")))
             self.assertIn("Registers", self.etsim("chips", kind).stdout)
         self.assertIn("5 passed, 0 failed", self.etsim("run", "--strict", ".").stdout)
-        self.assertIn("already there", self.etsim("init", "et6142", status=2).stderr)
+        self.assertIn("already exists", self.etsim("init", "et6142", status=2).stderr)
 
 
 class Expecting(Case):
@@ -197,7 +197,7 @@ class Expecting(Case):
                 BREATH,
                 {"irq": True, "within": "1027ms"},
                 {"irq": True, "within": "1025ms"},
-                "still so after 1.025 s",
+                "still the case after 1.025 s",
             ),
             (
                 "et6296y",

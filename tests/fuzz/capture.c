@@ -16,7 +16,9 @@ static void write_zip(const char *path, const uint8_t *at, const uint8_t *end) {
         char name[64];
         text_format(name, sizeof name, "%.*s", (int)(body++ - at - 2), (const char *)at + 2);
         at = memmem(body, (size_t)(end - body), "@@", 2);
-        at = at != NULL ? at : end;
+        if (at == NULL) {
+            at = end;
+        }
         zip_source_t *source = zip_source_buffer(archive, body, (size_t)(at - body), 0);
         const int64_t index = zip_file_add(archive, name, source, 0);
         if (index < 0) {

@@ -28,7 +28,9 @@ static void count_cycles(uc_engine *peer, uint64_t address, uint32_t size, void 
     }
     cycles +=
         1 + 3 * (address != next_address) + ((code & 0x0800) && code >= 0x4800 && code < 0xA000);
-    cycles = code == WFI ? next_tick : cycles;
+    if (code == WFI) {
+        cycles = next_tick;
+    }
     next_address = (uint32_t)address + size;
 }
 

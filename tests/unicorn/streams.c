@@ -187,7 +187,9 @@ static size_t encode(const struct form *form, uint64_t *seed, uint8_t *to, struc
     }
     *needs = (struct needs){strchr(form->bits, 'b') != NULL ? registers[0] : NOT_USED,
                             strchr(form->bits, 'i') != NULL ? registers[1] : NOT_USED};
-    code = width == 32 ? code << 16 | code >> 16 : code;
+    if (width == 32) {
+        code = code << 16 | code >> 16;
+    }
     memcpy(to, &code, width / 8);
     return width / 8;
 }
@@ -211,7 +213,9 @@ void streams_write(enum core_kind kind, uint64_t *seed, uint8_t *code, size_t si
         } else if (form->first_core <= kind &&
                    (in_block == 0 || (form->kind == ALU && form != forms))) {
             at += encode(form, seed, code + at, &needs[at / 2]);
-            at += form->kind == BRANCH ? encode(&forms[2], seed, code + at, &needs[at / 2]) : 0;
+            if (form->kind == BRANCH) {
+                at += encode(&forms[2], seed, code + at, &needs[at / 2]);
+            }
             in_block -= in_block > 0;
         }
     }

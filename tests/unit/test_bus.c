@@ -13,9 +13,9 @@ static uint32_t rules_broken(void) {
     board_conclude(&board, ALL_FINDINGS);
     for (uint32_t i = 0; i < board.findings.count; i++) {
         const struct finding_key key = board.findings.items[i].key;
-        rules |= key.code == FINDING_BUS_TIMING || key.code == FINDING_SHORT_DATA_HOLD
-                     ? BIT(key.rule)
-                     : 0;
+        if (key.code == FINDING_BUS_TIMING || key.code == FINDING_SHORT_DATA_HOLD) {
+            rules |= BIT(key.rule);
+        }
     }
     return rules;
 }

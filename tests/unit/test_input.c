@@ -12,7 +12,9 @@ START_TEST(both_idle_scans_find_every_place) {
     for (size_t place = 0; place <= sizeof bytes; place++) {
         for (size_t i = 0; i < sizeof bytes; i++) {
             bytes[i] = i % 2 == 0 ? (uint8_t)(0x05 | i << 4) : 0x80;
-            bytes[i] ^= i == place ? 0x01 : 0;
+            if (i == place) {
+                bytes[i] ^= 0x01;
+            }
         }
         ck_assert_uint_eq(
             scan_for_change(bytes, sizeof bytes, 0x8005800580058005, 0x810F810F810F810F), place);

@@ -14,7 +14,9 @@ FILE *os_open(const char *path, enum open_mode mode) {
                                           reads ? GENERIC_READ : GENERIC_WRITE, WIN32_SHARE_ALL,
                                           NULL, reads ? OPEN_EXISTING : CREATE_ALWAYS, 0, NULL),
                               reads ? "rb" : "wb");
-    errno = file == NULL && errno == EACCES && os_facts(path).kind == FILE_FOLDER ? EISDIR : errno;
+    if (file == NULL && errno == EACCES && os_facts(path).kind == FILE_FOLDER) {
+        errno = EISDIR;
+    }
     return file;
 }
 

@@ -50,7 +50,9 @@ static bool has_drive(const char *path) {
 const char *os_base_name(const char *path) {
     const char *name = has_drive(path) ? path + 2 : path;
     for (const char *at = name; *at != '\0'; at++) {
-        name = *at == '/' || *at == '\\' ? at + 1 : name;
+        if (*at == '/' || *at == '\\') {
+            name = at + 1;
+        }
     }
     return name;
 }

@@ -59,7 +59,9 @@ static int errno_of(DWORD error) {
 }
 
 bool win32_check(bool ok) {
-    errno = ok ? errno : errno_of(GetLastError());
+    if (!ok) {
+        errno = errno_of(GetLastError());
+    }
     return ok;
 }
 

@@ -120,7 +120,9 @@ static bool read_header(struct capture *capture, struct dsview *dsview, const ch
                 break;
             }
         }
-        capture->channel_count = dsview->interleaved ? probe : capture->channel_count;
+        if (dsview->interleaved) {
+            capture->channel_count = probe;
+        }
         if (folder < PROBE_NUMBERS && capture_add_channel(capture, "%s", value) != NULL) {
             dsview->numbers[capture->channel_count - 1] = folder++;
         }

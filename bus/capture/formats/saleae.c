@@ -135,7 +135,8 @@ static bool next_in_sal(struct track *track) {
         }
     }
     if (track->begun && track->sample != track->sample_limit) {
-        return binary_fail(binary, "a chunk's runs do not add up; the file is damaged");
+        return binary_fail(binary,
+                           "the run lengths in a chunk do not match its size; the file is damaged");
     }
     if (track->begun && track->saleae.version == 1) {
         skip(binary, min_u64(binary_number(binary, 8), UINT32_MAX) * INDEX_ENTRY_SIZE);
@@ -226,15 +227,17 @@ static void close_saleae(void *reader) {
 
 static const char *name_in(const cJSON *meta, uint32_t number) {
     const cJSON *rows = cJSON_GetObjectItem(cJSON_GetObjectItem(meta, "data"), "rowsSettings");
-    rows = rows != NULL
-               ? rows
-               : cJSON_GetObjectItem(cJSON_GetObjectItem(meta, "session"), "channelSettings");
+    if (rows == NULL) {
+        rows = cJSON_GetObjectItem(cJSON_GetObjectItem(meta, "session"), "channelSettings");
+    }
     for (const cJSON *row = rows != NULL ? rows->child : NULL; row != NULL; row = row->next) {
         const cJSON *channel =
             cJSON_HasObjectItem(row, "channel") ? cJSON_GetObjectItem(row, "channel") : row;
         const cJSON *index = cJSON_GetObjectItem(
             channel, cJSON_HasObjectItem(channel, "deviceChannel") ? "deviceChannel" : "index");
-        index = index != NULL ? index : cJSON_GetObjectItem(row, "index");
+        if (index == NULL) {
+            index = cJSON_GetObjectItem(row, "index");
+        }
         const char *type = cJSON_GetStringValue(cJSON_GetObjectItem(channel, "type"));
         if (cJSON_IsNumber(index) && index->valuedouble == number &&
             (type == NULL || !text_equal_nocase(type, "analog"))) {
@@ -290,7 +293,9 @@ static bool find_channels(struct capture *capture, struct saleae *saleae, const 
             origin = fmin(origin, saleae->archive != NULL
                                       ? (double)(binary_number(&track.binary, 8) & INT64_MAX)
                                       : read_export_chunk(&track));
-            capture->rate_hz = capture->rate_hz != 0 ? capture->rate_hz : track.rate_hz;
+            if (capture->rate_hz == 0) {
+                capture->rate_hz = track.rate_hz;
+            }
         }
         binary_close(&track.binary);
         if (!opened) {

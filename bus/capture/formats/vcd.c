@@ -114,14 +114,14 @@ static void offer(const struct capture *capture, struct vcd *vcd, struct candida
     unicode_from_legacy(candidate->channel.name, CHANNEL_NAME_SIZE, name);
     unicode_from_legacy(candidate->channel.path, CHANNEL_PATH_SIZE, path);
     enum priority priority = width > 1 ? PRIORITY_VECTOR : PRIORITY_SCALAR;
-    priority = width == 1 && (names_suggest(name) & ~(uint32_t)NAMED_FOR_ANSWERS) != 0
-                   ? PRIORITY_BUS_NAME
-                   : priority;
+    if (width == 1 && (names_suggest(name) & ~(uint32_t)NAMED_FOR_ANSWERS) != 0) {
+        priority = PRIORITY_BUS_NAME;
+    }
     for (size_t line = 0; line < LINE_COUNT; line++) {
         const char *wanted = capture->options.channels[line];
-        priority = wanted != NULL && names_match(&candidate->channel, wanted) > 0
-                       ? PRIORITY_ASKED_FOR
-                       : priority;
+        if (wanted != NULL && names_match(&candidate->channel, wanted) > 0) {
+            priority = PRIORITY_ASKED_FOR;
+        }
     }
     if ((width <= WIDEST_PORT || priority == PRIORITY_ASKED_FOR) &&
         vcd->candidate_counts[priority] < CANDIDATES_MAX) {
@@ -414,8 +414,9 @@ bool vcd_open(struct capture *capture, struct error *error) {
     if (vcd->tick_fs == 0 || (in_seconds && capture->options.rate_hz != 0)) {
         vcd->tick_hz = capture_settle_rate(capture, 0);
     } else if (in_seconds) {
-        capture_note(capture, "the $timescale is 1 s, as when a design sets none; if so, "
-                              "give the ticks in a second with --rate");
+        capture_note(capture,
+                     "the $timescale is 1 s, which is the default when a design sets none; if so, "
+                     "give the number of ticks per second with --rate");
     }
     return true;
 }

@@ -44,7 +44,9 @@ static uint64_t count_below(const struct histogram *histogram, double volts) {
             continue;
         }
         for (uint32_t bin = first; bin < first + PAGE_BINS; bin++) {
-            below += volts_of(bin) < volts ? histogram->bins[bin] : 0;
+            if (volts_of(bin) < volts) {
+                below += histogram->bins[bin];
+            }
         }
     }
     return below;

@@ -1,6 +1,6 @@
-/* A gzip file, of one member or several, unpacked as it is read. */
-#ifndef ETSIM_CAPTURE_INPUT_GZIP_H
-#define ETSIM_CAPTURE_INPUT_GZIP_H
+// A gzip file, of one member or several, unpacked as it is read.
+#ifndef ETSIM_BUS_CAPTURE_INPUT_GZIP_H
+#define ETSIM_BUS_CAPTURE_INPUT_GZIP_H
 
 #include "bus/base/text.h"
 

@@ -48,7 +48,9 @@ static int64_t read_live(struct stream *stream, uint8_t *to, size_t room) {
         }
     }
     const int64_t count = os_read(stream->input.file, to, room);
-    stream->first_read_ms = stream->offset == 0 ? clock_ms() : stream->first_read_ms;
+    if (stream->offset == 0) {
+        stream->first_read_ms = clock_ms();
+    }
     if (count > 0 && stream->keeping) {
         if (stream->kept_count + (size_t)count > KEPT_MAX) {
             errno = ENOBUFS;
@@ -65,11 +67,12 @@ static bool read_stored(struct stream *stream, uint8_t *to, size_t *count) {
                                      : input_read_at(&stream->input, stream->offset, to, READ_SIZE);
     if (got < 0) {
         stream->failed = true;
-        error_set(&stream->error, "offset %" PRIu64 ": %s", stream->offset,
-                  errno == ENOBUFS
-                      ? "too much input came before the lines and chips could be told; name them "
-                        "(--scl, --sda, --chip)"
-                      : strerror(errno));
+        error_set(
+            &stream->error, "offset %" PRIu64 ": %s", stream->offset,
+            errno == ENOBUFS
+                ? "too much input came before the lines and chips could be identified; name them "
+                  "(--scl, --sda, --chip)"
+                : strerror(errno));
     }
     stream->ended = got <= 0;
     *count = got > 0 ? (size_t)got : 0;

@@ -13,7 +13,9 @@ char table_separator_of(const char *line) {
                                        at[1] != ',' && at[1] != ';' && at[1] != '\0'))) {
             return *at;
         }
-        found = (char)(!quoted && (*at == ',' || *at == '|') ? *at : found);
+        if (!quoted && (*at == ',' || *at == '|')) {
+            found = *at;
+        }
     }
     return found;
 }
@@ -50,8 +52,10 @@ void table_split(char *line, size_t length, char separator, struct row *row) {
         }
         // A quoted space is a byte in ASCII.
         const bool is_space = end == cell + 1 && *cell == ' ' && separator == ',' && count >= 4;
-        for (end = end != NULL ? end : at;
-             end > cell && !is_space && is_blank(end[-1], separator);) {
+        if (end == NULL) {
+            end = at;
+        }
+        while (end > cell && !is_space && is_blank(end[-1], separator)) {
             end--;
         }
         const bool last = *at == '\0';
@@ -60,7 +64,9 @@ void table_split(char *line, size_t length, char separator, struct row *row) {
             cell++;
         }
         row->cells[count++] = cell;
-        row->count = *cell != '\0' ? count : row->count;
+        if (*cell != '\0') {
+            row->count = count;
+        }
         if (last) {
             break;
         }

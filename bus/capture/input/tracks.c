@@ -43,7 +43,9 @@ static bool merge(struct capture *capture, struct track *tracks, size_t count,
         size_t first = (size_t)__builtin_ctzll(running);
         for (uint64_t rest = running; rest != 0; rest &= rest - 1) {
             const size_t i = (size_t)__builtin_ctzll(rest);
-            first = tracks[i].t_ns < tracks[first].t_ns ? i : first;
+            if (tracks[i].t_ns < tracks[first].t_ns) {
+                first = i;
+            }
         }
         struct track *track = &tracks[first];
         capture_reach(capture, track->t_ns);

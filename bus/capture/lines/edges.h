@@ -1,6 +1,6 @@
-/* The first edges of each channel, in memory, so that they can be read in many ways. */
-#ifndef ETSIM_CAPTURE_LINES_EDGES_H
-#define ETSIM_CAPTURE_LINES_EDGES_H
+// The first edges of each channel, in memory, so that they can be read in many ways.
+#ifndef ETSIM_BUS_CAPTURE_LINES_EDGES_H
+#define ETSIM_BUS_CAPTURE_LINES_EDGES_H
 
 #include "bus/capture/capture.h"
 

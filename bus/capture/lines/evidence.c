@@ -40,9 +40,9 @@ static enum line kind_of(enum line line) {
 static uint64_t given_for(const struct evidence *evidence, enum line kind) {
     uint64_t own = 0;
     for (enum line line = 0; line < LINE_COUNT; line++) {
-        own |= kind_of(line) == kind && evidence->given.channels[line] != NO_CHANNEL
-                   ? BIT64(evidence->given.channels[line])
-                   : 0;
+        if (kind_of(line) == kind && evidence->given.channels[line] != NO_CHANNEL) {
+            own |= BIT64(evidence->given.channels[line]);
+        }
     }
     return own;
 }
@@ -57,7 +57,9 @@ static uint64_t eligible(const struct evidence *evidence, enum line line) {
 static uint64_t named_for(const struct evidence *evidence, enum line line) {
     uint64_t named = given_for(evidence, line);
     EACH_CHANNEL(channel, eligible(evidence, line)) {
-        named |= evidence->capture->channels[channel].named_for & BIT(line) ? BIT64(channel) : 0;
+        if (evidence->capture->channels[channel].named_for & BIT(line)) {
+            named |= BIT64(channel);
+        }
     }
     return named;
 }
@@ -88,10 +90,10 @@ static void offer(void *context, const struct fit *offered) {
     for (enum line line = 0; line < LINE_COUNT; line++) {
         if (fit.map.channels[line] != NO_CHANNEL) {
             const struct channel *channel = &evidence->capture->channels[fit.map.channels[line]];
-            named |=
-                (channel->named_for & BIT(kind_of(line))) || given_for(evidence, kind_of(line)) != 0
-                    ? BIT(kind_of(line))
-                    : 0;
+            if ((channel->named_for & BIT(kind_of(line))) ||
+                given_for(evidence, kind_of(line)) != 0) {
+                named |= BIT(kind_of(line));
+            }
             chosen |= channel->chosen_for & BIT(kind_of(line));
             misnamed +=
                 channel->named_for != 0 && !(channel->named_for & BIT(kind_of(line))) &&
@@ -110,10 +112,10 @@ static void offer(void *context, const struct fit *offered) {
         fit.is_conceivable = !is_believed;
         // A fault is believed only if it explains more than its absence does.
         const int32_t faults = (fit.map.spike_ns != 0) + (fit.map.strobe_fault != STROBE_SOUND);
-        fit.bits = (fit.bits > 0 ? fit.bits : 0) + bits +
+        fit.bits = max_i32(fit.bits, 0) + bits +
                    NAME_BITS * (__builtin_popcount(named) + __builtin_popcount(chosen)) +
                    MARGIN_BITS - faults;
-        fit.bits = fit.bits > MARGIN_BITS ? fit.bits : MARGIN_BITS;
+        fit.bits = max_i32(fit.bits, MARGIN_BITS);
         keep_in_order(evidence, bus, &fit);
     }
 }
@@ -127,9 +129,15 @@ static void weigh(struct evidence *evidence) {
     EACH_CHANNEL(channel, signals->edges.channels) {
         signals->shapes[channel] =
             fit_clock(&signals->edges.of[channel], signals->least_ns[BUS_THREE_WIRE]);
-        clocks |= signals->shapes[channel].is_regular ? BIT64(channel) : 0;
-        named_otherwise |= evidence->capture->channels[channel].named_for != 0 ? BIT64(channel) : 0;
-        moving |= signals->edges.of[channel].count > 0 ? BIT64(channel) : 0;
+        if (signals->shapes[channel].is_regular) {
+            clocks |= BIT64(channel);
+        }
+        if (evidence->capture->channels[channel].named_for != 0) {
+            named_otherwise |= BIT64(channel);
+        }
+        if (signals->edges.of[channel].count > 0) {
+            moving |= BIT64(channel);
+        }
     }
     signals->moving_count = (uint32_t)__builtin_popcountll(moving);
     EACH_CHANNEL(clock, (eligible(evidence, LINE_SCL) & clocks) | named_for(evidence, LINE_SCL)) {
@@ -174,7 +182,9 @@ static bool explanation_at(const struct evidence *evidence, size_t index,
     for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
         explanation->fits[bus] =
             places[bus] < evidence->counts[bus] ? &evidence->fits[bus][places[bus]] : NULL;
-        explanation->bits += explanation->fits[bus] != NULL ? explanation->fits[bus]->bits : 0;
+        if (explanation->fits[bus] != NULL) {
+            explanation->bits += explanation->fits[bus]->bits;
+        }
     }
     return (channels_of(explanation->fits[BUS_I2C]) &
             channels_of(explanation->fits[BUS_THREE_WIRE])) == 0;
@@ -203,10 +213,10 @@ static struct explanation choose(const struct evidence *evidence) {
     struct explanation best = {.bits = 0};
     struct explanation other;
     for (size_t i = 0; i < explanation_count(evidence); i++) {
-        best = explanation_at(evidence, i, &other) && other.bits > best.bits &&
-                       may_be_taken(other.fits[BUS_I2C]) && may_be_taken(other.fits[BUS_THREE_WIRE])
-                   ? other
-                   : best;
+        if (explanation_at(evidence, i, &other) && other.bits > best.bits &&
+            may_be_taken(other.fits[BUS_I2C]) && may_be_taken(other.fits[BUS_THREE_WIRE])) {
+            best = other;
+        }
     }
     for (enum bus_kind bus = BUS_I2C; bus <= BUS_THREE_WIRE; bus++) {
         const struct fit *wanted = best.fits[bus] != NULL && !best.fits[bus]->is_for_a_chip
@@ -264,7 +274,7 @@ static void say_flags(const struct capture *capture, const struct fit *fit, stru
 static void say_doubt(const struct capture *capture, const struct explanation *both,
                       struct error *error) {
     struct text text = TEXT_IN(error->text);
-    text_add(&text, "%s: its signals can be read in more than one way; say which, with",
+    text_add(&text, "%s: its signals can be read in more than one way; choose one with",
              capture->path);
     for (size_t i = 0; i < 2; i++) {
         text_add(&text, i == 0 ? "\n " : "\nor\n ");
@@ -282,14 +292,15 @@ static void adopt(const struct evidence *evidence, const struct explanation *exp
             continue;
         }
         for (enum line line = 0; line < LINE_COUNT; line++) {
-            map->channels[line] =
-                fit->map.channels[line] != NO_CHANNEL && given_for(evidence, kind_of(line)) == 0
-                    ? fit->map.channels[line]
-                    : map->channels[line];
+            if (fit->map.channels[line] != NO_CHANNEL && given_for(evidence, kind_of(line)) == 0) {
+                map->channels[line] = fit->map.channels[line];
+            }
         }
         map->spike_ns = max_u64(map->spike_ns, fit->map.spike_ns);
         map->spare_clocks |= fit->map.spare_clocks;
-        map->strobe_fault = bus == BUS_THREE_WIRE ? fit->map.strobe_fault : map->strobe_fault;
+        if (bus == BUS_THREE_WIRE) {
+            map->strobe_fault = fit->map.strobe_fault;
+        }
         if (another != NULL) {
             char flags[400];
             struct text text = TEXT_IN(flags);
@@ -319,7 +330,9 @@ static void look_for_late_strobes(struct evidence *evidence, struct line_map *ma
         while (early < of->count && of->times_ns[early] < seen_ns) {
             early++;
         }
-        late |= early <= 2 && of->count >= early + 2 ? BIT64(channel) : 0;
+        if (early <= 2 && of->count >= early + 2) {
+            late |= BIT64(channel);
+        }
         first_ns[channel] = late & BIT64(channel) ? of->times_ns[early] : TIME_NEVER;
     }
     evidence->given = lines_none();

@@ -1,6 +1,8 @@
-/* Finds the bus lines from the signals. An explanation of a capture is an I2C bus, a 3-wire bus, both on channels of their own, or no bus; the one with the most evidence is taken, unless another is close. */
-#ifndef ETSIM_CAPTURE_LINES_EVIDENCE_H
-#define ETSIM_CAPTURE_LINES_EVIDENCE_H
+// Finds the bus lines from the signals. An explanation of a capture is an I2C bus, a 3-wire bus,
+// both on channels of their own, or no bus; the one with the most evidence is taken, unless
+// another is close.
+#ifndef ETSIM_BUS_CAPTURE_LINES_EVIDENCE_H
+#define ETSIM_BUS_CAPTURE_LINES_EVIDENCE_H
 
 #include "bus/capture/capture.h"
 #include "bus/capture/lines/map.h"

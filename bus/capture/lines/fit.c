@@ -14,7 +14,9 @@ void verdicts_add(struct verdicts *verdicts, const struct signals *signals,
     verdicts->own += verdict == VERDICT_OWN;
     verdicts->foreign += verdict == VERDICT_FOREIGN;
     const uint32_t first = message->count > 0 ? message->data[0] : 0;
-    verdicts->beginnings |= verdict == VERDICT_OWN ? BIT64((first + first / 64 * 17) % 64) : 0;
+    if (verdict == VERDICT_OWN) {
+        verdicts->beginnings |= BIT64((first + first / 64 * 17) % 64);
+    }
     verdicts->content += message->count + message->address;
     for (size_t i = 0; i < message->count; i++) {
         verdicts->content = random_next(&verdicts->content) + message->data[i];
@@ -25,13 +27,13 @@ void verdicts_apply(const struct verdicts *verdicts, struct fit *fit) {
     fit->content = verdicts->content;
     fit->is_for_a_chip = verdicts->own > 0 && verdicts->own >= 3 * verdicts->foreign;
     fit->is_surely_for_a_chip = fit->is_for_a_chip && verdicts_variety(verdicts) >= 3;
-    fit->bits += fit->is_for_a_chip
-                     ? CHIP_MESSAGE_BITS *
-                           (int32_t)min_u64(verdicts->own, min_u64(CHIP_MESSAGES_MAX,
-                                                                   verdicts_variety(verdicts) *
-                                                                       verdicts_variety(verdicts) *
-                                                                       verdicts_variety(verdicts)))
-                     : 0;
+    if (fit->is_for_a_chip) {
+        fit->bits += CHIP_MESSAGE_BITS *
+                     (int32_t)min_u64(verdicts->own,
+                                      min_u64(CHIP_MESSAGES_MAX, verdicts_variety(verdicts) *
+                                                                     verdicts_variety(verdicts) *
+                                                                     verdicts_variety(verdicts)));
+    }
 }
 
 static int by_size(const void *a, const void *b) {
@@ -72,7 +74,9 @@ struct clock_shape fit_clock(const struct channel_edges *channel, uint64_t least
             alike += count > 0 && are_alike(periods[count], periods[count - 1]);
             count++;
         }
-        rise_ns = cursor.level ? rise_ns : cursor.next_ns;
+        if (!cursor.level) {
+            rise_ns = cursor.next_ns;
+        }
     }
     // A pause after each byte makes two periods in eight unlike.
     shape.is_regular = count >= 7 && 100 * alike >= 62 * (count - 1);

@@ -1,6 +1,7 @@
-/* How well some channels fit each bus. Evidence is counted in bits: each halves the odds that chance did it. */
-#ifndef ETSIM_CAPTURE_LINES_FIT_H
-#define ETSIM_CAPTURE_LINES_FIT_H
+// How well some channels fit each bus. Evidence is counted in bits: each halves the odds that
+// chance did it.
+#ifndef ETSIM_BUS_CAPTURE_LINES_FIT_H
+#define ETSIM_BUS_CAPTURE_LINES_FIT_H
 
 #include "bus/capture/lines/edges.h"
 #include "bus/capture/lines/map.h"

@@ -97,7 +97,9 @@ static void take_bit(struct reader *reader, bool level) {
         return;
     }
     reader->nacks += level;
-    reader->last_nack = level ? index : reader->last_nack;
+    if (level) {
+        reader->last_nack = index;
+    }
     if (index < BYTES_JUDGED) {
         reader->bytes[index] = (uint8_t)reader->shift;
     }

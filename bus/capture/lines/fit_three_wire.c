@@ -10,9 +10,49 @@ enum {
     DATA_BITS_MAX = 4,
     // Saying which channel a further strobe is.
     STROBE_COST_BITS = 8,
+    // What a data line loses if all its moves are strays.
+    STRAY_COST_BITS = 8 * DATA_BITS_MAX,
+    // It may move this often for one bit, and in pauses at the two ends of the traffic.
+    MOVES_PER_BIT = 3,
+    MOVES_AT_ENDS = 2,
     FEW_FRAMES = 4,
     BYTES_JUDGED = 24
 };
+
+struct ratio {
+    uint32_t numerator, denominator;
+};
+
+// Of a data line's moves.
+static const struct ratio most_strays = {1, 4};
+static const struct ratio most_in_pauses = {3, 4};
+// Its moves in one half of the clock, against those in the other.
+static const struct ratio most_in_other_half = {1, 3};
+// Of the clocks: those inside frames.
+static const struct ratio nearly_all_clocks = {9, 10};
+static const struct ratio half_of_clocks = {1, 2};
+// Of the frames.
+static const struct ratio most_cutting = {1, 4};
+static const struct ratio most_cutting_for_a_chip = {1, 2};
+static const struct ratio most_broken = {1, 4};
+static const struct ratio least_hugging = {1, 2};
+// Frames that no chip would take, against those that one would.
+static const struct ratio most_foreign = {1, 3};
+static const struct ratio most_foreign_when_stuck = {1, 4};
+// A pause is this much longer than the usual time between two clocks, or two bytes.
+static const struct ratio pause_length = {5, 4};
+
+static bool at_most(uint64_t part, struct ratio ratio, uint64_t whole) {
+    return part * ratio.denominator <= whole * ratio.numerator;
+}
+
+static bool at_least(uint64_t part, struct ratio ratio, uint64_t whole) {
+    return part * ratio.denominator >= whole * ratio.numerator;
+}
+
+static uint64_t scaled(uint64_t value, struct ratio ratio) {
+    return value * ratio.numerator / ratio.denominator;
+}
 
 // Data
 
@@ -36,16 +76,15 @@ static void read_data(const struct work *work, uint32_t channel, struct data *da
         data->moves_in_high[rise] = (uint8_t)min_u64(in_high, 1);
         data->moves_in_low[rise] = (uint8_t)min_u64(in_low, 1);
         data->moves += in_high + in_low;
-        data->moves_in_pauses +=
-            rise == 0 || work->rises_ns[rise] - work->rises_ns[rise - 1] > 2 * work->period_ns
-                ? in_high + in_low
-                : 0;
-        data->strays += (uint32_t)max_u64(in_high + in_low, 3) - 3;
+        if (rise == 0 || work->rises_ns[rise] - work->rises_ns[rise - 1] > 2 * work->period_ns) {
+            data->moves_in_pauses += in_high + in_low;
+        }
+        data->strays += (uint32_t)max_u64(in_high + in_low, MOVES_PER_BIT) - MOVES_PER_BIT;
     }
     const uint32_t after = cursor_reach(&cursor, of[work->search->clock].until_ns);
     data->moves += after;
     data->moves_in_pauses += after;
-    data->strays += (uint32_t)max_u64(after, 3) - 3;
+    data->strays += (uint32_t)max_u64(after, MOVES_PER_BIT) - MOVES_PER_BIT;
 }
 
 // Those that no other strobe has claimed.
@@ -57,8 +96,10 @@ static void read_frames(const struct work *work, const struct strobe *strobe, st
         const uint32_t count =
             work->owners[frame->first] == NULL ? (uint32_t)(frame->end - frame->first) : 0;
         for (uint32_t bit = 0; bit < count; bit++) {
-            data->in_low += bit % 8 != 0 ? data->moves_in_low[frame->first + bit] : 0;
-            data->in_high += bit % 8 != 0 ? data->moves_in_high[frame->first + bit] : 0;
+            if (bit % 8 != 0) {
+                data->in_low += data->moves_in_low[frame->first + bit];
+                data->in_high += data->moves_in_high[frame->first + bit];
+            }
             if (bit / 8 < BYTES_JUDGED) {
                 bytes[bit / 8] |= (uint8_t)(data->bits[frame->first + bit] << bit % 8);
             }
@@ -79,10 +120,10 @@ static bool weigh_data(const struct data *data, bool has_few_rivals, struct fit 
     const uint32_t most = (uint32_t)max_u64(data->in_low, data->in_high);
     const uint32_t rest = (uint32_t)min_u64(data->in_low, data->in_high);
     fit->bits += (int32_t)min_u64(most - rest / 2, DATA_BITS_MAX) -
-                 (int32_t)((uint64_t)8 * DATA_BITS_MAX * data->strays / max_u64(1, data->moves));
-    return most > 0 && 4 * data->strays <= data->moves &&
-           3 * rest <= most * (fit->is_for_a_chip ? 3 : 1) &&
-           (data->moves_in_pauses <= 2 + data->moves * 3 / 4 ||
+                 (int32_t)((uint64_t)STRAY_COST_BITS * data->strays / max_u64(1, data->moves));
+    return most > 0 && at_most(data->strays, most_strays, data->moves) &&
+           (fit->is_for_a_chip || at_most(rest, most_in_other_half, most)) &&
+           (data->moves_in_pauses <= MOVES_AT_ENDS + scaled(data->moves, most_in_pauses) ||
             (has_few_rivals && data->strays + rest == 0));
 }
 
@@ -113,7 +154,7 @@ static void offer_with(struct work *work, const struct strobe *const *ranked,
         strobe_claim(work, strobe);
         strobes |= BIT64(strobe->channel);
         content += verdicts.content;
-        if (verdicts.own >= 3 * verdicts.foreign) {
+        if (at_most(verdicts.foreign, most_foreign, verdicts.own)) {
             of_chips = (struct verdicts){.own = of_chips.own + verdicts.own,
                                          .foreign = of_chips.foreign + verdicts.foreign,
                                          .beginnings = of_chips.beginnings | verdicts.beginnings};
@@ -129,34 +170,36 @@ static void offer_with(struct work *work, const struct strobe *const *ranked,
     }
     of_chips.content = content;
     verdicts_apply(&of_chips, &fit);
-    const bool explains_all = 10 * clocks >= 9 * work->rise_count;
+    const bool explains_all = at_least(clocks, nearly_all_clocks, work->rise_count);
     // A counter's bits frame its clock too, but they cut into it. A few frames could be chance,
     // unless they are all that the clock did.
     const bool frames_well =
-        4 * cutting <= frames &&
+        at_most(cutting, most_cutting, frames) &&
         (frames < FEW_FRAMES
              ? explains_all && (hugging > 0 || first->whole > 1)
-             : explains_all || (2 * hugging >= frames && 4 * first->broken <= first->frame_count));
-    // With a fault to excuse it, anything fits something.
+             : explains_all || (at_least(hugging, least_hugging, frames) &&
+                                at_most(first->broken, most_broken, first->frame_count)));
+    // If a wiring fault is assumed, almost any channels fit, so that needs more evidence.
     const bool needs_excuse =
         first->is_inverted || work->least_ns > work->signals->least_ns[BUS_THREE_WIRE];
     const bool has_excuse =
         (fit.is_for_a_chip && explains_all && verdicts_variety(&of_chips) > 1) ||
         (work->search->favoured & BIT64(first->channel));
-    const bool has_frames = strobe_frames_bytes(first) &&
-                            ((fit.is_surely_for_a_chip &&
-                              (2 * cutting <= frames || (explains_all && of_chips.foreign == 0))) ||
-                             frames_well) &&
-                            work->signals->shapes[work->search->clock].is_regular;
+    const bool has_frames =
+        strobe_frames_bytes(first) &&
+        ((fit.is_surely_for_a_chip && (at_most(cutting, most_cutting_for_a_chip, frames) ||
+                                       (explains_all && of_chips.foreign == 0))) ||
+         frames_well) &&
+        work->signals->shapes[work->search->clock].is_regular;
     const bool is_quiet = work->signals->moving_count <= FEW_CHANNELS;
-    fit.is_plausible = weigh_data(data, is_quiet && explains_all && cutting == 0, &fit) &&
-                       has_frames &&
-                       (!needs_excuse || has_excuse ||
-                        (fit.is_surely_for_a_chip && 2 * clocks > work->rise_count));
+    fit.is_plausible =
+        weigh_data(data, is_quiet && explains_all && cutting == 0, &fit) && has_frames &&
+        (!needs_excuse || has_excuse ||
+         (fit.is_surely_for_a_chip && !at_most(clocks, half_of_clocks, work->rise_count)));
     // Among many channels, some three spell a frame or two by chance.
     fit.is_plausible &= frames > 2 || fit.is_for_a_chip || is_quiet;
     fit.is_conceivable = has_frames && data->in_low + data->in_high >= DATA_BITS_MAX &&
-                         4 * data->strays <= data->moves &&
+                         at_most(data->strays, most_strays, data->moves) &&
                          work->least_ns == work->signals->least_ns[BUS_THREE_WIRE];
     fit.map.strobe_fault = first->is_inverted ? STROBE_INVERTED : STROBE_SOUND;
     fit.map.spike_ns =
@@ -204,11 +247,11 @@ static void offer_stuck(struct work *work, uint64_t pause_ns, uint32_t data_chan
     read_frames(work, bursts, data, &verdicts);
     verdicts_apply(&verdicts, &fit);
     fit.is_plausible = weigh_data(data, false, &fit) && fit.is_surely_for_a_chip &&
-                       verdicts.own >= 4 * verdicts.foreign &&
+                       at_most(verdicts.foreign, most_foreign_when_stuck, verdicts.own) &&
                        work->signals->shapes[search->clock].is_regular;
-    fit.bits += fit.is_plausible
-                    ? WHOLE_BITS * (int32_t)bursts->frame_count + (int32_t)work->rise_count / 8
-                    : 0;
+    if (fit.is_plausible) {
+        fit.bits += WHOLE_BITS * (int32_t)bursts->frame_count + (int32_t)work->rise_count / 8;
+    }
     fit.map.strobe_fault = fit.is_for_a_chip ? STROBE_STUCK_FOR_A_CHIP : STROBE_STUCK;
     fit.map.channels[LINE_CLK] = (int32_t)search->clock;
     fit.map.channels[LINE_DIN] = (int32_t)data_channel;
@@ -248,10 +291,10 @@ static void search_with(struct work *work, struct data *data) {
         }
     }
     // A frame ends at any pause; or, where every byte has one, at a longer one.
-    uint64_t pauses_ns[] = {work->period_ns * 5 / 4, TIME_NEVER};
+    uint64_t pauses_ns[] = {scaled(work->period_ns, pause_length), TIME_NEVER};
     for (uint32_t rise = 8; rise < work->rise_count; rise += 8) {
-        pauses_ns[1] =
-            min_u64(pauses_ns[1], (work->rises_ns[rise] - work->rises_ns[rise - 1]) * 5 / 4);
+        pauses_ns[1] = min_u64(
+            pauses_ns[1], scaled(work->rises_ns[rise] - work->rises_ns[rise - 1], pause_length));
     }
     bool has_named_strobe = false;
     for (size_t i = 0; i < work->strobe_count; i++) {

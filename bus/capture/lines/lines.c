@@ -9,7 +9,9 @@
 static uint32_t lines_in(const struct line_map *map) {
     uint32_t lines = 0;
     for (uint32_t line = 0; line <= LINE_STB; line++) {
-        lines |= map->channels[line] != NO_CHANNEL ? BIT(line) : 0;
+        if (map->channels[line] != NO_CHANNEL) {
+            lines |= BIT(line);
+        }
     }
     return lines;
 }
@@ -67,7 +69,9 @@ static enum evidence_result take_signals(struct capture *capture, uint32_t neede
                                          struct line_map *map, struct error *error) {
     uint64_t all = 0;
     for (uint32_t channel = 0; channel < capture->channel_count; channel++) {
-        all |= capture->channels[channel].name[0] != '\0' ? BIT64(channel) : 0;
+        if (capture->channels[channel].name[0] != '\0') {
+            all |= BIT64(channel);
+        }
     }
     const uint64_t logic = (all & ~capture->analog) | lines_channels(map);
     const struct line_map given = *map;
@@ -95,10 +99,10 @@ void lines_say_faults(const struct capture *capture, const struct line_map *map,
     if (map->strobe_fault == STROBE_INVERTED) {
         text_add(text,
                  "STB seems to be inverted: \"%s\" is high while the clock runs, "
-                 "and an ET1616 listens while it is low",
+                 "and an ET1616 receives while it is low",
                  strobe);
     } else if (map->strobe_fault != STROBE_SOUND) {
-        text_add(text, "STB seems to be stuck: the clock runs, and \"%s\" never moves", strobe);
+        text_add(text, "STB seems to be stuck: the clock runs, and \"%s\" never changes", strobe);
     }
     if (map->spare_clocks) {
         text_separate(text, "; ");
@@ -108,8 +112,9 @@ void lines_say_faults(const struct capture *capture, const struct line_map *map,
     if (map->spike_ns != 0) {
         text_separate(text, "; ");
         text_add(text,
-                 "spikes break the messages; if they are the probe's and not the board's, "
-                 "--min-pulse %lluns passes over them",
+                 "spikes break the messages; "
+                 "if they come from the probe and not from the board, "
+                 "--min-pulse %lluns ignores them",
                  (unsigned long long)map->spike_ns);
     }
 }

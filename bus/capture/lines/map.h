@@ -1,6 +1,6 @@
 // Which channel of a capture is which bus line.
-#ifndef ETSIM_CAPTURE_LINES_MAP_H
-#define ETSIM_CAPTURE_LINES_MAP_H
+#ifndef ETSIM_BUS_CAPTURE_LINES_MAP_H
+#define ETSIM_BUS_CAPTURE_LINES_MAP_H
 
 #include "bus/lines.h"
 
@@ -33,7 +33,9 @@ static inline struct line_map lines_none(void) {
 static inline uint64_t lines_channels(const struct line_map *map) {
     uint64_t channels = 0;
     for (size_t line = 0; line < LINE_COUNT; line++) {
-        channels |= map->channels[line] != NO_CHANNEL ? BIT64(map->channels[line]) : 0;
+        if (map->channels[line] != NO_CHANNEL) {
+            channels |= BIT64(map->channels[line]);
+        }
     }
     return channels;
 }

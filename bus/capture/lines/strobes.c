@@ -24,7 +24,9 @@ static void add_frame(const struct work *work, struct strobe *strobe, struct fra
     if (!is_whole && !is_ragged) {
         strobe->empty += count == 0 && !is_partial;
         strobe->broken += count > 0 && !is_partial;
-        strobe->clocks += is_partial ? count : 0;
+        if (is_partial) {
+            strobe->clocks += count;
+        }
         return;
     }
     const uint64_t lead_ns = begin_ns == 0 ? 0 : work->rises_ns[frame.first] - begin_ns;

@@ -1,6 +1,6 @@
-/* Channels as the strobes of one clock. */
-#ifndef ETSIM_CAPTURE_LINES_STROBES_H
-#define ETSIM_CAPTURE_LINES_STROBES_H
+// Channels as the strobes of one clock.
+#ifndef ETSIM_BUS_CAPTURE_LINES_STROBES_H
+#define ETSIM_BUS_CAPTURE_LINES_STROBES_H
 
 #include "bus/capture/lines/fit.h"
 

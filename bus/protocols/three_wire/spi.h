@@ -1,4 +1,4 @@
-/* An SPI controller that only sends: it turns bits into timed levels of a clock and a data pin. */
+// An SPI controller that only sends: it turns bits into timed levels of a clock and a data pin.
 #ifndef ETSIM_BUS_PROTOCOLS_THREE_WIRE_SPI_H
 #define ETSIM_BUS_PROTOCOLS_THREE_WIRE_SPI_H
 

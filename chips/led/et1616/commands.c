@@ -20,8 +20,8 @@ static bool is_too_early(struct chip *chip, struct findings *findings) {
         return false;
     }
     chip_assume(chip, findings, READING_EARLY_COMMANDS, chip->device.now_ns,
-                "wait 200 ms first, as its flow chart does", "A command came %s after power-on",
-                time_format(up_ns).text);
+                "wait 200 ms first, as the datasheet's flow chart shows",
+                "A command came %s after power-on", time_format(up_ns).text);
     return chip_reads_otherwise(chip, READING_EARLY_COMMANDS);
 }
 
@@ -93,7 +93,9 @@ static void write_data(struct chip *chip, uint8_t byte, struct findings *finding
 void et1616_write(struct device *device, uint32_t index, uint8_t byte, struct findings *findings) {
     struct chip *chip = chip_of(device);
     struct state *state = state_of(chip);
-    state->ignores_frame = index == 0 ? is_too_early(chip, findings) : state->ignores_frame;
+    if (index == 0) {
+        state->ignores_frame = is_too_early(chip, findings);
+    }
     if (state->ignores_frame) {
         return;
     }

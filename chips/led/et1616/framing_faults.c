@@ -26,11 +26,10 @@ void et1616_watch_command(struct chip *chip, uint8_t command, struct findings *f
     // Sent MSB first, a display command looks like an address.
     if ((state->command & COMMAND_MASK) == COMMAND_ADDRESS && state->data_count == 0 &&
         is_sound(state->command) && !is_sound(command)) {
-        chip_report(
-            chip, findings, FINDING_STROBE_FRAMING, RULE_SPLIT,
-            "STB rose after the address command %02X, so the data that followed, %02X, "
-            "was taken for a command. Keep STB low from the address to the end of its data.",
-            state->command, command);
+        chip_report(chip, findings, FINDING_STROBE_FRAMING, RULE_SPLIT,
+                    "STB rose after the address command %02X, so the data that followed, %02X, "
+                    "was read as a command. Keep STB low from the address to the end of its data.",
+                    state->command, command);
     } else if (!is_reversed(command)) {
         state->saw_sound_command |= command != COMMAND_MODE && is_sound(command);
     } else if (command & COMMAND_UNUSED_BITS) {
@@ -72,7 +71,9 @@ void et1616_end_frame(struct device *device, uint32_t count, uint32_t stray_bits
     (void)findings;
     struct state *state = state_of(chip);
     if (count > 0) {
-        state->spare_bits = state->frames == 0 ? (uint8_t)stray_bits : state->spare_bits;
+        if (state->frames == 0) {
+            state->spare_bits = (uint8_t)stray_bits;
+        }
         state->others_are_ragged |= state->frames > 0 && stray_bits > 0;
         state->frames = (uint8_t)min_u64(state->frames + 1U, COUNT_OF(state->command_ns));
     }
@@ -91,7 +92,7 @@ static void conclude_first_frame(struct chip *chip, struct findings *findings) {
         return;
     }
     chip_report_at(chip, findings, state->command_ns[0], FINDING_STROBE_FRAMING, RULE_FIRST,
-                   "The first frame had %u clock%s too many, and was garbled: "
+                   "The first frame had %u clock%s too many, and was corrupted: "
                    "STB seems to have been low already while CLK was being set up. "
                    "Set STB high before the first command.",
                    state->spare_bits, state->spare_bits > 1 ? "s" : "");

@@ -1,4 +1,5 @@
-/* Faults in how an ET1616's frames are made. Each makes many commands look wrong, and is reported in their place. */
+// Faults in how an ET1616's frames are made. Each makes many commands look wrong, and is reported
+// in their place.
 #ifndef ETSIM_CHIPS_LED_ET1616_FRAMING_FAULTS_H
 #define ETSIM_CHIPS_LED_ET1616_FRAMING_FAULTS_H
 

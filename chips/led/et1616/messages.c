@@ -31,7 +31,7 @@ void et1616_report_data_command(const struct chip *chip, uint8_t command,
 void et1616_report_unused_bits(const struct chip *chip, uint8_t command,
                                struct findings *findings) {
     chip_report(chip, findings, FINDING_ASSUMED_BEHAVIOUR, RULE_UNUSED_BITS,
-                "Command %02X sets bits 5:4, which the datasheet wants 0. "
+                "Command %02X sets bits 5:4, which must be 0 according to the datasheet. "
                 "etsim assumes that they are ignored.",
                 command);
 }
@@ -53,11 +53,11 @@ static const char *advice_on_address(const struct chip *chip, uint32_t address, 
     if (address >= 2 * GRIDS || address_step(chip) == 2) {
         return "Check the address command and the length of the frame.";
     }
-    return "etsim takes auto-increment to step by one, "
-           "so that a 00 filler must follow each digit. "
-           "The datasheet's \"max 4 bytes\" leaves a doubt: "
+    return "etsim assumes that auto-increment steps by one, "
+           "so a 00 filler must follow each digit. "
+           "The datasheet's \"max 4 bytes\" is unclear: "
            "with address_step=2 a burst of four works. Fixed-address mode "
-           "(44) is right either way.";
+           "(44) works in both cases.";
 }
 
 void et1616_report_no_digit(const struct chip *chip, uint32_t address, uint8_t byte,
@@ -81,8 +81,8 @@ void et1616_report_current(const struct chip *chip, uint32_t grid, uint64_t t_ns
     const uint32_t count = (uint32_t)__builtin_popcount(segments_of(chip, grid));
     chip_report_at(chip, findings, t_ns, FINDING_OVER_CURRENT, 0,
                    "GRID%u lights %u segment%s at %s mA, which is %s mA; "
-                   "the absolute maximum is 50 mA a segment and 250 mA in all. "
-                   "With all seven lit, 35 mA a segment is safe: fit resistors, "
+                   "the absolute maximum is 50 mA per segment and 250 mA in total. "
+                   "With all seven lit, 35 mA per segment is safe: fit resistors, "
                    "or lower the supply.",
                    grid + 1, count, count > 1 ? "s" : "",
                    number_format(chip->config.segment_ua, 3).text,
@@ -130,7 +130,9 @@ static void say_write(const struct chip *chip, struct text *text, const uint8_t 
             } else if (bytes[i] != 0) {
                 text_add(text, "; %02X lost at address %02X", bytes[i], address);
             }
-            address += is_address_fixed(chip) ? 0 : address_step(chip);
+            if (!is_address_fixed(chip)) {
+                address += address_step(chip);
+            }
         }
     }
 }

@@ -36,7 +36,7 @@ void et614x_report_no_register(const struct chip *chip, bool reading, bool harml
                 "%s.",
                 chip->pointer, reading ? "it read as 00" : "the byte written there was dropped",
                 REG_PWM + chip_model(chip)->led_count - 1,
-                harmless ? "passing over those between is harmless"
+                harmless ? "it is harmless to write across the addresses between them"
                          : "check the start address and the length of the transfer");
 }
 

@@ -70,8 +70,8 @@ static const struct reading readings[] = {
     [READING_RESET_AND_WAKE] =
         {"reset_and_wake",
          {"shutdown", "awake"},
-         {"a reset leaves the chip in shutdown, whatever the rest of its byte",
-          "the rest of a reset's byte takes effect"}},
+         {"a reset leaves the chip in shutdown, whatever the other bits of its byte are",
+          "the other bits of a reset byte take effect"}},
     [READING_SHUTDOWN_MEMORY] = {"shutdown_memory",
                                  {"kept", "lost"},
                                  {"registers keep their values through shutdown",

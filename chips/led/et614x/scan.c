@@ -150,7 +150,9 @@ static uint64_t pin_levels(const struct chip *chip) {
     if (is_running(chip) && scan->clock < DISPLAY_CLOCKS) {
         levels &= ~BIT(scan->row);
         for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
-            levels |= scan->clock < scan->pwm[segment] ? BIT(grids + segment) : 0;
+            if (scan->clock < scan->pwm[segment]) {
+                levels |= BIT(grids + segment);
+            }
         }
     }
     return levels;
@@ -160,7 +162,9 @@ static uint64_t clocks_to_pin_change(const struct chip *chip) {
     const struct scan *scan = scan_of(chip);
     uint64_t next = DISPLAY_CLOCKS + (scan->clock < DISPLAY_CLOCKS ? 0U : scan->feed_clocks);
     for (uint32_t segment = 0; segment < SEGMENTS; segment++) {
-        next = scan->clock < scan->pwm[segment] ? min_u64(next, scan->pwm[segment]) : next;
+        if (scan->clock < scan->pwm[segment]) {
+            next = min_u64(next, scan->pwm[segment]);
+        }
     }
     return next - scan->clock;
 }

@@ -9,10 +9,12 @@ static void write_control(struct chip *chip, uint8_t byte, struct findings *find
         chip_reset_registers(chip, REG_SCAN);
         if (value != 0) {
             chip_assume(chip, findings, READING_RESET_AND_WAKE, chip->device.now_ns,
-                        "write D8, and then 01", "%02X asks for a reset and more in one byte",
-                        byte);
+                        "write D8, and then 01",
+                        "%02X combines a reset with other settings in one byte", byte);
         }
-        value = chip_reads_otherwise(chip, READING_RESET_AND_WAKE) ? value : 0;
+        if (!chip_reads_otherwise(chip, READING_RESET_AND_WAKE)) {
+            value = 0;
+        }
     } else if (is_awake(chip) && !(byte & CONTROL_AWAKE) &&
                chip_touch(chip, READING_SHUTDOWN_MEMORY)) {
         chip_reset_registers(chip, REG_SCAN);

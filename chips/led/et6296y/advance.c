@@ -225,9 +225,13 @@ static void skip_wake_ups(struct chip *chip, struct wake_mark *mark, uint64_t en
         const uint64_t rounds = (end - chip->oscillator.clocks) / round;
         for (uint32_t led = 0; led < LEDS; led++) {
             chip_charge(chip)[led] += (chip_charge(chip)[led] - mark->charge[led]) * rounds;
-            state->breaths[led].deadline += state->breaths[led].playing ? rounds * round : 0;
+            if (state->breaths[led].playing) {
+                state->breaths[led].deadline += rounds * round;
+            }
         }
-        state->wake_deadline += state->effect == EFFECT_WAITING ? rounds * round : 0;
+        if (state->effect == EFFECT_WAITING) {
+            state->wake_deadline += rounds * round;
+        }
         chip->oscillator.clocks += rounds * round;
         et6296y_review(chip);
         mark->clock = 0;
@@ -244,7 +248,9 @@ void et6296y_advance(struct chip *chip, uint64_t clocks, struct findings *findin
         const bool within_line = chip->oscillator.clocks < line_end;
         uint64_t until = within_line ? min_u64(end, line_end) : end;
         const bool eventful = state->next_deadline <= until;
-        until = eventful ? min_u64(until, et6296y_next_turn(chip)) : until;
+        if (eventful) {
+            until = min_u64(until, et6296y_next_turn(chip));
+        }
         show_span(chip, until - chip->oscillator.clocks, within_line, findings);
         if (eventful && et6296y_finish_clock(chip, findings)) {
             skip_wake_ups(chip, &mark, end);

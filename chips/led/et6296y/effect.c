@@ -29,7 +29,9 @@ void et6296y_start_line(struct chip *chip, uint32_t line) {
 struct loads et6296y_loads_now(const struct chip *chip) {
     struct loads loads = {{0}};
     for (uint32_t led = 0; led < LEDS; led++) {
-        loads.of_line[led % LINES_MAX] += is_shown(chip, led) ? level_of(chip, led) : 0;
+        if (is_shown(chip, led)) {
+            loads.of_line[led % LINES_MAX] += level_of(chip, led);
+        }
     }
     return loads;
 }

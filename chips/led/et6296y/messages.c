@@ -17,7 +17,7 @@ void et6296y_report_half_word(const struct chip *chip, struct findings *findings
 void et6296y_report_scan_mode(const struct chip *chip, uint8_t byte, struct findings *findings) {
     chip_report(chip, findings, FINDING_INVALID_VALUE, RULE_SCAN_MODE,
                 "%02X in register 00 sets scan_md to %u; the highest is 4, "
-                "so the chip keeps %u lines. Write the number of lines less 2.",
+                "so the chip keeps %u lines. Write the number of lines minus 2.",
                 byte, byte & MODE_SCAN_MASK, line_count(chip));
 }
 
@@ -34,14 +34,14 @@ void et6296y_report_cascade_wake_up(const struct chip *chip, struct findings *fi
     if (chip->config.sync_from != NO_CHIP) {
         chip_remark(chip, findings, true, FINDING_CASCADE_WAKE_UP, 0,
                     "Timed wake-up (bit 0 of register 01) was enabled on a follower. "
-                    "SYNCLK goes on, but its effect starts again without the leader's.");
+                    "SYNCLK keeps running, "
+                    "but the follower's effect restarts while the leader's does not.");
         return;
     }
     chip_report(chip, findings, FINDING_CASCADE_WAKE_UP, 0,
                 "Timed wake-up (bit 0 of register 01) was enabled in a cascade. "
-                "SYNCLK stops while the leader waits, "
-                "so the follower stands still and the two fall out of step. "
-                "Restart the effect from firmware, on IRQ.");
+                "SYNCLK stops while the leader waits, so the follower stops too, "
+                "and the two lose synchronization. Restart the effect from firmware, on IRQ.");
 }
 
 void et6296y_report_no_register(const struct chip *chip, uint8_t byte, struct findings *findings) {
@@ -62,7 +62,7 @@ void et6296y_report_rank(const struct chip *chip, uint32_t led, uint32_t frame, 
                          struct findings *findings) {
     chip_report(chip, findings, FINDING_INVALID_VALUE, RULE_RANK,
                 "Word %04X (LED %u, frame %u) has rank 0, which never steps, "
-                "yet its start and stop differ. Put 1 to 7 in bits 15:13, "
+                "but its start and stop differ. Put 1 to 7 in bits 15:13, "
                 "and send the high byte first.",
                 word, led, frame);
 }

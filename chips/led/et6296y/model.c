@@ -125,7 +125,7 @@ static const struct reading readings[] = {
                         {"a frame of rank 0 holds its start level", "a frame of rank 0 is dark"}},
     [READING_INT_EN] = {"int_en",
                         {"enable", "mask"},
-                        {"int_en counts only as the effect ends",
+                        {"int_en matters only at the moment when the effect ends",
                          "int_en masks a flag that every end of the effect sets"}},
     [READING_LATE_WAKE_UP] = {"late_wake_up",
                               {"ignored", "works"},

@@ -53,7 +53,9 @@ static uint64_t clocks_to_pin_change(const struct chip *chip) {
     const struct et6296y *state = state_of(chip);
     uint64_t next = LINE_CLOCKS;
     for (uint32_t out = 0; out < OUTS; out++) {
-        next = state->clock < state->out_pwm[out] ? min_u64(next, state->out_pwm[out]) : next;
+        if (state->clock < state->out_pwm[out]) {
+            next = min_u64(next, state->out_pwm[out]);
+        }
     }
     return min_u64(next - state->clock, clocks_to_animation_step(chip));
 }

@@ -52,7 +52,9 @@ void et6296y_watch_ending(struct chip *chip, bool at_end, struct findings *findi
         }
         any = true;
         finished |= !playing && program.length > 0 && program.times != 0;
-        endless = playing && endless == NO_LED ? (int32_t)led : endless;
+        if (playing && endless == NO_LED) {
+            endless = (int32_t)led;
+        }
         endless_shows |= playing && (lit_frames(chip, led) & (BIT(program.length) - 1)) != 0;
     }
     const bool in_vain =
@@ -70,7 +72,7 @@ void et6296y_watch_ending(struct chip *chip, bool at_end, struct findings *findi
     }
     state->said_endless = in_vain;
     chip_remark(chip, findings, !in_vain, FINDING_EFFECT_NEVER_ENDS, 0,
-                "%s is enabled, but cannot come, since the effect never ends: %s.",
+                "%s is enabled, but cannot occur, because the effect never ends: %s.",
                 wake & WAKE_INT_EN ? "IRQ" : "Timed wake-up", why);
 }
 

@@ -1,4 +1,5 @@
-/* Findings about the ET6296Y's programs as a whole: those that are never played, never end, or rest on a doubt. */
+// Findings about the ET6296Y's programs as a whole: those that are never played, never end, or rest
+// on a doubt.
 #ifndef ETSIM_CHIPS_LED_ET6296Y_PROGRAMS_H
 #define ETSIM_CHIPS_LED_ET6296Y_PROGRAMS_H
 

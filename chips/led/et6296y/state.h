@@ -146,7 +146,9 @@ static inline uint32_t lit_frames(const struct chip *chip, uint32_t led) {
     uint32_t frames = 0;
     for (uint32_t frame = 0; frame < BREATH_FRAMES_MAX && state->sram_written_ns[led] != TIME_NEVER;
          frame++) {
-        frames |= state->sram[led][frame] & 0x1F1F ? BIT(frame) : 0;
+        if (state->sram[led][frame] & 0x1F1F) {
+            frames |= BIT(frame);
+        }
     }
     return frames & ~(uint32_t)state->undefined[led];
 }

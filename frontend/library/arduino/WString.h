@@ -28,7 +28,9 @@ template <class Whole> std::string digits_of(Whole value, int base, char ten, in
     const bool negative = !std::is_unsigned_v<Whole> && static_cast<int64_t>(value) < 0;
     uint64_t rest = static_cast<uint64_t>(value);
     std::string text;
-    base = base < 2 ? 10 : base;
+    if (base < 2) {
+        base = 10;
+    }
     if (negative) {
         rest = base == 10 ? -rest : rest & (UINT64_MAX >> (64 - bits));
     }

@@ -102,7 +102,7 @@ class TwoWire : public Stream {
         if (count > BUFFER_LENGTH) {
             etsim_note_dropped(
                 etsim_adapter_board(), address, BUFFER_LENGTH, count,
-                "Wire dropped the rest, which its buffer has no room for. Split the message");
+                "Wire dropped the rest, because its buffer is full. Split the message");
         }
         return min(count, BUFFER_LENGTH);
     }

@@ -56,7 +56,7 @@ static inline esp_err_t etsim_esp_message(int port, uint32_t hz, uint8_t address
         etsim_i2c_message(board, address, written, read, sent, stop || sent < count);
     if (result == ETSIM_I2C_OK && sent < count) {
         etsim_note_dropped(board, address, sent, count,
-                           "the call's timeout ran out. Give it longer");
+                           "the call's timeout expired. Use a longer timeout");
         return ESP_ERR_TIMEOUT;
     }
     return result == ETSIM_I2C_OK          ? ESP_OK

@@ -43,8 +43,9 @@ static inline HAL_StatusTypeDef etsim_hal_message(I2C_HandleTypeDef *i2c, uint16
                           stop || sent < count) != ETSIM_I2C_OK) {
         i2c->ErrorCode = HAL_I2C_ERROR_AF;
     } else if (sent < count) {
-        etsim_note_dropped(board, (uint8_t)(address >> 1), sent, count,
-                           "the call's Timeout ran out, and it returned HAL_ERROR. Give it longer");
+        etsim_note_dropped(
+            board, (uint8_t)(address >> 1), sent, count,
+            "the call's Timeout expired, and it returned HAL_ERROR. Use a longer Timeout");
         i2c->ErrorCode = HAL_I2C_ERROR_TIMEOUT;
     } else {
         i2c->ErrorCode = HAL_I2C_ERROR_NONE;

@@ -8,7 +8,9 @@ size_t debug_avr_get_register(void *context, uint32_t number, uint32_t *value) {
     const avr_t *avr = ((const struct machine *)context)->avr;
     *value = number < DEBUG_AVR_STATUS ? avr->data[number] : number == DEBUG_AVR_PC ? avr->pc : 0;
     for (uint32_t bit = 0; bit < 8 && number == DEBUG_AVR_STATUS; bit++) {
-        *value |= avr->sreg[bit] ? BIT(bit) : 0;
+        if (avr->sreg[bit]) {
+            *value |= BIT(bit);
+        }
     }
     if (number == DEBUG_AVR_SP) {
         *value = (uint32_t)avr->data[R_SPH] << 8 | avr->data[R_SPL];

@@ -1,6 +1,6 @@
 // The machine as avr-gdb sees it.
-#ifndef ETSIM_FIRMWARE_AVR_DEBUG_H
-#define ETSIM_FIRMWARE_AVR_DEBUG_H
+#ifndef ETSIM_SIM_FIRMWARE_AVR_DEBUG_H
+#define ETSIM_SIM_FIRMWARE_AVR_DEBUG_H
 
 #include "sim/firmware/avr/machine.h"
 

@@ -3,6 +3,7 @@
 #include "sim/firmware/avr/debug.h"
 #include "sim/firmware/avr/flash.h"
 #include "sim/firmware/avr/machine.h"
+#include "sim/firmware/avr/opcodes.h"
 #include "sim/firmware/avr/peripherals.h"
 #include "sim/firmware/avr/ports.h"
 #include "sim/firmware/avr/power.h"
@@ -16,7 +17,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RET = 0x9508, ICALL = 0x9509, RCALL = 0xD000 };
 enum { SUPPLY_MV = 5000, ADC_TOP = 1023, DEFAULT_HZ = 16000000, UARTS_MAX = 4 };
 
 struct host {
@@ -74,11 +74,10 @@ static uint32_t stack_pointer(const avr_t *avr) {
 OUT_OF_LINE static void follow_calls(struct machine *machine, uint32_t pc, uint32_t sp) {
     const avr_t *avr = machine->avr;
     const uint32_t code = (uint32_t)avr->flash[pc + 1] << 8 | avr->flash[pc];
-    const bool is_long_call = (code & 0xFE0E) == 0x940E;
-    if ((code & 0xFFEF) == RET) {
+    const bool is_long_call = opcode_is_long_call(code);
+    if (opcode_is_return(code)) {
         calls_resume(&machine->calls, sp + avr->address_size, avr->pc);
-    } else if (is_long_call || (code & 0xFFEF) == ICALL ||
-               (code >> 12 == RCALL >> 12 && code != RCALL)) {
+    } else if (is_long_call || opcode_is_indirect_call(code) || opcode_is_relative_call(code)) {
         calls_enter(&machine->calls, sp, pc + (is_long_call ? 4 : 2));
     }
     // An interrupt is taken in the same step as the instruction before it.
@@ -89,7 +88,7 @@ OUT_OF_LINE static void follow_calls(struct machine *machine, uint32_t pc, uint3
              i < avr->address_size && stack_pointer(avr) + avr->address_size <= avr->ramend; i++) {
             back = back << 8 | top[i];
         }
-        if ((code & 0xFFEF) == RET) {
+        if (opcode_is_return(code)) {
             calls_resume(&machine->calls, sp + avr->address_size, 2 * back);
         }
         calls_interrupt(&machine->calls, stack_pointer(avr) + avr->address_size, 2 * back);

@@ -18,7 +18,9 @@ uint64_t machine_cycle_of(const struct machine *machine, uint64_t t_ns) {
 avr_io_t *machine_module(const struct machine *machine, const char *kind) {
     avr_io_t *found = NULL;
     for (avr_io_t *module = machine->avr->io_port; module != NULL; module = module->next) {
-        found = strcmp(module->kind, kind) == 0 ? module : found;
+        if (strcmp(module->kind, kind) == 0) {
+            found = module;
+        }
     }
     return found;
 }

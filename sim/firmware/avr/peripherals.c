@@ -216,7 +216,9 @@ static void on_spi_data(avr_t *avr, avr_io_addr_t address, uint8_t value, void *
     }
     avr->data[address] = value;
     moves->origin = machine_call_path(machine);
-    value = control & DORD ? value : reverse_bits(value);
+    if (!(control & DORD)) {
+        value = reverse_bits(value);
+    }
     // Data changes on one edge of the clock, and is sampled on the other.
     for (uint32_t bit = 0; bit < 8; bit++) {
         if (control & CPHA) {

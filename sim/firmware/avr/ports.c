@@ -41,7 +41,9 @@ static void note_low_interrupts(struct machine *machine) {
             machine->low_interrupts |= BIT(i);
         }
     }
-    machine->pause_cycle = machine->low_interrupts != 0 ? 0 : machine->pause_cycle;
+    if (machine->low_interrupts != 0) {
+        machine->pause_cycle = 0;
+    }
 }
 
 // simavr either sees only the edge, or polls every such pin in every cycle.
@@ -226,7 +228,9 @@ static bool resolve_pin(struct machine *machine, int32_t *pin, struct error *err
             error,
             "plain pin numbers are those of an Uno, 0 to 19; name the port and bit, as in PB2");
     }
-    *pin = *pin < FIRST_PORT_PIN ? uno_pin(*pin) : *pin;
+    if (*pin < FIRST_PORT_PIN) {
+        *pin = uno_pin(*pin);
+    }
     return (port_of(machine, *pin)->signals != NULL && *pin % PINS_PER_PORT < 8) ||
            fail(error, "the %s has no pin %s", machine->mcu, wiring_pin_name(*pin).text);
 }

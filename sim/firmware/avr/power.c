@@ -22,7 +22,9 @@ static avr_cycle_timer_slot_t *watchdog_timer(const struct machine *machine) {
     avr_cycle_timer_slot_t *last = NULL;
     for (avr_cycle_timer_slot_t *slot = machine->avr->cycle_timers.timer; slot != NULL;
          slot = slot->next) {
-        last = slot->param == watchdog && watchdog != NULL ? slot : last;
+        if (watchdog != NULL && slot->param == watchdog) {
+            last = slot;
+        }
     }
     return last;
 }
@@ -65,7 +67,7 @@ static void on_power_reduction(avr_t *avr, avr_io_addr_t address, uint8_t value,
     const struct avr_power_reduction *power = &machine->part->power;
     if (value & ~avr->data[address] & ~(power->twi | power->spi | power->usi | PRADC)) {
         machine_raise(machine, FINDING_NOT_MODELLED, RULE_POWER,
-                      "PRR switches off a timer or a USART. In etsim those go on working.");
+                      "PRR switches off a timer or a USART. In etsim those keep working.");
     }
     avr->data[address] = value;
 }
@@ -98,8 +100,9 @@ static void on_sleep(avr_t *avr, avr_cycle_count_t cycles) {
     const struct avr_sleep_control *sleep = &machine->part->sleep;
     const uint8_t control = avr->data[sleep->address];
     if (sleep->address == 0) {
-        machine_raise(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
-                      "etsim does not know this processor's sleep modes, and takes each for idle.");
+        machine_raise(
+            machine, FINDING_NOT_MODELLED, RULE_SLEEP,
+            "etsim does not know this processor's sleep modes, and treats each as idle mode.");
     } else if (!(control & sleep->enable)) {
         avr->cycle -= cycles + 1;
         avr->state = cpu_Running;
@@ -108,8 +111,9 @@ static void on_sleep(avr_t *avr, avr_cycle_count_t cycles) {
         power_down(machine);
     } else if (control & (sleep->mode_low | sleep->mode_high)) {
         machine_raise(machine, FINDING_NOT_MODELLED, RULE_SLEEP,
-                      "etsim takes power-save, extended standby and ADC noise reduction for idle: "
-                      "every timer runs on, and any interrupt ends the sleep.");
+                      "etsim treats power-save, "
+                      "extended standby and ADC noise reduction as idle mode: "
+                      "every timer keeps running, and any interrupt ends the sleep.");
     }
 }
 

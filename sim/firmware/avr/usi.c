@@ -114,7 +114,7 @@ static void write_control(struct machine *machine, uint8_t value) {
     if ((value & (USICS1 | USICS0)) == USICS0) {
         machine_raise(
             machine, FINDING_NOT_MODELLED, RULE_USI,
-            "The USI is clocked by Timer 0, which etsim does not model: it stands still.");
+            "The USI is clocked by Timer 0, which etsim does not model, so the USI does not run.");
     }
     if ((value & (USICS1 | USICS0 | USICLK)) == USICLK) {
         shift(machine);

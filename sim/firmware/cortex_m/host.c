@@ -80,8 +80,8 @@ static enum run_state after_stop(struct host *host, struct error *error) {
     } else if (machine->core.stop == STOP_DEEP_SLEEP) {
         machine_report(
             machine, FINDING_NOT_MODELLED, UINT8_MAX, false,
-            "The firmware entered Stop or Standby mode. etsim takes that for plain sleep: "
-            "the clocks run on, and any interrupt ends it.");
+            "The firmware entered Stop or Standby mode. etsim treats that as Sleep mode: "
+            "the clocks keep running, and any interrupt ends it.");
     }
     if (host->semihosting.exited && host->semihosting.status != 0) {
         error_set(error, "the firmware ended with exit status %u", host->semihosting.status);
@@ -98,7 +98,7 @@ static void bring_board_along(struct host *host, uint64_t t_ns) {
         host->said_crystal = true;
         firmware_note(
             &host->site,
-            "taking the crystal to be %s, which clocks the core at %s (--hz gives another)",
+            "taking the crystal to be %s, which clocks the core at %s (--hz sets another frequency)",
             number_format_hz(machine->crystal_hz).text, number_format_hz(machine->fastest_hz).text);
     }
 }
@@ -162,9 +162,9 @@ static bool set(void *context, const struct setting *setting, struct error *erro
     }
     if (setting->kind == SETTING_ADC) {
         for (int64_t channel = 0; channel < ADC_CHANNELS; channel++) {
-            machine->adc[channel] = setting->which == channel || setting->which == EVERY_CHANNEL
-                                        ? (uint16_t)setting->value
-                                        : machine->adc[channel];
+            if (setting->which == channel || setting->which == EVERY_CHANNEL) {
+                machine->adc[channel] = (uint16_t)setting->value;
+            }
         }
         return true;
     }

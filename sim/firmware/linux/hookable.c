@@ -15,7 +15,9 @@ enum { INTERPRETERS_MAX = 4 };
 
 bool hookable_find(const char *name, char path[PATH_MAX]) {
     const char *folder = getenv("PATH");
-    folder = folder != NULL ? folder : "/bin:/usr/bin";
+    if (folder == NULL) {
+        folder = "/bin:/usr/bin";
+    }
     if (strchr(name, '/') != NULL) {
         return snprintf(path, PATH_MAX, "%s", name) < PATH_MAX && access(path, F_OK) == 0;
     }
@@ -82,7 +84,7 @@ static const char *judge_elf(const char *path, bool is_child) {
         }
     }
     if (is_go && !(is_dynamic && is_child)) {
-        return "is a Go program. However it is linked, Go goes round the C library, " NOT_RUN;
+        return "is a Go program. Go makes system calls without the C library, however it is linked, " NOT_RUN;
     }
     return is_dynamic ? NULL : "is statically linked, " ADVICE;
 }

@@ -15,11 +15,12 @@
 static bool goes_on(struct host *host, uint64_t t_ns) {
     if (host->ended && !host->all_ended) {
         const bool is_bounded = t_ns < TIME_LIMIT_NS;
-        if (!is_bounded && family_count_living(&host->family) > 0) {
+        if (!is_bounded && process_tree_count_living(&host->family) > 0) {
             pace_wait_until_still(host);
         }
-        host->all_ended = !is_bounded || host->wait_status != 0 ||
-                          (host->site.pacer.real_time && family_count_living(&host->family) == 0);
+        host->all_ended =
+            !is_bounded || host->wait_status != 0 ||
+            (host->site.pacer.real_time && process_tree_count_living(&host->family) == 0);
     }
     return !host->all_ended;
 }
@@ -74,19 +75,21 @@ static void close_host(void *context) {
     struct host *host = context;
     host->server.is_over = true;
     host->pace.is_real = false;
-    const uint32_t living = family_count_living(&host->family);
+    const uint32_t living = process_tree_count_living(&host->family);
     if (living > 0 && host->all_ended && host->wait_status == 0) {
         firmware_note(&host->site,
-                      "%s left %u process%s running, which etsim ends. "
-                      "With --for, those go on for as long as they compute or sleep",
+                      "%s left %u process%s running, which etsim ends. With --for, "
+                      "those continue for as long as they compute or sleep",
                       host->name, living, living == 1 ? "" : "es");
     }
     if (living > 0) {
-        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_parent, host);
-        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AS_INTERRUPTED, is_client,
-                      host);
+        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_parent,
+                            host);
+        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AS_INTERRUPTED,
+                            is_client, host);
         pace_wait_until_still(host);
-        family_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_left, host);
+        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_left,
+                            host);
         pace_wait_until_still(host);
     }
     host_release(host);
@@ -118,7 +121,7 @@ static bool pause_run(void *context, bool paused) {
         align_clocks(host);
     }
     // Each time, because a process may have been started while the others were being stopped.
-    family_signal(&host->family, paused ? SIGSTOP : SIGCONT, 0, is_left, host);
+    process_tree_signal(&host->family, paused ? SIGSTOP : SIGCONT, 0, is_left, host);
     pace_take_signal(host);
     return true;
 }
@@ -166,7 +169,7 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &signals, &host->signal_mask);
     host->signals = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
-    family_open(&host->family, (pid_t)site->pacer.window_process);
+    process_tree_open(&host->family, (pid_t)site->pacer.window_process);
     const struct launch launch = {spec, host->server.path, site->output, real_time ? 0 : epoch_s,
                                   &host->signal_mask};
     if (!server_open(&host->server, error) ||

@@ -20,7 +20,7 @@ enum {
 };
 
 void host_release(struct host *host) {
-    family_close(&host->family);
+    process_tree_close(&host->family);
     server_close(&host->server);
     close(host->signals);
     sigprocmask(SIG_SETMASK, &host->signal_mask, NULL);
@@ -53,7 +53,7 @@ static void remark(struct host *host) {
     if (host->server.kernel.drove_pins && !host->spoke_of_pins) {
         host->spoke_of_pins = true;
         firmware_note(&host->site,
-                      "exec cannot judge bit-banged timing: a call on a pin takes a fixed %s",
+                      "exec cannot check bit-banged timing: a call on a pin takes a fixed %s",
                       time_format(KERNEL_CALL_NS).text);
     }
     if (host->server.unheard_error != 0 && !host->spoke_of_streams) {
@@ -61,7 +61,7 @@ static void remark(struct host *host) {
         firmware_note(&host->site,
                       "at %s, a write through a stream of the C library failed (%s). "
                       "Under etsim only write() and ioctl() return that error, "
-                      "so the program took it for a success",
+                      "so the program saw no error",
                       time_format_short(host->site.board->now_ns).text,
                       strerror(host->server.unheard_error));
     }
@@ -96,9 +96,9 @@ static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns
     return true;
 }
 
-static enum family_state look(struct host *host) {
+static enum process_tree_state look(struct host *host) {
     struct server *server = &host->server;
-    struct family_known known = {.count = 0};
+    struct process_tree_known known = {.count = 0};
     const struct client *end = server->clients + server->client_count;
     // A signal ends a sleep, so after one every thread needs a look.
     for (const struct client *at = server->clients; at < end; at++) {
@@ -116,7 +116,7 @@ static enum family_state look(struct host *host) {
             known.threads[known.count++] = at->thread;
         }
     }
-    const enum family_state state = family_look(&host->family, &known);
+    const enum process_tree_state state = process_tree_look(&host->family, &known);
     server->kernel.has_signalled &= state == FAMILY_BUSY;
     return state;
 }
@@ -125,7 +125,7 @@ static void go_real(struct host *host, uint64_t since_wall_ns, const char *why) 
     struct pace *pace = &host->pace;
     if (!pace->was_real) {
         firmware_note(&host->site,
-                      "at %s, %s %s. While it does, its clock goes on in real time, "
+                      "at %s, %s %s. During that time its clock runs in real time, "
                       "so the run is no faster than on a board, and may not repeat exactly",
                       time_format_short(host->site.board->now_ns).text, host->name, why);
     }
@@ -135,7 +135,7 @@ static void go_real(struct host *host, uint64_t since_wall_ns, const char *why) 
 }
 
 // For a program whose time cannot jump.
-static void choose_pace(struct host *host, enum family_state state, bool time_matters) {
+static void choose_pace(struct host *host, enum process_tree_state state, bool time_matters) {
     struct pace *pace = &host->pace;
     const uint64_t wall_ns = os_wall_clock_ns();
     if (state == FAMILY_BUSY) {
@@ -171,12 +171,14 @@ void pace_take_turn(struct host *host, uint64_t end_ns) {
                    next_ns)) {
         return;
     }
-    enum family_state state = look(host);
+    enum process_tree_state state = look(host);
     // A thread that seems to wait may be waiting for us.
     if (state != FAMILY_BUSY && listen_for(host, 0, next_ns)) {
         return;
     }
-    state = state == FAMILY_STILL && outlook.has_real_timer ? FAMILY_TIMED : state;
+    if (state == FAMILY_STILL && outlook.has_real_timer) {
+        state = FAMILY_TIMED;
+    }
     const bool jumps = state == FAMILY_STILL && has_deadline;
     if (jumps) {
         move_to(host, next_ns);

@@ -27,7 +27,7 @@ struct host {
     bool all_ended; // and what it left behind, or that will never move again
     bool spoke_of_pins, spoke_of_streams;
     struct pace pace;
-    struct family family;
+    struct process_tree family;
     struct server server;
 };
 

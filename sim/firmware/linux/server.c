@@ -54,9 +54,12 @@ static void serve_time(struct server *server, struct client *client,
                                    READING_STEP_NS *
                                        (max_u64(client->readings, FREE_READINGS) - FREE_READINGS));
     } else {
-        wake_ns =
-            request->kind == REQUEST_SLEEP_FOR ? now_ns + min_u64(wake_ns, TIME_LIMIT_NS) : wake_ns;
-        client->readings = wake_ns > now_ns ? 0 : client->readings;
+        if (request->kind == REQUEST_SLEEP_FOR) {
+            wake_ns = now_ns + min_u64(wake_ns, TIME_LIMIT_NS);
+        }
+        if (wake_ns > now_ns) {
+            client->readings = 0;
+        }
     }
     wait_until(server, client, request->kind == REQUEST_ALARM ? CLIENT_ALARMED : CLIENT_ASLEEP,
                server->is_over && request->kind == REQUEST_CLOCK ? 0 : wake_ns);
@@ -75,7 +78,9 @@ static void serve_device(struct server *server, struct client *client,
                         server->reply + sizeof(struct reply), 0};
     const int error_number = server->is_over ? 0 : kernel_serve(&server->kernel, &call);
     if (!reads_a_pin(request)) {
-        client->readings = board->now_ns > before_ns ? 0 : client->readings;
+        if (board->now_ns > before_ns) {
+            client->readings = 0;
+        }
     } else if (++client->readings > FREE_READINGS && !server->is_over) {
         board_wait(board,
                    board->now_ns + min_u64(100 * NS_PER_US, client->readings * READING_STEP_NS));
@@ -134,7 +139,9 @@ static bool hear_file(struct server *server, const struct file *file) {
             return poll(&state, 1, 0) == 0;
         }
         const int error_number = server->is_over ? 0 : kernel_serve(&server->kernel, &call);
-        server->unheard_error = error_number != 0 ? error_number : server->unheard_error;
+        if (error_number != 0) {
+            server->unheard_error = error_number;
+        }
     }
 }
 

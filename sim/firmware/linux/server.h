@@ -2,8 +2,8 @@
 #ifndef ETSIM_SIM_FIRMWARE_LINUX_SERVER_H
 #define ETSIM_SIM_FIRMWARE_LINUX_SERVER_H
 
-#include "sim/firmware/linux/family.h"
 #include "sim/firmware/linux/kernel/kernel.h"
+#include "sim/firmware/linux/process_tree.h"
 
 #include <poll.h>
 #include <sys/un.h>

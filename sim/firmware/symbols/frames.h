@@ -1,6 +1,6 @@
 // What the readers of each kind of debug information find.
-#ifndef ETSIM_FIRMWARE_SYMBOLS_FRAMES_H
-#define ETSIM_FIRMWARE_SYMBOLS_FRAMES_H
+#ifndef ETSIM_SIM_FIRMWARE_SYMBOLS_FRAMES_H
+#define ETSIM_SIM_FIRMWARE_SYMBOLS_FRAMES_H
 
 #include "sim/firmware/image.h"
 

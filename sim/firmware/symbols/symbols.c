@@ -71,7 +71,9 @@ void symbols_add_frames(struct symbols *symbols, uint32_t address, struct text *
     if (frames.count == 0) {
         stabs_find(symbols->image, address, start, &frames);
     }
-    frames.items[0].function = symbol != NULL ? symbol : frames.items[0].function;
+    if (symbol != NULL) {
+        frames.items[0].function = symbol;
+    }
     for (size_t i = max_u64(1, frames.count); i-- > 0;) {
         const struct frame *frame = &frames.items[i];
         if (frame->function != NULL && frame->function[0] != '\0') {

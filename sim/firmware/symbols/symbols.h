@@ -1,7 +1,7 @@
 // From an address in an ELF file to its function, and to its file and line where there
 // is debug information.
-#ifndef ETSIM_FIRMWARE_SYMBOLS_SYMBOLS_H
-#define ETSIM_FIRMWARE_SYMBOLS_SYMBOLS_H
+#ifndef ETSIM_SIM_FIRMWARE_SYMBOLS_SYMBOLS_H
+#define ETSIM_SIM_FIRMWARE_SYMBOLS_SYMBOLS_H
 
 #include "sim/firmware/image.h"
 

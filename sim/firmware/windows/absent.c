@@ -5,8 +5,9 @@
 // NOLINTNEXTLINE(readability-non-const-parameter): on Linux they are handed on
 bool avr_host_become(char **arguments, struct error *error) {
     (void)arguments;
-    return fail(error, "AVR firmware does not run on Windows: its core is libsimavr, "
-                       "which this package does not have; use etsim for Linux, as under WSL");
+    return fail(error,
+                "AVR firmware does not run on Windows: its core is libsimavr, "
+                "which this package does not have; use etsim for Linux, for example under WSL");
 }
 
 bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
@@ -17,9 +18,9 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
 
 bool linux_host_is_here(char **arguments, struct error *error) {
     (void)arguments;
-    return fail(error,
-                "exec does not work on Windows: it runs a Linux program, "
-                "and stands in for that system's /dev files; use etsim for Linux, as under WSL");
+    return fail(error, "exec does not work on Windows: it runs a Linux program, "
+                       "and replaces that system's /dev files; use etsim for Linux, "
+                       "for example under WSL");
 }
 
 bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spec,

@@ -92,7 +92,9 @@ static void serve_i2c(enum way way) {
 }
 
 static void begin_i2c(enum way way) {
-    AT(I2C1) |= way == BY_INTERRUPT ? TXIS | STOPF : 0;
+    if (way == BY_INTERRUPT) {
+        AT(I2C1) |= TXIS | STOPF;
+    }
     AT(I2C1 + 0x04) = target << 1 | left << 16 | 1 << 25 | 1 << 13;
 }
 #endif

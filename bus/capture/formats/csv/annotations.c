@@ -38,9 +38,9 @@ bool annotations_open(struct annotations *annotations, struct capture *capture, 
         table_split(first, strlen(first), table->separator, &row);
         for (size_t i = 2; i < row.count; i++) {
             for (size_t kind = 0; kind < COUNT_OF(row_names); kind++) {
-                annotations->columns[kind] = text_after(row.cells[i], row_names[kind]) != NULL
-                                                 ? i
-                                                 : annotations->columns[kind];
+                if (text_after(row.cells[i], row_names[kind]) != NULL) {
+                    annotations->columns[kind] = i;
+                }
             }
         }
         annotations->spi_row = annotations->columns[ANNOTATIONS_SPI_FRAMES] != 0

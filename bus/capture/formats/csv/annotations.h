@@ -1,6 +1,6 @@
-/* What libsigrokdecode's I2C and SPI decoders wrote, as PulseView, sigrok-cli and DSView export it. */
-#ifndef ETSIM_CAPTURE_FORMATS_CSV_ANNOTATIONS_H
-#define ETSIM_CAPTURE_FORMATS_CSV_ANNOTATIONS_H
+// What libsigrokdecode's I2C and SPI decoders wrote, as PulseView, sigrok-cli and DSView export it.
+#ifndef ETSIM_BUS_CAPTURE_FORMATS_CSV_ANNOTATIONS_H
+#define ETSIM_BUS_CAPTURE_FORMATS_CSV_ANNOTATIONS_H
 
 #include "bus/capture/formats/csv/events.h"
 

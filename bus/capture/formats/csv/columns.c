@@ -251,7 +251,9 @@ static void find_time(struct capture *capture, const struct preamble *preamble,
         columns->time_kind = TIME_BY_SIGROK;
     } else {
         columns->time_kind = TIME_IN_UNITS;
-        capture->rate_hz = capture->rate_hz != 0 ? capture->rate_hz : rate_hz;
+        if (capture->rate_hz == 0) {
+            capture->rate_hz = rate_hz;
+        }
         return;
     }
     columns->rate_hz = capture_settle_rate(capture, rate_hz);
@@ -264,7 +266,9 @@ static void add_channels(struct capture *capture, const struct preamble *preambl
     if (columns->count == columns->first_channel + 1 &&
         (preamble->raw_words || text_after_prefix(first, "data[") != NULL)) {
         columns->word_radix = text_after(first, "hex") != NULL ? 16 : 10;
-        columns->word_radix = text_after(first, "bin") != NULL ? 2 : columns->word_radix;
+        if (text_after(first, "bin") != NULL) {
+            columns->word_radix = 2;
+        }
         for (uint32_t bit = 0; bit < WORD_CHANNELS; bit++) {
             capture_add_channel(capture, "%s %u", preamble->raw_words ? "DIO" : "Channel", bit);
         }
@@ -281,7 +285,9 @@ static void add_channels(struct capture *capture, const struct preamble *preambl
         const bool is_time = column > 0 && column == columns->time_column;
         if (is_time || (!glance->has_levels[column] && !columns->lenient && glance->rows > 1)) {
             capture_add_channel(capture, "%s", "");
-            columns->needed = is_time ? column + 1 : columns->needed;
+            if (is_time) {
+                columns->needed = column + 1;
+            }
             continue;
         }
         columns->needed = column + 1;
@@ -291,7 +297,9 @@ static void add_channels(struct capture *capture, const struct preamble *preambl
         if (in_volts || (!columns->lenient && !shifted && glance->beyond_bits[column])) {
             capture->analog |= BIT64(capture->channel_count);
         }
-        name = name[0] != '\0' ? name : cell_of(&preamble->listed, capture->channel_count);
+        if (name[0] == '\0') {
+            name = cell_of(&preamble->listed, capture->channel_count);
+        }
         if (name[0] != '\0') {
             capture_add_channel(capture, "%s", name);
         } else {

@@ -58,7 +58,7 @@ static void add_to_preamble(struct table *table, const char *line) {
 
 static bool open_without_heading(struct capture *capture, struct table *table, const char *heading,
                                  struct error *error) {
-    capture_note(capture, "the table has no heading; taking it to be %s", heading);
+    capture_note(capture, "the table has no heading; assuming that it is %s", heading);
     add_to_preamble(table, heading);
     text_replace(table->preamble[table->preamble_count - 1], ",", table->separator);
     table->first_data_line = table->stream->line;
@@ -94,7 +94,7 @@ bool csv_open(struct capture *capture, struct error *error) {
     return stream_finish(stream, error) &&
            fail(error,
                 "line %" PRIu64
-                ": no table of samples has begun. etsim reads sigrok, DSView and Saleae files, "
+                ": no table of samples was found. etsim reads sigrok, DSView and Saleae files, "
                 "VCD, and CSV with a column for each channel",
                 stream->line);
 }

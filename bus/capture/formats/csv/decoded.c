@@ -125,7 +125,9 @@ static bool survey_event(void *context, const struct decoded_event *event, struc
     struct survey *survey = &decoded->survey;
     const enum bus_kind bus = bus_of(event);
     struct transfer *transfer = &decoded->transfers[bus];
-    survey->first_ps = survey->has_begun ? survey->first_ps : event->time_ps;
+    if (!survey->has_begun) {
+        survey->first_ps = event->time_ps;
+    }
     survey->has_begun = true;
     survey->has_data |= event->kind >= DECODED_BYTE;
     survey->has_answers |= event->kind == DECODED_ADDRESS && !event->nack;
@@ -165,7 +167,7 @@ static void settle_address_bits(struct decoded *decoded) {
     decoded->address_bits = survey->above_7_bits || looks_8_bit ? 8 : 7;
     if (!survey->above_7_bits && !survey->parity_breaks) {
         capture_note(capture,
-                     "the table does not say whether its addresses have 7 bits or 8; taking %u "
+                     "the table does not say whether its addresses have 7 bits or 8; assuming %u "
                      "(--address-bits %u for the other)",
                      decoded->address_bits, 15 - decoded->address_bits);
     }
@@ -200,7 +202,7 @@ static bool settle(struct decoded *decoded, struct error *error) {
                      "which can be wrong (export the raw data instead)");
     }
     if (survey->uses[BUS_THREE_WIRE] && !capture->options.msb_first) {
-        capture_note(capture, "the table does not record the bit order; taking LSB first "
+        capture_note(capture, "the table does not record the bit order; assuming LSB first "
                               "(--bit-order msb if the analyzer was set to that)");
     }
     return true;

@@ -36,17 +36,19 @@ static bool read_heading(struct decoded_rows *rows, struct table *table, struct 
         .table = table, .column_count = header.count, .name = "Saleae analyzer export"};
     size_t *columns = rows->columns;
     for (size_t i = header.count; i-- > 2;) {
-        rows->column_count = header.cells[i][0] == '\0' ? i : rows->column_count;
+        if (header.cells[i][0] == '\0') {
+            rows->column_count = i;
+        }
     }
     table->width = rows->column_count;
     for (size_t column = 0; column < COLUMN_COUNT; column++) {
         columns[column] = CELLS_MAX;
         for (size_t i = rows->column_count; i-- > 0;) {
             for (const char *const *name = names[column]; *name != NULL; name++) {
-                columns[column] = text_after_prefix(header.cells[i] + strspn(header.cells[i], "# "),
-                                                    *name) != NULL
-                                      ? i
-                                      : columns[column];
+                if (text_after_prefix(header.cells[i] + strspn(header.cells[i], "# "), *name) !=
+                    NULL) {
+                    columns[column] = i;
+                }
             }
         }
     }

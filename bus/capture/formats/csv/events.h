@@ -1,6 +1,6 @@
-/* What every table of decoded bytes comes down to. */
-#ifndef ETSIM_CAPTURE_FORMATS_CSV_EVENTS_H
-#define ETSIM_CAPTURE_FORMATS_CSV_EVENTS_H
+// What every table of decoded bytes comes down to.
+#ifndef ETSIM_BUS_CAPTURE_FORMATS_CSV_EVENTS_H
+#define ETSIM_BUS_CAPTURE_FORMATS_CSV_EVENTS_H
 
 #include "bus/capture/input/table.h"
 

@@ -54,15 +54,16 @@ bool kernel_trace_open(struct kernel_trace *trace, const struct capture *capture
             const bool is_chip =
                 capture->options.known_addresses >> (field(&traced, " a=", 16) & 0x7F) & 1;
             has_others |= has_adapter && traced.adapter != trace->adapter;
-            trace->adapter =
-                !has_adapter || (is_chip && !has_chip) ? traced.adapter : trace->adapter;
+            if (!has_adapter || (is_chip && !has_chip)) {
+                trace->adapter = traced.adapter;
+            }
             has_adapter = true;
             has_chip |= is_chip;
         }
     }
     if (has_others) {
         capture_note(capture,
-                     "the trace has several adapters; taking i2c-%" PRIu64
+                     "the trace has several adapters; reading i2c-%" PRIu64
                      " (to read another, keep only its lines)",
                      trace->adapter);
     }
@@ -164,7 +165,7 @@ bool kernel_trace_take(struct kernel_trace *trace, const char *line, decoded_tak
     }
     if (trace->count == TRACE_MESSAGES_MAX ||
         (trace->count == 0 && !read_time(line, traced.name, &trace->time_ps))) {
-        return fail(error, "the event has no time, or its transfer no end");
+        return fail(error, "the event has no time, or its transfer has no end");
     }
     struct traced_message *message = &trace->messages[trace->count];
     *message =

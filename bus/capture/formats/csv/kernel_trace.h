@@ -1,6 +1,6 @@
-/* The Linux kernel's i2c trace events, as ftrace, trace-cmd and perf print them. */
-#ifndef ETSIM_CAPTURE_FORMATS_CSV_KERNEL_TRACE_H
-#define ETSIM_CAPTURE_FORMATS_CSV_KERNEL_TRACE_H
+// The Linux kernel's i2c trace events, as ftrace, trace-cmd and perf print them.
+#ifndef ETSIM_BUS_CAPTURE_FORMATS_CSV_KERNEL_TRACE_H
+#define ETSIM_BUS_CAPTURE_FORMATS_CSV_KERNEL_TRACE_H
 
 #include "bus/capture/formats/csv/events.h"
 

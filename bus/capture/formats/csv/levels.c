@@ -89,17 +89,21 @@ static bool read_levels(struct capture *capture, const struct levels *levels, co
         const struct threshold threshold = levels->thresholds[channel];
         float volts = 0;
         if (!(capture->analog & bit) && (cell[0] | 1) == '1' && cell[1] == '\0') {
-            high |= cell[0] == '1' ? bit : 0;
+            if (cell[0] == '1') {
+                high |= bit;
+            }
         } else if ((capture->analog & bit) && read_volts(cell, &volts)) {
-            high |= (capture->known & bit ? threshold_level(threshold, volts, capture->levels & bit)
-                                          : threshold_first_level(threshold, volts))
-                        ? bit
-                        : 0;
+            if ((capture->known & bit ? threshold_level(threshold, volts, capture->levels & bit)
+                                      : threshold_first_level(threshold, volts))) {
+                high |= bit;
+            }
         } else if ((capture->analog & bit) && cell[0] == '\0') {
             high |= capture->levels & bit;
             unknown |= ~capture->known & bit;
         } else if (read_volts(cell, &volts) && (volts == 0 || volts == 1)) {
-            high |= volts == 1 ? bit : 0;
+            if (volts == 1) {
+                high |= bit;
+            }
         } else if (text_equal_nocase(cell, "z")) {
             high |= bit;
         } else if (columns->lenient || text_equal_nocase(cell, "x")) {

@@ -86,8 +86,8 @@ static inline bool etsim_esp_has_pin(int pin) {
 
 static inline bool etsim_esp_can_drive(int pin) {
     if (GPIO_IS_VALID_GPIO(pin) && !GPIO_IS_VALID_OUTPUT_GPIO(pin)) {
-        etsim_say_once("GPIO 34 to 39 of an ESP32 can only be inputs. "
-                       "For another target, build with -DCONFIG_IDF_TARGET_ESP32S3 or the like");
+        etsim_say_once("GPIO 34 to 39 of an ESP32 can only be inputs. For another target, "
+                       "build with a flag such as -DCONFIG_IDF_TARGET_ESP32S3");
     }
     return etsim_esp_has_pin(pin) && GPIO_IS_VALID_OUTPUT_GPIO(pin);
 }
@@ -99,7 +99,9 @@ static inline esp_err_t gpio_set_direction(gpio_num_t pin, gpio_mode_t mode) {
         return ESP_ERR_INVALID_ARG;
     }
     etsim_esp()->unreadable_pins &= ~BIT64(pin);
-    etsim_esp()->unreadable_pins |= mode & GPIO_MODE_INPUT ? 0 : BIT64(pin);
+    if (!(mode & GPIO_MODE_INPUT)) {
+        etsim_esp()->unreadable_pins |= BIT64(pin);
+    }
     etsim_set_pin_mode(etsim_adapter_board(), pin,
                        mode & GPIO_MODE_OUTPUT ? output : ETSIM_PIN_INPUT);
     etsim_wait(etsim_adapter_board(), ETSIM_ESP_CALL_NS);

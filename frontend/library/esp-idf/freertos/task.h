@@ -48,8 +48,8 @@ static inline BaseType_t xTaskCreate(TaskFunction_t task, const char *name, uint
     if (handle != NULL) {
         *handle = handle;
     }
-    etsim_say_once("tasks do not take turns here: a new one runs at once, "
-                   "and its creator goes on only when it has deleted itself");
+    etsim_say_once("tasks are not scheduled here: a new task runs at once, "
+                   "and its creator continues only after the new task has deleted itself");
     etsim_esp()->task_end = &end;
     if (setjmp(end) == 0) {
         task(context);

@@ -15,7 +15,9 @@ uint32_t alu_shift(uint32_t value, enum shift shift, uint32_t amount, bool *carr
         *carry = value >> 31;
         return value;
     }
-    amount = amount < 33 ? amount : 33;
+    if (amount >= 33) {
+        amount = 33;
+    }
     if (shift == SHIFT_LSL) {
         *carry = (uint64_t)value << amount >> 32 & 1;
         return (uint32_t)((uint64_t)value << amount);
@@ -47,7 +49,9 @@ __attribute__((always_inline)) static inline void compute(struct core *core, con
     uint32_t result = 0;
     if (alu <= ALU_EOR) {
         result = logic[alu];
-        core->carry = sets ? carry : core->carry;
+        if (sets) {
+            core->carry = carry;
+        }
     } else if (alu == ALU_ADC || alu == ALU_SBC) {
         result = add(core, sets, a, alu == ALU_ADC ? b : ~b, core->carry);
     } else {

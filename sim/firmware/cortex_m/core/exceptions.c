@@ -41,7 +41,9 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
         [FAULT_DIVISION] = BIT(25)};
     enum exception taken = cause <= FAULT_UNSTACKING ? EXCEPTION_BUS_FAULT : EXCEPTION_USAGE_FAULT;
     core->cfsr |= status[cause];
-    core->bfar = cause == FAULT_READ || cause == FAULT_WRITE ? detail : core->bfar;
+    if (cause == FAULT_READ || cause == FAULT_WRITE) {
+        core->bfar = detail;
+    }
     if (status[cause] == 0 || !(core->shcsr & BIT(12 + taken)) ||
         !exceptions_preempts(core, taken, true)) {
         core->hfsr |= HFSR_FORCED;
@@ -50,7 +52,9 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
     }
     core->fault =
         (struct fault){cause, taken, core->r[PC], detail, calls_path(&core->calls, core->r[PC])};
-    core->pending |= taken != EXCEPTION_NONE ? exception_bit(taken) : 0;
+    if (taken != EXCEPTION_NONE) {
+        core->pending |= exception_bit(taken);
+    }
     core_stop(core, STOP_FAULT);
 }
 
@@ -100,7 +104,9 @@ static void enter(struct core *core, enum exception exception) {
     if (!push_frame(core) && exception != EXCEPTION_HARD_FAULT &&
         exception != EXCEPTION_BUS_FAULT) {
         exceptions_fault(core, FAULT_STACKING, core->r[SP]);
-        exception = core->fault.taken != EXCEPTION_NONE ? core->fault.taken : exception;
+        if (core->fault.taken != EXCEPTION_NONE) {
+            exception = core->fault.taken;
+        }
     }
     calls_interrupt(&core->calls, core->r[SP] / 4, core->r[PC]);
     core->r[LR] = 0xFFFFFFE1U | (core->control & CONTROL_FPU_USED ? 0U : RETURN_NO_FPU) |
@@ -151,7 +157,9 @@ static bool pop_frame(struct core *core, uint32_t words) {
     for (size_t i = FRAME_WORDS; i < FRAME_FPSCR && words > FRAME_WORDS; i++) {
         core->s[i - FRAME_WORDS] = frame[i];
     }
-    core->fpscr = words > FRAME_WORDS ? frame[FRAME_FPSCR] : core->fpscr;
+    if (words > FRAME_WORDS) {
+        core->fpscr = frame[FRAME_FPSCR];
+    }
     core->r[PC] &= ~1U;
     calls_resume(&core->calls, core->r[SP] / 4, core->r[PC]);
     core->r[SP] += 4 * (words + ((frame[FRAME_XPSR] & XPSR_PADDED) != 0));

@@ -279,41 +279,69 @@ static uint8_t register_at(uint32_t code, uint32_t four_bits, uint32_t one_bit) 
 }
 
 static void decode_arithmetic(struct op *op, uint32_t code) {
-    enum { UNARY = 7, DEFINED_UNARY = 0xFD3F };
+    enum { UNARY = 7, VSQRT_OR_VNEG = 1, ROOT_CYCLES = 14 };
+    // Of the unary forms, by bits 19 to 16: those that need double precision, or do not exist.
+    enum { ABSENT_FORMS = 1 << 6 | 1 << 7 | 1 << 9 };
+    const uint32_t form = bits_of(code, 19, 16);
     static const uint8_t cycles[] = {3, 3, 1, 1, 14, 3, 3, 1};
     op_registers(op, register_at(code, 12, 22), register_at(code, 16, 7), register_at(code, 0, 5));
     op->mode = (uint8_t)(bits_of(code, 23, 23) << 2 | bits_of(code, 21, 20));
-    op->cycles = (code & 0xBF00C0) == 0xB100C0 ? 14 : cycles[op->mode];
+    const bool is_root =
+        op->mode == UNARY && form == VSQRT_OR_VNEG && bit_of(code, 7) && bit_of(code, 6);
+    op->cycles = is_root ? ROOT_CYCLES : cycles[op->mode];
     if (op->mode != UNARY) {
         op->run = run_arithmetic;
-    } else if (!bit_of(code, 6) || bit_of(DEFINED_UNARY, bits_of(code, 19, 16))) {
+    } else if (!bit_of(code, 6) || !bit_of(ABSENT_FORMS, form)) {
         op->run = run_unary;
     }
 }
 
+// VLDR, VSTR, VLDM and VSTM.
+static void decode_transfer(struct op *op, uint32_t code, bool is_double) {
+    const bool indexes = bit_of(code, 24);
+    const bool adds = bit_of(code, 23);
+    const bool writes_back = bit_of(code, 21);
+    if (indexes && adds && writes_back) {
+        return;
+    }
+    op->rd = register_at(code, 12, 22);
+    op->shift =
+        (uint8_t)(indexes && !writes_back ? 1U + is_double : code & (is_double ? 0xFE : 0xFF));
+    op->cycles = (uint8_t)(1 + op->shift);
+    op->run = op->rd + op->shift <= 32 ? run_transfer : NULL;
+}
+
 void floating_decode(struct op *op, uint32_t code) {
+    enum { FPU_COPROCESSORS = 5, FPSCR = 1 }; // coprocessors 10 and 11, without their lowest bit
+    // Bits 25 to 21.
+    enum {
+        VMOV_PAIR = 0x02,
+        FIRST_TRANSFER = 0x04,
+        VMOV_SINGLE = 0x10,
+        VMOV_UPPER_HALF = 0x11,
+        VMRS_VMSR = 0x17,
+        FIRST_UNDEFINED = 0x18
+    };
     const uint32_t kind = bits_of(code, 25, 21);
     const bool is_double = bit_of(code, 8);
     op->rn = (uint8_t)bits_of(code, 19, 16);
     op->ra = (uint8_t)bits_of(code, 15, 12);
-    if (bits_of(code, 11, 9) != 5 || kind >= 0x18) {
+    if (bits_of(code, 11, 9) != FPU_COPROCESSORS || kind >= FIRST_UNDEFINED) {
         return;
     }
-    if (kind >= 0x10 && !bit_of(code, 4)) {
+    if (kind >= VMOV_SINGLE && !bit_of(code, 4)) {
         if (!is_double) {
             decode_arithmetic(op, code);
         }
-    } else if (kind == 0x17 && op->rn == 1) {
+    } else if (kind == VMRS_VMSR && op->rn == FPSCR) {
         op->run = run_status;
-    } else if (kind == 2 || kind == 0x10 || (kind == 0x11 && is_double)) {
+    } else if (kind == VMOV_PAIR || kind == VMOV_SINGLE || (kind == VMOV_UPPER_HALF && is_double)) {
         op->rd =
-            (uint8_t)(kind == 2 ? register_at(code, 0, 5) : register_at(code, 16, 7) + (kind & 1));
-        op->cycles = op->shift = kind == 2 ? 2 : 1;
+            (uint8_t)(kind == VMOV_PAIR ? register_at(code, 0, 5)
+                                        : register_at(code, 16, 7) + (kind == VMOV_UPPER_HALF));
+        op->cycles = op->shift = kind == VMOV_PAIR ? 2 : 1;
         op->run = op->rd + op->shift <= 32 ? run_move : NULL;
-    } else if (kind >= 4 && kind < 0x10 && (kind & 0x0D) != 0x0D) {
-        op->rd = register_at(code, 12, 22);
-        op->shift = (uint8_t)((kind & 9) == 8 ? 1U + is_double : code & (is_double ? 0xFE : 0xFF));
-        op->cycles = (uint8_t)(1 + op->shift);
-        op->run = op->rd + op->shift <= 32 ? run_transfer : NULL;
+    } else if (kind >= FIRST_TRANSFER && kind < VMOV_SINGLE) {
+        decode_transfer(op, code, is_double);
     }
 }

@@ -4,7 +4,6 @@
 #include "sim/firmware/cortex_m/core/op.h"
 #include "sim/firmware/cortex_m/core/system.h"
 
-enum hint { HINT_WFE = 2, HINT_WFI, HINT_SEV };
 enum special {
     SPECIAL_MSP = 8,
     SPECIAL_PSP,
@@ -145,10 +144,15 @@ uint32_t run_undefined(struct core *core, struct op *op, uint32_t next) {
 // CPSID and CPSIE.
 uint32_t run_change_state(struct core *core, struct op *op, uint32_t next) {
     if (exceptions_privileged(core)) {
-        core->primask = bit_of(op->imm, 1) ? bit_of(op->imm, 4) : core->primask;
-        core->faultmask =
-            bit_of(op->imm, 0) && core_is_v7(core) ? bit_of(op->imm, 4) : core->faultmask;
-        core->limit = core->pending != 0 ? 0 : core->limit;
+        if (bit_of(op->imm, 1)) {
+            core->primask = bit_of(op->imm, 4);
+        }
+        if (bit_of(op->imm, 0) && core_is_v7(core)) {
+            core->faultmask = bit_of(op->imm, 4);
+        }
+        if (core->pending != 0) {
+            core->limit = 0;
+        }
     }
     return next;
 }
@@ -195,7 +199,9 @@ static void write_privileged(struct core *core, uint32_t special, uint32_t value
                                                (priority < core->basepri || core->basepri == 0)))) {
         core->basepri = priority;
     }
-    core->limit = core->pending != 0 ? 0 : core->limit;
+    if (core->pending != 0) {
+        core->limit = 0;
+    }
 }
 
 uint32_t run_write_special(struct core *core, struct op *op, uint32_t next) {

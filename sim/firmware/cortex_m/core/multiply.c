@@ -24,6 +24,9 @@ enum kind {
     UMLAL
 };
 
+// Bits 7 to 4.
+enum { FORM_PLAIN, FORM_UMAAL = 6, FORM_HALVES = 8, FORM_DUAL = 12, FORM_DIVIDE = 15 };
+
 static int64_t half(uint32_t value, bool top) {
     return (int16_t)(top ? value >> 16 : value);
 }
@@ -67,13 +70,15 @@ static uint32_t run_long(struct core *core, struct op *op, uint32_t next) {
     const uint32_t form = bits_of(op->imm, 7, 4);
     const enum kind kind = op->mode;
     uint64_t sum = kind >= SMLAL ? (uint64_t)core->r[op->rd] << 32 | core->r[op->ra] : 0;
-    if (kind == UMULL || kind == UMLAL) {
-        sum = (uint64_t)n * m + (form != 0 ? (sum >> 32) + (uint32_t)sum : sum);
-    } else if (form >= 12) {
+    if (form == FORM_UMAAL) {
+        sum = (uint64_t)n * m + (sum >> 32) + (uint32_t)sum;
+    } else if (kind == UMULL || kind == UMLAL) {
+        sum += (uint64_t)n * m;
+    } else if (form >= FORM_DUAL) {
         sum += (uint64_t)both_products(n, m, form & 1, kind == SMLSLD);
     } else {
-        sum += (uint64_t)(form >= 8 ? half(n, form & 2) * half(m, form & 1)
-                                    : (int64_t)(int32_t)n * (int32_t)m);
+        sum += (uint64_t)(form >= FORM_HALVES ? half(n, form & 2) * half(m, form & 1)
+                                              : (int64_t)(int32_t)n * (int32_t)m);
     }
     core->r[op->ra] = (uint32_t)sum;
     core->r[op->rd] = (uint32_t)(sum >> 32);
@@ -88,18 +93,41 @@ static uint32_t run_divide(struct core *core, struct op *op, uint32_t next) {
         access_fault(core, FAULT_DIVISION, 0);
     }
     const int64_t quotient = m != 0 ? n / m : 0;
-    core->cycles +=
-        quotient != 0 ? 2 + (uint64_t)(64 - __builtin_clzll((uint64_t)llabs(quotient))) / 4 : 0;
+    if (quotient != 0) {
+        core->cycles += 2 + (uint64_t)(64 - __builtin_clzll((uint64_t)llabs(quotient))) / 4;
+    }
     core->r[op->rd] = (uint32_t)quotient;
     return next;
 }
 
 void multiply_decode(const struct core *core, struct op *op, uint32_t code) {
-    // For each kind, a bit for each value of bits 7 to 4 that the core has.
-    static const uint16_t on_m3[16] = {[MLA] = 3,       [SMULL] = 1, [SDIV] = 0x8000, [UMULL] = 1,
-                                       [UDIV] = 0x8000, [SMLAL] = 1, [UMLAL] = 1};
-    static const uint16_t on_m4[16] = {3, 15,     3, 3,      3,      3,      3,   1,
-                                       1, 0x8000, 1, 0x8000, 0x3F01, 0x3000, 0x41};
+    // For each kind, a bit for each form that the core has.
+    enum {
+        PLAIN = 1 << FORM_PLAIN,
+        TWO_FORMS = 0x3,  // MLS beside MLA, or the form with X, T or R
+        FOUR_FORMS = 0xF, // BB, BT, TB and TT
+        DIVIDE = 1 << FORM_DIVIDE,
+    };
+    static const uint16_t on_m3[16] = {
+        [MLA] = TWO_FORMS, [SMULL] = PLAIN, [SDIV] = DIVIDE, [UMULL] = PLAIN,
+        [UDIV] = DIVIDE,   [SMLAL] = PLAIN, [UMLAL] = PLAIN};
+    static const uint16_t on_m4[16] = {
+        [MLA] = TWO_FORMS,
+        [SMLAXY] = FOUR_FORMS,
+        [SMLAD] = TWO_FORMS,
+        [SMLAW] = TWO_FORMS,
+        [SMLSD] = TWO_FORMS,
+        [SMMLA] = TWO_FORMS,
+        [SMMLS] = TWO_FORMS,
+        [USADA8] = PLAIN,
+        [SMULL] = PLAIN,
+        [SDIV] = DIVIDE,
+        [UMULL] = PLAIN,
+        [UDIV] = DIVIDE,
+        [SMLAL] = PLAIN | FOUR_FORMS << FORM_HALVES | TWO_FORMS << FORM_DUAL,
+        [SMLSLD] = TWO_FORMS << FORM_DUAL,
+        [UMLAL] = PLAIN | 1 << FORM_UMAAL,
+    };
     const enum kind kind = bits_of(code, 23, 20);
     const uint32_t form = bits_of(code, 7, 4);
     const uint32_t ra = bits_of(code, 15, 12);
@@ -114,7 +142,7 @@ void multiply_decode(const struct core *core, struct op *op, uint32_t code) {
         op_use(op, run_divide, OP_PURE);
         op->cycles = 2;
     } else if (kind < SMULL) {
-        op_use(op, kind == MLA && form == 0 ? run_multiply : run_short, OP_PURE);
+        op_use(op, kind == MLA && form == FORM_PLAIN ? run_multiply : run_short, OP_PURE);
         op->cycles = slow && ra != PC ? 2 : 1;
     } else if (ra != PC) {
         op_use(op, run_long, OP_OPAQUE);

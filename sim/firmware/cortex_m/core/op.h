@@ -54,7 +54,34 @@ enum transfer {
     LOAD_SIGNED_HALF
 };
 enum indexing { INDEX_AFTER = 1, INDEX_WRITES_BACK = 2, INDEX_DOWNWARDS = 4 };
-enum { CONDITION_ALWAYS = 14 };
+// Each odd one is the opposite of the one before it.
+enum condition {
+    CONDITION_EQ = 0,
+    CONDITION_CS = 2,
+    CONDITION_MI = 4,
+    CONDITION_VS = 6,
+    CONDITION_HI = 8,
+    CONDITION_GE = 10,
+    CONDITION_GT = 12,
+    CONDITION_ALWAYS = 14,
+};
+enum hint { HINT_NOP, HINT_YIELD, HINT_WFE, HINT_WFI, HINT_SEV };
+
+// "Data processing (register)" has op1 in bits 23 to 20, and op2 in bits 7 to 4. An op2 below
+// OP2_OTHERS is a shift, or from OP1_SATURATING on a parallel sum.
+enum {
+    OP1_SXTH,
+    OP1_UXTH,
+    OP1_SXTB16,
+    OP1_UXTB16,
+    OP1_SXTB,
+    OP1_UXTB,
+    OP1_SATURATING = 8,
+    OP1_REVERSE,
+    OP1_SEL,
+    OP1_CLZ,
+};
+enum { OP2_OTHERS = 8 };
 
 static inline void op_use(struct op *op, op_handler *run, enum op_nature nature) {
     op->run = run;
@@ -107,21 +134,22 @@ uint32_t flow_exchange(struct core *core, uint32_t target);
 static inline bool condition_holds(const struct core *core, uint32_t condition) {
     const bool negative = core->negative >> 31;
     const bool zero = core->nonzero == 0;
+    const bool is_opposite = condition & 1;
     switch (condition >> 1) {
-    case 0:
-        return zero != (condition & 1);
-    case 1:
-        return core->carry != (condition & 1);
-    case 2:
-        return negative != (condition & 1);
-    case 3:
-        return core->overflow != (condition & 1);
-    case 4:
-        return (core->carry && !zero) != (condition & 1);
-    case 5:
-        return (negative == core->overflow) != (condition & 1);
-    case 6:
-        return (negative == core->overflow && !zero) != (condition & 1);
+    case CONDITION_EQ >> 1:
+        return zero != is_opposite;
+    case CONDITION_CS >> 1:
+        return core->carry != is_opposite;
+    case CONDITION_MI >> 1:
+        return negative != is_opposite;
+    case CONDITION_VS >> 1:
+        return core->overflow != is_opposite;
+    case CONDITION_HI >> 1:
+        return (core->carry && !zero) != is_opposite;
+    case CONDITION_GE >> 1:
+        return (negative == core->overflow) != is_opposite;
+    case CONDITION_GT >> 1:
+        return (negative == core->overflow && !zero) != is_opposite;
     default:
         return true;
     }

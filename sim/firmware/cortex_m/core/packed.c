@@ -21,12 +21,16 @@ static uint32_t run_parallel(struct core *core, struct op *op, uint32_t next) {
         const bool subtracts = (kind >= SUB8) != (crossed && at == 0);
         const int32_t other = lane(core->r[op->rm], crossed ? 16 - at : at, width, is_signed);
         int32_t sum = lane(core->r[op->rn], at, width, is_signed) + (subtracts ? -other : other);
-        ge |= sum >= (is_signed || subtracts ? 0 : 1 << width) ? low_bits(width / 8) << at / 8 : 0;
+        if (sum >= (is_signed || subtracts ? 0 : 1 << width)) {
+            ge |= low_bits(width / 8) << at / 8;
+        }
         sum = manner == SATURATES ? alu_saturate(sum, width, is_signed, &(bool){false})
                                   : sum >> (manner == HALVES);
         result |= ((uint32_t)sum & low_bits(width)) << at;
     }
-    core->ge = manner == WRAPS ? (uint8_t)ge : core->ge;
+    if (manner == WRAPS) {
+        core->ge = (uint8_t)ge;
+    }
     core->r[op->rd] = result;
     return next;
 }
@@ -43,7 +47,9 @@ static uint32_t run_saturating(struct core *core, struct op *op, uint32_t next) 
 static uint32_t run_select(struct core *core, struct op *op, uint32_t next) {
     uint32_t mask = 0;
     for (uint32_t i = 0; i < 4; i++) {
-        mask |= bit_of(core->ge, i) ? 0xFFU << 8 * i : 0;
+        if (bit_of(core->ge, i)) {
+            mask |= 0xFFU << 8 * i;
+        }
     }
     core->r[op->rd] = (core->r[op->rn] & mask) | (core->r[op->rm] & ~mask);
     return next;
@@ -77,13 +83,14 @@ void packed_decode(struct op *op, uint32_t code) {
     op_registers(op, bits_of(code, 11, 8), bits_of(code, 19, 16), code & 15);
     if (!bit_of(code, 28)) {
         op->run = run_pack;
-    } else if (first >> 1 == 1 && second >= 8) {
+    } else if ((first == OP1_SXTB16 || first == OP1_UXTB16) && second >= OP2_OTHERS) {
         op->run = run_extend_both;
-    } else if (first >= 8 && second < 8 && (first & 3) != 3 && (second & 3) != 3) {
+    } else if (first >= OP1_SATURATING && second < OP2_OTHERS && (first & 3) != 3 &&
+               (second & 3) != 3) {
         op->run = run_parallel;
-    } else if (first == 8 && second >> 2 == 2) {
+    } else if (first == OP1_SATURATING && (second & ~3U) == OP2_OTHERS) {
         op->run = run_saturating;
-    } else if (first == 10 && second == 8) {
+    } else if (first == OP1_SEL && second == OP2_OTHERS) {
         op->run = run_select;
     }
 }

@@ -88,7 +88,9 @@ OUT_OF_LINE static void run_stretch(struct core *core) {
     } else if (core->sleeping) {
         core->cycles = core->limit;
     } else if (loop == NULL || core->steps) {
-        core->limit = core->steps ? 0 : core->limit;
+        if (core->steps) {
+            core->limit = 0;
+        }
         run_instructions(core);
     } else if (core->skips) {
         loops_skip(core, loop);
@@ -108,6 +110,8 @@ void core_run(struct core *core, uint64_t deadline) {
     core->setting = SETS_ALWAYS | SETS_OUTSIDE_IT;
     while (core->cycles < core->deadline && core->stop == STOP_NONE) {
         run_stretch(core);
-        core->deadline = core->steps ? 0 : core->deadline;
+        if (core->steps) {
+            core->deadline = 0;
+        }
     }
 }

@@ -206,7 +206,9 @@ static void write_control(struct core *core, uint32_t offset, uint32_t value) {
                            (uint128)bit_of(value, 25) << EXCEPTION_SYSTICK);
     } else if (offset == AIRCR && value >> 16 == RESET_KEY) {
         core->priority_group = core_is_v7(core) ? bits_of(value, 10, 8) : 0;
-        core->stop = value & 5 ? STOP_RESET : core->stop;
+        if (value & 5) {
+            core->stop = STOP_RESET;
+        }
     } else if (offset == STIR && value < IRQ_COUNT) {
         core->pending |= exception_bit(EXCEPTION_FIRST_IRQ + value);
     }

@@ -76,9 +76,15 @@ size_t debug_get_register(void *context, uint32_t number, uint32_t *value) {
 
 void debug_set_register(void *context, uint32_t number, uint32_t value) {
     struct core *core = &((struct machine *)context)->core;
-    core->primask = number == PRIMASK ? value & 1 : core->primask;
-    core->basepri = number == BASEPRI ? (uint8_t)value : core->basepri;
-    core->faultmask = number == FAULTMASK ? value & 1 : core->faultmask;
+    if (number == PRIMASK) {
+        core->primask = value & 1;
+    }
+    if (number == BASEPRI) {
+        core->basepri = (uint8_t)value;
+    }
+    if (number == FAULTMASK) {
+        core->faultmask = value & 1;
+    }
     core->sleeping &= number != PC || core->r[PC] == value;
     if (number == XPSR) {
         core_set_xpsr(core, value);

@@ -4,6 +4,24 @@
 
 enum { UDF = 0xDE };
 
+// Why an access to this address faults.
+static const char *explain_address(const struct core *core, uint32_t address) {
+    enum { NULL_PAGE_SIZE = 0x1000, BELOW_RAM_SIZE = 0x1000, NEAR_SP = 0x400 };
+    const uint32_t system_space = 0xE0000000;
+    if (address < NULL_PAGE_SIZE) {
+        return "probably through a null pointer";
+    }
+    if (address - core->flash.base < core->flash.size) {
+        return "in the flash, which is not being programmed";
+    }
+    if (core->ram.base - address < BELOW_RAM_SIZE &&
+        core->r[SP] - address + NEAR_SP < 2 * NEAR_SP) {
+        return "below the RAM: the stack has overflowed";
+    }
+    return address >= system_space ? "which needs privilege"
+                                   : "where the part has no memory or register";
+}
+
 static void say_cause(const struct machine *machine, const struct fault *fault, struct text *text) {
     const struct core *core = &machine->core;
     const uint32_t detail = fault->detail;
@@ -14,13 +32,7 @@ static void say_cause(const struct machine *machine, const struct fault *fault, 
     case FAULT_READ:
     case FAULT_WRITE:
         text_add(text, "it %s 0x%08X, %s", fault->cause == FAULT_READ ? "read" : "wrote to", detail,
-                 detail < 0x1000 ? "as through a null pointer"
-                 : detail - core->flash.base < core->flash.size
-                     ? "in the flash, which is not being programmed"
-                 : core->ram.base - detail < 0x1000 && core->r[SP] - detail + 0x400 < 0x800
-                     ? "below the RAM: the stack has overflowed"
-                 : detail >= 0xE0000000 ? "which needs privilege"
-                                        : "where the part has nothing");
+                 explain_address(core, detail));
         break;
     case FAULT_STACKING:
     case FAULT_UNSTACKING:
@@ -28,8 +40,9 @@ static void say_cause(const struct machine *machine, const struct fault *fault, 
         break;
     case FAULT_UNDEFINED:
         if (detail >> 8 == UDF) {
-            text_add(text, "it ran into UDF, which compilers put where a program must not come, "
-                           "as after using a null pointer");
+            text_add(text,
+                     "it executed UDF, which compilers put in code that must never be reached, "
+                     "such as after the use of a null pointer");
         } else {
             text_add(text,
                      "the %s has no instruction 0x%04X; is the firmware built for another core?",
@@ -39,11 +52,12 @@ static void say_cause(const struct machine *machine, const struct fault *fault, 
     case FAULT_NOT_THUMB:
         text_add(text,
                  "it jumped to the even address 0x%08X, "
-                 "as through a null function pointer or an empty vector",
+                 "probably through a null function pointer or an empty vector",
                  detail);
         break;
     case FAULT_BAD_RETURN:
-        text_add(text, "a handler returned with 0x%08X, which does not fit its stack", detail);
+        text_add(text, "a handler returned with 0x%08X, which does not match its stack frame",
+                 detail);
         break;
     case FAULT_NO_FPU:
         text_add(text, "it used the FPU, which %s",
@@ -56,10 +70,10 @@ static void say_cause(const struct machine *machine, const struct fault *fault, 
         text_add(text, "it divided by zero");
         break;
     case FAULT_BREAKPOINT:
-        text_add(text, "it ran into BKPT with no debugger");
+        text_add(text, "it executed BKPT with no debugger attached");
         break;
     case FAULT_SVC:
-        text_add(text, "it made an SVC while that was masked");
+        text_add(text, "it executed SVC while the SVC exception was masked");
         break;
     }
 }

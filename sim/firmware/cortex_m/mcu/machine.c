@@ -57,7 +57,9 @@ void machine_catch_up(struct machine *machine) {
         struct peripheral *first = NULL;
         for (uint64_t rest = machine->scheduled; rest != 0; rest &= rest - 1) {
             struct peripheral *other = &machine->peripherals[__builtin_ctzll(rest)];
-            first = first == NULL || other->due < first->due ? other : first;
+            if (first == NULL || other->due < first->due) {
+                first = other;
+            }
         }
         machine->next_due = first != NULL ? first->due : CYCLES_NEVER;
         if (first != NULL && first->due <= machine->core.cycles) {
@@ -68,7 +70,9 @@ void machine_catch_up(struct machine *machine) {
             machine_serve_dma(machine);
         }
     }
-    machine->now = machine->in_dma ? machine->now : machine->core.cycles;
+    if (!machine->in_dma) {
+        machine->now = machine->core.cycles;
+    }
 }
 
 void machine_run(struct machine *machine, uint64_t cycle) {
@@ -147,7 +151,9 @@ void peripheral_interrupt(struct peripheral *self, uint32_t output, bool level) 
 void peripheral_want_dma(struct peripheral *self, enum dma_way way, uint32_t offset, bool wants) {
     self->wants_dma[way] = wants;
     self->dma_offsets[way] = offset;
-    self->machine->dma_wanted |= wants ? BIT64(peripheral_index(self)) : 0;
+    if (wants) {
+        self->machine->dma_wanted |= BIT64(peripheral_index(self));
+    }
 }
 
 void peripheral_not_modelled(const struct peripheral *self, const char *what) {

@@ -67,7 +67,7 @@ static void report_polling(struct machine *machine, bool gave_up) {
     } else {
         text_format(cause, sizeof cause,
                     "etsim does not model that register, so it never changes. "
-                    "Give it the awaited value with --set 0x%08X=VALUE",
+                    "Give it the value that the firmware waits for, with --set 0x%08X=VALUE",
                     address);
     }
     origins_report(machine->origins,
@@ -142,8 +142,9 @@ static uint8_t *memory_at(struct machine *machine, uint32_t address, uint32_t si
 static void begin_access(struct machine *machine, const struct peripheral *peripheral,
                          uint32_t size, uint32_t bus_cycles) {
     if (!machine->in_dma) {
-        machine->core.cycles +=
-            peripheral->unit->bus != ON_AHB ? bus_cycles * peripheral_divider(peripheral) : 0;
+        if (peripheral->unit->bus != ON_AHB) {
+            machine->core.cycles += bus_cycles * peripheral_divider(peripheral);
+        }
         machine_catch_up(machine);
     }
     machine->access_size = size;

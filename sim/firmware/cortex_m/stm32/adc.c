@@ -114,7 +114,9 @@ static void on_due(struct peripheral *self) {
     REGISTER(self, SR) |= setup.done_flag | (peripheral_family(self) != FAMILY_F0 ? STRT
                                              : is_last                            ? EOS
                                                                                   : 0U);
-    adc->rank = is_last ? 0 : adc->rank;
+    if (is_last) {
+        adc->rank = 0;
+    }
     adc->running = !setup.one_at_a_time && (!is_last || setup.continuous);
     update(self);
 }
@@ -139,7 +141,7 @@ static void write_older(struct peripheral *self, uint32_t offset, uint32_t value
                        (adc->running || (value & start) || (is_f1 && value == REGISTER(self, CR2)));
         if (is_f1 ? bit_of(value, 20) && bits_of(value, 19, 17) != 7 && (value & DMA)
                   : bits_of(value, 29, 28) != 0) {
-            peripheral_not_modelled(self, "conversions that a timer starts");
+            peripheral_not_modelled(self, "conversions that a timer triggers");
         }
         value &= ~(start | CALIBRATES);
     }
@@ -154,7 +156,9 @@ static void write_later(struct peripheral *self, uint32_t offset, uint32_t value
         REGISTER(self, ISR) |=
             (on && (value & ADEN) ? ADRDY : 0U) | (bit_of(value, 31) ? EOCAL : 0U);
         adc->running = on && !(value & ADSTP) && (adc->running || (value & ADSTART));
-        adc->rank = value & ADSTP ? 0 : adc->rank;
+        if (value & ADSTP) {
+            adc->rank = 0;
+        }
         value = (value & BIT(28)) | on;
     }
     REGISTER(self, offset) = offset == ISR ? REGISTER(self, ISR) & ~value : value;

@@ -180,7 +180,7 @@ static void start(struct channel channel) {
     }
     machine->in_dma = was_in_dma;
     if (!copies && target != NULL && target->unit->kind->role == ROLE_PORT) {
-        peripheral_not_modelled(channel.dma, "transfers that a timer paces");
+        peripheral_not_modelled(channel.dma, "transfers that a timer triggers");
     }
     machine->dma_wanted = BIT64(machine->part.unit_count) - 1;
 }

@@ -40,11 +40,11 @@ static void sense(struct peripheral *exti) {
     uint32_t levels = 0;
     for (uint32_t rest = watched; rest != 0; rest &= rest - 1) {
         const int32_t line = __builtin_ctz(rest);
-        levels |= pins_read(&machine->pins,
-                            PIN_OF_PORT('A' + (int32_t)port_of_line(exti, (uint32_t)line), line),
-                            machine_ns(machine, machine->now))
-                      ? BIT(line)
-                      : 0;
+        if (pins_read(&machine->pins,
+                      PIN_OF_PORT('A' + (int32_t)port_of_line(exti, (uint32_t)line), line),
+                      machine_ns(machine, machine->now))) {
+            levels |= BIT(line);
+        }
     }
     const uint32_t moved = (levels ^ state->levels) & watched & state->watched;
     *state = (struct exti){watched, levels};

@@ -63,9 +63,13 @@ static void begin_next_job(struct peripheral *self, struct i2c *i2c) {
         i2c->phase = PHASE_ADDRESS;
         i2c_wires_begin(self, &i2c->wires, JOB_START, 0);
     } else if (complete) {
-        *isr |= *isr & (TC | TCR) ? 0 : cr2 & RELOAD ? TCR : TC;
+        if (!(*isr & (TC | TCR))) {
+            *isr |= cr2 & RELOAD ? TCR : TC;
+        }
     } else if (i2c->phase == PHASE_RECEIVING || (i2c->phase == PHASE_SENDING && !(*isr & TXE))) {
-        *isr |= i2c->phase == PHASE_SENDING ? TXE : 0;
+        if (i2c->phase == PHASE_SENDING) {
+            *isr |= TXE;
+        }
         i2c->left--;
         i2c_wires_begin(self, &i2c->wires, i2c->phase == PHASE_SENDING ? JOB_SEND : JOB_RECEIVE,
                         (uint8_t)REGISTER(self, TXDR));
@@ -114,7 +118,9 @@ static void after_job(struct peripheral *self, struct i2c *i2c) {
             i2c->phase = *cr2 & RD_WRN ? PHASE_RECEIVING : PHASE_SENDING;
         }
         REGISTER(self, ISR) |= i2c->wires.acknowledges ? 0 : NACKF;
-        i2c->phase = i2c->wires.acknowledges ? i2c->phase : PHASE_REFUSED;
+        if (!i2c->wires.acknowledges) {
+            i2c->phase = PHASE_REFUSED;
+        }
     }
 }
 
@@ -151,8 +157,9 @@ static void write_i2c(struct peripheral *self, uint32_t offset, uint32_t value) 
         REGISTER(self, CR2) =
             (value & (i2c->wires.owns_bus || (value & START) ? UINT32_MAX : ~(uint32_t)STOP)) |
             (REGISTER(self, CR2) & (START | STOP));
-        self->origin =
-            (value & START) && !i2c->wires.owns_bus ? machine_path(self->machine) : self->origin;
+        if ((value & START) && !i2c->wires.owns_bus) {
+            self->origin = machine_path(self->machine);
+        }
         if ((*isr & TCR) && bits_of(value, 23, 16) != 0) {
             *isr &= ~(uint32_t)TCR;
             i2c->left = bits_of(value, 23, 16);

@@ -46,8 +46,9 @@ static uint64_t crystal_hz(const struct peripheral *self) {
          i-- > 0 && peripheral_family(self) == FAMILY_F4 && (REGISTER(self, CR) & PLL_ON);) {
         const bool fits = usual_mhz[i] * 100 >= 95 * m && usual_mhz[i] * 10 <= 21 * m &&
                           usual_mhz[i] * n <= 432 * m;
-        machine->crystal_hz =
-            fits && (m != 16 || usual_mhz[i] == 16) ? usual_mhz[i] * MHZ : machine->crystal_hz;
+        if (fits && (m != 16 || usual_mhz[i] == 16)) {
+            machine->crystal_hz = usual_mhz[i] * MHZ;
+        }
     }
     return machine->crystal_hz;
 }
@@ -154,7 +155,9 @@ static void write_rcc(struct peripheral *self, uint32_t offset, uint32_t value) 
     if (offset == CR) {
         value = with_ready(value, (family == FAMILY_G0 ? BIT(22) : 1) | HSE_ON | PLL_ON | BIT(26) |
                                       BIT(28));
-        value = family == FAMILY_G0 ? (value & ~BIT(10)) | (value & BIT(8)) << 2 : value;
+        if (family == FAMILY_G0) {
+            value = (value & ~BIT(10)) | (value & BIT(8)) << 2;
+        }
     } else if (offset == plan->cfgr) {
         value = (value & ~status) | (before & status);
     } else if (offset == plan->bdcr || (offset == CR2_F0 && family == FAMILY_F0)) {

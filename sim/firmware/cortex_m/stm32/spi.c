@@ -78,7 +78,9 @@ static void begin_frame(struct peripheral *self, struct spi *spi) {
     const bool sends = spi->queued >= frame_bytes(self);
     spi->frame = only_receives(REGISTER(self, CR1)) ? UINT32_MAX : spi->queue;
     spi->queue >>= sends ? 8 * frame_bytes(self) : 0;
-    spi->queued -= sends ? frame_bytes(self) : 0;
+    if (sends) {
+        spi->queued -= frame_bytes(self);
+    }
     spi->edges_left = 2 * frame_bits(self);
     peripheral_signal(self, SIGNAL_NSS,
                       (REGISTER(self, CR1) & SSM) || !(REGISTER(self, CR2) & SSOE), 0);
@@ -125,7 +127,9 @@ static void update(struct peripheral *self) {
 static void end_frame(struct peripheral *self, struct spi *spi) {
     if ((REGISTER(self, CR1) & (BIDIMODE | BIDIOE)) != (BIDIMODE | BIDIOE)) {
         const bool fits = spi->received + frame_bytes(self) <= capacity(self);
-        spi->received += fits ? frame_bytes(self) : 0;
+        if (fits) {
+            spi->received += frame_bytes(self);
+        }
         REGISTER(self, SR) |= fits ? 0 : OVR;
     }
     if (pulses(self)) {
@@ -166,7 +170,9 @@ static uint32_t read_spi(struct peripheral *self, uint32_t offset) {
     const uint32_t value =
         offset == DR ? low_bits(8 * bytes_accessed(self)) : REGISTER(self, offset);
     if (offset == DR || (offset == SR && (value & OVR) && spi->received < capacity(self))) {
-        spi->received -= offset == DR ? (uint32_t)min_u64(spi->received, bytes_accessed(self)) : 0;
+        if (offset == DR) {
+            spi->received -= (uint32_t)min_u64(spi->received, bytes_accessed(self));
+        }
         REGISTER(self, SR) &= offset == SR ? ~(uint32_t)OVR : UINT32_MAX;
         self->machine->core.unsteady = true;
         update(self);

@@ -88,7 +88,9 @@ static uint64_t counts_to_match(const struct peripheral *self, const struct time
 static void end_round(struct peripheral *self, struct timer *timer) {
     uint32_t *cr1 = &REGISTER(self, CR1);
     timer->place = 0;
-    *cr1 ^= *cr1 & CMS ? DIR : 0;
+    if (*cr1 & CMS) {
+        *cr1 ^= DIR;
+    }
     if (timer->rounds_left > 0) {
         timer->rounds_left--;
     } else if (!(*cr1 & UDIS)) {
@@ -133,9 +135,9 @@ static void update(struct peripheral *self, const struct timer *timer) {
                                          round_end(self, timer) - timer->place));
         }
     }
-    wait = !(flags & UPDATE) || (REGISTER(self, CR1) & OPM)
-               ? min_u64(wait, round_end(self, timer) - timer->place)
-               : wait;
+    if (!(flags & UPDATE) || (REGISTER(self, CR1) & OPM)) {
+        wait = min_u64(wait, round_end(self, timer) - timer->place);
+    }
     peripheral_schedule(self, counts(self, timer) && wait != UINT64_MAX
                                   ? timer->since + wait * timer->step
                                   : CYCLES_NEVER);
@@ -170,7 +172,9 @@ static void write_timer(struct peripheral *self, uint32_t offset, uint32_t value
                                           : offset == RCR                 ? UINT8_MAX
                                                                           : UINT16_MAX);
     }
-    timer->top = REGISTER(self, CR1) & ARPE ? timer->top : REGISTER(self, ARR);
+    if (!(REGISTER(self, CR1) & ARPE)) {
+        timer->top = REGISTER(self, ARR);
+    }
     timer->place = mirrored(self, timer, count);
     if (offset == EGR) {
         REGISTER(self, SR) |=

@@ -46,7 +46,9 @@ static void update(struct peripheral *self) {
 
 static void on_due(struct peripheral *self) {
     uint32_t *status = &REGISTER(self, plans[peripheral_family(self)].status);
-    *status |= *status & TXE ? TC : 0;
+    if (*status & TXE) {
+        *status |= TC;
+    }
     update(self);
 }
 

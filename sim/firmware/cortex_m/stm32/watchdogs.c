@@ -31,7 +31,7 @@ static void on_independent_due(struct peripheral *self) {
     if (due > self->machine->now) {
         peripheral_schedule(self, due);
     } else {
-        bite(self, RESET_WATCHDOG, "it was not fed in time");
+        bite(self, RESET_WATCHDOG, "it was not refreshed in time");
     }
 }
 
@@ -76,7 +76,7 @@ static void on_window_due(struct peripheral *self) {
     REGISTER(self, SR) |= count == ALIVE;
     peripheral_interrupt(self, 0, REGISTER(self, SR) && (REGISTER(self, CFR) & EWI));
     if (count < ALIVE) {
-        bite(self, RESET_WINDOW_WATCHDOG, "it was not fed in time");
+        bite(self, RESET_WINDOW_WATCHDOG, "it was not refreshed in time");
     } else {
         peripheral_schedule(self,
                             self->machine->now + max_u64(1, count - ALIVE) * count_cycles(self));
@@ -92,7 +92,7 @@ static void write_window(struct peripheral *self, uint32_t offset, uint32_t valu
     struct watchdog *dog = (struct watchdog *)self->state;
     const bool was_on = REGISTER(self, CR) & WDGA;
     if (offset == CR && was_on && window_count(self) > (REGISTER(self, CFR) & 0x7F)) {
-        bite(self, RESET_WINDOW_WATCHDOG, "it was fed before its window");
+        bite(self, RESET_WINDOW_WATCHDOG, "it was refreshed before its window");
     }
     const uint32_t count = offset == CR ? value & 0xFF
                            : was_on     ? window_count(self)

@@ -37,7 +37,9 @@ static struct gpio_config from_v1(uint32_t old_flags, uint64_t values) {
     struct gpio_config config = {.values = values};
     uint64_t flags = old_flags >> COUNT_OF(request_flags) != 0 ? UINT64_MAX : 0;
     for (uint32_t bit = 0; bit < COUNT_OF(request_flags); bit++) {
-        flags |= old_flags & BIT(bit) ? request_flags[bit] : 0;
+        if (old_flags & BIT(bit)) {
+            flags |= request_flags[bit];
+        }
     }
     for (size_t i = 0; i < GPIO_V2_LINES_MAX; i++) {
         config.flags[i] = flags;
@@ -80,7 +82,9 @@ static int describe_v1(const struct kernel *kernel, struct gpioline_info *info) 
     // But for the first, the bits are those of a request.
     info->flags = flags & GPIO_V2_LINE_FLAG_USED ? GPIOLINE_FLAG_KERNEL : 0;
     for (uint32_t bit = 1; bit < COUNT_OF(request_flags); bit++) {
-        info->flags |= flags & request_flags[bit] ? BIT(bit) : 0;
+        if (flags & request_flags[bit]) {
+            info->flags |= BIT(bit);
+        }
     }
     return error_number;
 }

@@ -22,8 +22,12 @@ static int transfer(struct kernel *kernel, const struct request_part *asked, siz
         parts[i] =
             (struct i2c_part){asked[i].address & 0x7F, written,
                               reads ? call->answer + call->answer_size : NULL, asked[i].count};
-        written += reads ? 0 : asked[i].count;
-        call->answer_size += reads ? asked[i].count : 0;
+        if (!reads) {
+            written += asked[i].count;
+        }
+        if (reads) {
+            call->answer_size += asked[i].count;
+        }
         if (i + 1 == count || (asked[i].flags & PART_STOPS)) {
             result = i2c_transfer(&controller, parts + first, i + 1 - first);
             first = i + 1;
@@ -44,7 +48,9 @@ static int transfer_parts(struct kernel *kernel, struct call *call) {
         if (parts[i].count > CHANNEL_PART_BYTES_MAX) {
             return EINVAL;
         }
-        size += parts[i].flags & PART_READS ? 0 : parts[i].count;
+        if (!(parts[i].flags & PART_READS)) {
+            size += parts[i].count;
+        }
     }
     return size == call->request.size
                ? transfer(kernel, parts, count, call->bytes + count * sizeof *parts, call)

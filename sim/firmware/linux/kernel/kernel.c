@@ -91,7 +91,9 @@ int kernel_serve(struct kernel *kernel, struct call *call) {
         return timers_serve(kernel, NULL, call);
     }
     const int error_number = file != NULL ? serve_file(kernel, file, call) : ENODEV;
-    call->answer_size = error_number == 0 ? call->answer_size : 0;
+    if (error_number != 0) {
+        call->answer_size = 0;
+    }
     return error_number;
 }
 

@@ -120,7 +120,9 @@ static int set(struct kernel *kernel, uint32_t index, struct call *call) {
     case SPI_IOC_WR_BITS_PER_WORD:
         return value == 0 || value == WORD_BITS ? 0 : EINVAL;
     case SPI_IOC_WR_MAX_SPEED_HZ:
-        device->hz = value != 0 ? value : device->hz;
+        if (value != 0) {
+            device->hz = value;
+        }
         return value != 0 ? 0 : EINVAL;
     case SPI_IOC_RD_MODE:
     case SPI_IOC_RD_MODE32:

@@ -69,7 +69,9 @@ __attribute__((constructor)) static void start(void) {
 }
 
 int shim_result(int error_number, int result) {
-    errno = error_number != 0 ? error_number : errno;
+    if (error_number != 0) {
+        errno = error_number;
+    }
     return error_number != 0 ? -1 : result;
 }
 
@@ -110,7 +112,9 @@ static int move_all(const struct link *link, const struct iovec *pieces, size_t 
             if (moved == 0 || (moved < 0 && errno != EINTR)) {
                 return moved < 0 && errno == EFAULT ? EFAULT : ENODEV;
             }
-            done += moved > 0 ? (size_t)moved : 0;
+            if (moved > 0) {
+                done += (size_t)moved;
+            }
         }
     }
     return size == 0 ? 0 : EIO;
@@ -170,7 +174,9 @@ int shim_call(struct exchange *exchange) {
         await_reply(link, NULL) < 0) {
         error_number = EINTR;
     }
-    error_number = error_number != 0 ? error_number : receive_reply(link, exchange, &reply);
+    if (error_number == 0) {
+        error_number = receive_reply(link, exchange, &reply);
+    }
     leave_link(link, error_number);
     errno = saved_errno;
     return error_number != 0 ? error_number : reply.error_number;
@@ -194,9 +200,12 @@ bool shim_wait(uint64_t deadline_ns, shim_attempt *attempt, void *context) {
     is_over = is_over || attempt(context, -1, 0);
     const int saved_errno = errno;
     exchange.request.kind = REQUEST_AWAKE;
-    error_number = error_number != 0 ? error_number : send_request(link, &exchange);
-    error_number =
-        error_number != 0 ? error_number : receive_reply(link, &exchange, &(struct reply){0});
+    if (error_number == 0) {
+        error_number = send_request(link, &exchange);
+    }
+    if (error_number == 0) {
+        error_number = receive_reply(link, &exchange, &(struct reply){0});
+    }
     leave_link(link, error_number);
     errno = saved_errno;
     return is_over;

@@ -18,7 +18,9 @@ static bool is_replaced(DIR *folder, const char *name) {
 }
 
 static bool next_of_ours(DIR *folder, char *name) {
-    given = folder == ending ? given : 0;
+    if (folder != ending) {
+        given = 0;
+    }
     const bool has_more =
         given < DEVICE_COUNT && shim_settings()->active && paths_is_dev(dirfd(folder), "");
     ending = has_more ? folder : NULL;
@@ -29,14 +31,18 @@ static bool next_of_ours(DIR *folder, char *name) {
 }
 
 HOOK(int, closedir, (DIR * folder)) {
-    ending = folder == ending ? NULL : ending;
+    if (folder == ending) {
+        ending = NULL;
+    }
     return REAL(closedir)(folder);
 }
 
 // Adds a copy of `size` bytes to a list. False without the memory.
 static bool add_copy(void ***list, int count, const void *entry, size_t size) {
     void **longer = realloc(*list, (size_t)(count + 1) * sizeof **list);
-    *list = longer != NULL ? longer : *list;
+    if (longer != NULL) {
+        *list = longer;
+    }
     void *copy = longer != NULL ? malloc(size) : NULL;
     if (copy != NULL) {
         longer[count] = memcpy(copy, entry, size);

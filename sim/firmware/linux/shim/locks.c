@@ -96,7 +96,9 @@ static int wait_for_message(void *const *with, clockid_t clock, const struct tim
     size_t *size = with[2];
     const ssize_t got = REAL(mq_timedreceive)(*(mqd_t *)with[0], with[1], *size, with[3], until);
     (void)clock;
-    *size = got >= 0 ? (size_t)got : *size;
+    if (got >= 0) {
+        *size = (size_t)got;
+    }
     return got >= 0 ? 0 : errno;
 }
 

@@ -25,8 +25,10 @@
 #define REAL_AT(name, version)                                                                     \
     (__extension__({                                                                               \
         static __typeof__(hook_##name) *newest;                                                    \
-        newest = newest != NULL ? newest : (__typeof__(newest))dlvsym(RTLD_NEXT, #name, version);  \
-        newest = newest != NULL ? newest : REAL(name);                                             \
+        if (newest == NULL) {                                                                      \
+            newest = (__typeof__(newest))dlvsym(RTLD_NEXT, #name, version);                        \
+        }                                                                                          \
+        newest != NULL ? newest : (newest = REAL(name));                                           \
     }))
 
 #define LAST_ARGUMENT(type, after)                                                                 \

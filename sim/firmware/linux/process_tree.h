@@ -1,6 +1,6 @@
 // The program that etsim started and all its descendants, as /proc shows them.
-#ifndef ETSIM_SIM_FIRMWARE_LINUX_FAMILY_H
-#define ETSIM_SIM_FIRMWARE_LINUX_FAMILY_H
+#ifndef ETSIM_SIM_FIRMWARE_LINUX_PROCESS_TREE_H
+#define ETSIM_SIM_FIRMWARE_LINUX_PROCESS_TREE_H
 
 #include "bus/base/base.h"
 
@@ -8,7 +8,7 @@
 
 enum { FAMILY_THREADS_MAX = 512 };
 
-struct family {
+struct process_tree {
     long newest_process; // on the whole machine, when the threads were listed
     int load_descriptor;
     bool is_complete;
@@ -21,9 +21,9 @@ struct family {
 };
 
 // Orphans then become our children, and stay in sight.
-void family_open(struct family *family, pid_t stranger);
+void process_tree_open(struct process_tree *family, pid_t stranger);
 
-enum family_state {
+enum process_tree_state {
     FAMILY_STILL,
     FAMILY_TIMED, // still, but a thread is in a wait that the real kernel will end
     FAMILY_BUSY,
@@ -31,18 +31,20 @@ enum family_state {
 
 // Threads that etsim knows about: those in the first `asleep_count` need no look, and the timeouts
 // of the others are the shim's own.
-struct family_known {
+struct process_tree_known {
     pid_t threads[FAMILY_THREADS_MAX];
     size_t asleep_count, count;
 };
 
-enum family_state family_look(struct family *family, const struct family_known *known);
+enum process_tree_state process_tree_look(struct process_tree *family,
+                                          const struct process_tree_known *known);
 // How many processes have not ended.
-uint32_t family_count_living(struct family *family);
+uint32_t process_tree_count_living(struct process_tree *family);
 // Sends a signal with a value to the processes that `chooses` is true of, parents first.
-void family_signal(struct family *family, int signal, int value,
-                   bool (*chooses)(void *context, pid_t process, bool has_children), void *context);
+void process_tree_signal(struct process_tree *family, int signal, int value,
+                         bool (*chooses)(void *context, pid_t process, bool has_children),
+                         void *context);
 // Ends them all, and waits until they are gone.
-void family_close(struct family *family);
+void process_tree_close(struct process_tree *family);
 
 #endif

@@ -1,8 +1,8 @@
 // Finds the wiring and the chips from what firmware does. It is run once with nothing attached, and
 // its pins are read as a capture's channels. Firmware gives up on an I2C chip that does not answer,
 // so it is then run again with every known address acknowledged.
-#ifndef ETSIM_FIRMWARE_PROBE_H
-#define ETSIM_FIRMWARE_PROBE_H
+#ifndef ETSIM_SIM_FIRMWARE_FIND_WIRING_H
+#define ETSIM_SIM_FIRMWARE_FIND_WIRING_H
 
 #include "sim/firmware/firmware.h"
 

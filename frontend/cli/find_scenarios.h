@@ -1,6 +1,6 @@
 // Finds the scenarios that `etsim run` is to run, in a stable order.
-#ifndef ETSIM_FRONTEND_CLI_GATHER_H
-#define ETSIM_FRONTEND_CLI_GATHER_H
+#ifndef ETSIM_FRONTEND_CLI_FIND_SCENARIOS_H
+#define ETSIM_FRONTEND_CLI_FIND_SCENARIOS_H
 
 #include "frontend/cli/job.h"
 

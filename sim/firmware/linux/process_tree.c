@@ -1,4 +1,4 @@
-#include "sim/firmware/linux/family.h"
+#include "sim/firmware/linux/process_tree.h"
 
 #include "bus/base/number.h"
 
@@ -26,7 +26,7 @@ static char read_state(int descriptor, pid_t *parent) {
     return after_name[2];
 }
 
-static bool is_descendant(const struct family *family, pid_t process) {
+static bool is_descendant(const struct process_tree *family, pid_t process) {
     for (size_t depth = 0; depth < ANCESTORS_MAX && process > 1 && process != family->stranger;
          depth++) {
         char path[32];
@@ -44,7 +44,7 @@ static bool is_descendant(const struct family *family, pid_t process) {
     return false;
 }
 
-static void add_threads(struct family *family, pid_t process) {
+static void add_threads(struct process_tree *family, pid_t process) {
     char path[64];
     text_format(path, sizeof path, "/proc/%d/task", (int)process);
     DIR *folder = opendir(path);
@@ -64,7 +64,7 @@ static void add_threads(struct family *family, pid_t process) {
     closedir(folder);
 }
 
-static long newest_process(const struct family *family) {
+static long newest_process(const struct process_tree *family) {
     char text[128] = "";
     return pread(family->load_descriptor, text, sizeof text - 1, 0) > 0 &&
                    strrchr(text, ' ') != NULL
@@ -72,13 +72,13 @@ static long newest_process(const struct family *family) {
                : 0;
 }
 
-static void forget_threads(struct family *family) {
+static void forget_threads(struct process_tree *family) {
     while (family->count > 0) {
         close(family->threads[--family->count].descriptor);
     }
 }
 
-static void list_threads(struct family *family) {
+static void list_threads(struct process_tree *family) {
     forget_threads(family);
     family->newest_process = newest_process(family);
     DIR *folder = opendir("/proc");
@@ -96,7 +96,7 @@ static void list_threads(struct family *family) {
     closedir(folder);
 }
 
-void family_open(struct family *family, pid_t stranger) {
+void process_tree_open(struct process_tree *family, pid_t stranger) {
     family->count = 0;
     family->newest_process = 0;
     family->stranger = stranger;
@@ -140,7 +140,7 @@ static bool has_timeout(char *text) {
 
 // A thread's state says that it sleeps, or has ended, a while before it leaves the processor; the
 // file of its system call waits to be sure. Not every kernel has that file.
-static enum family_state state_of(const struct thread *thread) {
+static enum process_tree_state state_of(const struct thread *thread) {
     pid_t parent = 0;
     if (strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
         return FAMILY_BUSY;
@@ -161,7 +161,7 @@ static enum family_state state_of(const struct thread *thread) {
     return is_digit(text[0]) && has_timeout(text) ? FAMILY_TIMED : FAMILY_STILL;
 }
 
-static uint64_t fingerprint(const struct family *family) {
+static uint64_t fingerprint(const struct process_tree *family) {
     uint64_t sum = 0;
     for (size_t i = 0; i < family->count; i++) {
         sum += random_next(&(uint64_t){(uint64_t)family->threads[i].id});
@@ -169,14 +169,15 @@ static uint64_t fingerprint(const struct family *family) {
     return sum;
 }
 
-enum family_state family_look(struct family *family, const struct family_known *known) {
+enum process_tree_state process_tree_look(struct process_tree *family,
+                                          const struct process_tree_known *known) {
     if (family->newest_process == 0 || family->newest_process != newest_process(family)) {
         list_threads(family);
         family->is_complete = false;
     }
     // One thread may wake another, or start one, and then wait, between two looks; so look again.
     size_t looked_at = 0;
-    enum family_state found = FAMILY_STILL;
+    enum process_tree_state found = FAMILY_STILL;
     for (size_t look = 0; look < family->count * (looked_at > 1 ? 3 : 1); look++) {
         const struct thread *thread = &family->threads[look % family->count];
         size_t i = 0;
@@ -184,12 +185,14 @@ enum family_state family_look(struct family *family, const struct family_known *
             i++;
         }
         const bool is_asleep = i < known->asleep_count;
-        const enum family_state state = is_asleep ? FAMILY_STILL : state_of(thread);
+        const enum process_tree_state state = is_asleep ? FAMILY_STILL : state_of(thread);
         looked_at += !is_asleep;
         if (state == FAMILY_BUSY) {
             return state;
         }
-        found = state == FAMILY_TIMED && i == known->count ? state : found;
+        if (state == FAMILY_TIMED && i == known->count) {
+            found = state;
+        }
     }
     if (family->is_complete &&
         (looked_at == 0 || family->newest_process == newest_process(family))) {
@@ -203,7 +206,7 @@ enum family_state family_look(struct family *family, const struct family_known *
     return family->is_complete ? found : FAMILY_BUSY;
 }
 
-uint32_t family_count_living(struct family *family) {
+uint32_t process_tree_count_living(struct process_tree *family) {
     uint32_t count = 0;
     list_threads(family);
     family->is_complete = false;
@@ -214,9 +217,9 @@ uint32_t family_count_living(struct family *family) {
     return count;
 }
 
-void family_signal(struct family *family, int signal, int value,
-                   bool (*chooses)(void *context, pid_t process, bool has_children),
-                   void *context) {
+void process_tree_signal(struct process_tree *family, int signal, int value,
+                         bool (*chooses)(void *context, pid_t process, bool has_children),
+                         void *context) {
     pid_t parents[FAMILY_THREADS_MAX] = {0};
     list_threads(family);
     for (size_t i = 0; i < family->count; i++) {
@@ -233,7 +236,7 @@ void family_signal(struct family *family, int signal, int value,
     }
 }
 
-void family_close(struct family *family) {
+void process_tree_close(struct process_tree *family) {
     list_threads(family);
     for (size_t round = 0; family->count > 0 && round < KILL_ROUNDS_MAX; round++) {
         for (size_t i = 0; i < family->count; i++) {

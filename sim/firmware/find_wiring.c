@@ -1,4 +1,4 @@
-#include "sim/firmware/probe.h"
+#include "sim/firmware/find_wiring.h"
 
 #include "sim/replay/replay.h"
 

@@ -1,4 +1,4 @@
-#include "frontend/cli/gather.h"
+#include "frontend/cli/find_scenarios.h"
 #include "sim/firmware/hosts.h"
 
 #include <stdlib.h>
