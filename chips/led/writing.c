@@ -41,7 +41,7 @@ static void note_dip(struct chip *chip, uint64_t since_ns, const char *cause,
     chip->dips = (uint8_t)min_u64(chip->dips + 1U, DIPS_FOR_FLICKER);
     if (chip->dips == DIPS_FOR_FLICKER) {
         chip_report(chip, findings, FINDING_FLICKER, 0,
-                    "The picture repeatedly %s, this time for %s. That shows as flicker. "
+                    "The picture is repeatedly %s, this time for %s. That shows as flicker. "
                     "Write the new picture directly over the old one.",
                     cause, time_format_short(dark_ns).text);
     }
@@ -76,7 +76,7 @@ void chip_store_light(struct chip *chip, const struct register_row *row, uint32_
     }
     if (lights && !was_lit && chip_changed_ns(chip)[address] <= chip->cleared_ns &&
         chip_is_running(chip)) {
-        note_dip(chip, chip_changed_ns(chip)[address], "is cleared before it is redrawn", findings);
+        note_dip(chip, chip_changed_ns(chip)[address], "cleared before it is redrawn", findings);
         chip->cleared_ns = 0;
     }
     chip_store(chip, address, row->mask, byte);
@@ -113,8 +113,7 @@ void chip_finish_write(struct chip *chip, struct findings *findings) {
     if (chip_is_running(chip) != chip->was_running) {
         chip->was_running = !chip->was_running;
         if (chip->was_running && chip->switched_ns != 0) {
-            note_dip(chip, chip->switched_ns, "disappears while the display is turned off and on",
-                     findings);
+            note_dip(chip, chip->switched_ns, "hidden by turning the display off and on", findings);
         }
         chip->switched_ns = chip->device.now_ns;
     }

@@ -162,16 +162,11 @@ static bool show(void *context) {
     return session_show(session, session->paced && session->options->view);
 }
 
-static uint64_t read_wall_clock(void *session) {
-    return session_wall_ns(session);
-}
-
 bool session_start(struct session *session, struct run_source source, bool real_time,
                    struct error *error) {
     const struct options *options = session->options;
     struct run *run = &session->run;
-    source.site.pacer =
-        (struct firmware_pacer){real_time, show, read_wall_clock, session, session->viewer.id};
+    source.site.pacer = (struct firmware_pacer){real_time, show, session, session->viewer.id};
     source.site.is_debugged = options->gdb_port != UINT64_MAX;
     return run_start(run, &source, error) &&
            (!source.site.is_debugged ||

@@ -4,6 +4,8 @@
 #include "frontend/ui/start_page.h"
 #include "sim/recording/exposure.h"
 
+#include <string.h>
+
 enum { SKIPS = 50, ZOOM_LIMIT = 12 };
 
 static void go_to(struct ui *ui, uint64_t t_ns) {
@@ -34,6 +36,8 @@ static void step_message(struct ui *ui, int64_t direction) {
         go_to(ui, message.message.end_ns);
     } else if (direction < 0) {
         go_to(ui, 0);
+    } else if (ui->recording->info.is_live && !ui->recording->ended) {
+        ui_toast(ui, "No more messages yet. Press Space to let the firmware run.");
     } else {
         ui_toast(ui, "No more messages");
     }
@@ -105,6 +109,10 @@ void ui_send_input(struct ui *ui, const char *text) {
     if (!check_takes_inputs(ui)) {
         return;
     }
+    if (strlen(text) >= CONTROL_INPUT_SIZE) {
+        ui_toast(ui, "That input is longer than 127 characters, and was not sent.");
+        return;
+    }
     recording_send_input(ui->recording, text);
     if (!ui->paused) {
         go_to(ui, ui->recording->end_ns);
@@ -173,7 +181,8 @@ void ui_do(struct ui *ui, enum action action, int64_t argument) {
         save_screenshot(ui);
         break;
     case ACTION_PROMPT:
-        ui->shows_prompt = check_takes_inputs(ui);
+        // It opens even if the run has just ended, so that the typing does not act as shortcuts.
+        ui->shows_prompt = ui->recording->info.is_live || check_takes_inputs(ui);
         ui->prompt.is_selected = true;
         break;
     case ACTION_POWER:

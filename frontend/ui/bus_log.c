@@ -46,15 +46,6 @@ static void on_message(void *context, const struct message *message) {
     memcpy(kept->data, message->data, kept->message.count);
 }
 
-// How many bus numbers are in use.
-static uint32_t count_buses(const struct board *board) {
-    uint64_t count = 1;
-    for (uint32_t i = 0; i < board->chip_count; i++) {
-        count = max_u64(count, board->chips[i].device.bus_number + 1U);
-    }
-    return (uint32_t)count;
-}
-
 static void take_levels(struct decoding *decoding, struct decoder *decoders, uint32_t count,
                         bool were_unseen) {
     const struct board *board = decoding->board;
@@ -77,7 +68,8 @@ static void decode(struct bus_log *log, size_t key, struct log_page *page) {
     if (!playback_load(log->playback, key, &log->head)) {
         return;
     }
-    while (count < count_buses(board) &&
+    while (count <
+               max_u64(board_bus_count(board, BUS_I2C), board_bus_count(board, BUS_THREE_WIRE)) &&
            decoder_open(&decoders[count], board_strobe_count(board), on_message, &decoding)) {
         count++;
     }

@@ -108,10 +108,10 @@ void draw_messages(struct ui *ui) {
 
 static void draw_prompt(struct ui *ui) {
     const int32_t margin = points(ui, 16);
-    const struct rect card = draw_card(ui, margin, ui->stage.y + margin,
-                                       PROMPT_COLUMNS * font_advance(ui->font), COLOR_RULE,
-                                       "Type an input as for --set, such as PA0=0 or adc:3=2048.\n"
-                                       "Enter sends it, and Esc closes this.");
+    const struct rect card = draw_card(
+        ui, margin, ui->stage.y + margin, PROMPT_COLUMNS * font_advance(ui->font), COLOR_RULE,
+        "Type an input, such as PA0=0, 17=1, adc:3=2048, i2c:0x68=ack or power:1=off.\n"
+        "Enter sends it, and Esc closes this.");
     const struct rect field = {card.x, card.y + card.height, card.width, points(ui, PROMPT_POINTS)};
     canvas_fill(&ui->canvas, field, COLOR_BOARD);
     draw_text_field(ui, field, &ui->prompt);

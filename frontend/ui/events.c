@@ -59,7 +59,7 @@ static void on_start_page(struct ui *ui, const struct ui_event *event) {
 static void type_in_prompt(struct ui *ui, char character) {
     ui->shows_prompt = character != KEY_ENTER && character != KEY_ESCAPE;
     if (ui->shows_prompt) {
-        text_field_type(&ui->prompt, character, CONTROL_INPUT_SIZE);
+        text_field_type(&ui->prompt, character);
     } else if (character == KEY_ENTER && ui->prompt.text[0] != '\0') {
         ui_send_input(ui, ui->prompt.text);
     }

@@ -65,7 +65,7 @@ void start_page_type(struct ui *ui, char character) {
     } else if (character == KEY_ENTER) {
         ui->shell.open(ui->shell.context, page->firmware, page->part.text);
     } else if (character != KEY_ESCAPE) {
-        text_field_type(&page->part, character, sizeof page->part.text);
+        text_field_type(&page->part, character);
     }
 }
 

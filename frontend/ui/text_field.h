@@ -9,7 +9,7 @@ struct text_field {
     bool is_selected; // typing replaces it
 };
 
-// Takes a character, or '\b' to delete one. The text stays shorter than `size` bytes.
-void text_field_type(struct text_field *field, char character, size_t size);
+// Takes a character, or '\b' to delete one.
+void text_field_type(struct text_field *field, char character);
 
 #endif

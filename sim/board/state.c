@@ -75,3 +75,19 @@ bool board_is_idle(const struct board *board) {
     }
     return (board->nets & STROBE_BITS) == STROBE_BITS;
 }
+
+uint32_t board_bus_count(const struct board *board, enum bus_kind kind) {
+    uint32_t count = BUSES_MAX;
+    while (count > 1 && board->buses[bus_index(kind, count - 1)].chips == 0) {
+        count--;
+    }
+    return count;
+}
+
+uint128 board_called_addresses(const struct board *board) {
+    uint128 called = 0;
+    for (uint32_t number = 0; number < BUSES_MAX; number++) {
+        called |= board->checks.i2c[number].called;
+    }
+    return called;
+}

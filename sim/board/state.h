@@ -81,6 +81,10 @@ uint64_t board_next_animation_step(const struct board *board);
 // The chip on this bus that answers this I2C address, or listens to this strobe; or NO_CHIP.
 int32_t board_chip_at(const struct board *board, enum bus_kind kind, uint32_t bus_number,
                       uint32_t address_or_strobe);
+// The highest bus of this kind that has a chip, counted from 1; at least 1.
+uint32_t board_bus_count(const struct board *board, enum bus_kind kind);
+// A bit for each I2C address that has been sent on any bus.
+uint128 board_called_addresses(const struct board *board);
 uint32_t board_strobe_count(const struct board *board);
 // A bit for each net that a chip is on.
 

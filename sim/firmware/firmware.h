@@ -27,7 +27,7 @@ struct firmware_spec {
 struct firmware_pacer {
     bool real_time;
     bool (*show)(void *context); // lets the window see the run so far; false once it is closed
-    uint64_t (*wall_ns)(void *context); // what the simulated time would be by the wall clock
+
     void *context;
     int64_t window_process; // a child of ours that is not the firmware's
 };

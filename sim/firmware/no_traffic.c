@@ -13,12 +13,17 @@ static uint64_t edges_on(const struct pins *pins, uint32_t net) {
     return pins->history[pins->wiring.pins[net]].edges;
 }
 
+static bool reaches_a_chip(const struct pins *pins, int32_t pin) {
+    const uint32_t wire = wiring_find(&pins->wiring, pin);
+    return wire < NET_COUNT && (board_used_nets(pins->board) & BIT64(wire));
+}
+
 static int32_t busiest_unwired_pin(const struct pins *pins) {
     int32_t busiest = NO_PIN;
     for (int32_t pin = 0; pin < PIN_COUNT; pin++) {
         if (pins->history[pin].edges >=
                 (busiest != NO_PIN ? pins->history[busiest].edges + 1 : BYTE_EDGES) &&
-            wiring_find(&pins->wiring, pin) == WIRE_COUNT) {
+            !reaches_a_chip(pins, pin)) {
             busiest = pin;
         }
     }
@@ -28,7 +33,7 @@ static int32_t busiest_unwired_pin(const struct pins *pins) {
 static void say_other_pin(const struct pins *pins, struct text *why) {
     const int32_t pin = busiest_unwired_pin(pins);
     if (pin != NO_PIN) {
-        text_add(why, " %s, which is wired to nothing, changed %llu times.",
+        text_add(why, " %s, which is not wired to a chip, changed %llu times.",
                  wiring_pin_name(pin).text, (unsigned long long)pins->history[pin].edges);
     }
 }
@@ -164,11 +169,7 @@ void no_traffic_report(struct board *board, const struct pins *pins) {
     if (board->chip_count == 0 && pins != NULL) {
         char cause[300];
         struct text why = TEXT_IN(cause);
-        uint128 called = 0;
-        for (uint32_t number = 0; number < BUSES_MAX; number++) {
-            called |= board->checks.i2c[number].called;
-        }
-        if (!say_other_addresses(called, &why)) {
+        if (!say_other_addresses(board_called_addresses(board), &why)) {
             say_other_pin(pins, &why);
         }
         board_report(board, (struct finding_key){FINDING_NO_TRAFFIC, OF_FIRMWARE, 0, false},

@@ -66,6 +66,9 @@ bool settings_parse(struct settings *settings, const char *text, struct error *e
     for (const char *at = text; ok && *at != '\0'; at += strcspn(at, ","), at += *at == ',') {
         char word[96];
         char *value = word;
+        if (strcspn(at, ",") >= sizeof word) {
+            return fail(error, "\"%.20s...\" is longer than %zu characters", at, sizeof word - 1);
+        }
         text_format(word, sizeof word, "%.*s", (int)strcspn(at, ","), at);
         const char *name = skip_spaces(text_split(&value, '='));
         ok = settings_add(settings, name, value != NULL ? value : "", error);

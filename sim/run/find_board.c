@@ -10,6 +10,29 @@ static bool is_wired(const struct wiring *wiring, const struct board_config *boa
     return wired;
 }
 
+// The search finds one bus of each kind, and takes it as bus 1.
+static bool check_further_buses(const struct wiring *given, const struct board_config *board,
+                                struct firmware_listener listener, struct error *error) {
+    const uint64_t further_nets = ALL_NETS & ~(BIT64(LINE_COUNT) - 1);
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        const uint64_t missing = board_config_nets(board, i) & further_nets & ~given->connected;
+        if (missing != 0) {
+            return fail(error,
+                        "%s is on bus %u, and etsim finds only the pins of bus 1; "
+                        "name the pin of %s with --wire",
+                        board->chips[i].id, board->chips[i].bus_number + 1U,
+                        net_name((uint32_t)__builtin_ctzll(missing)).text);
+        }
+    }
+    if (board->chip_count == 0 && (given->connected & further_nets)) {
+        listener.note(
+            listener.context,
+            "etsim looks for chips only on bus 1; if another bus has one, name all chips, "
+            "as in --chip TYPE,bus=2");
+    }
+    return true;
+}
+
 bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
                             char wires[WIRES_SIZE], struct firmware_listener listener,
                             struct error *crash, struct error *error) {
@@ -23,6 +46,9 @@ bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uin
     }
     if (is_wired(&given, &setup->board)) {
         return true;
+    }
+    if (!check_further_buses(&given, &setup->board, listener, error)) {
+        return false;
     }
     if (!probe_firmware(spec, &setup->board, end_ns, &found, error)) {
         return false;

@@ -87,35 +87,52 @@ bool run_input(struct run *run, const struct setting *setting, struct error *err
     return run->firmware.set(run->firmware.context, setting, error);
 }
 
+// By its id, or by its number from 1. NO_CHIP if there is none.
+static int32_t find_chip(const struct board *board, const char *name) {
+    uint64_t number = 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        if (strcmp(board->chips[i].config.id, name) == 0) {
+            return (int32_t)i;
+        }
+    }
+    return number_parse_whole(name, 10, &number) && number <= board->chip_count
+               ? (int32_t)number - 1
+               : NO_CHIP;
+}
+
 // `text` is what follows "power:".
-static bool switch_power(struct run *run, const char *text, struct error *error) {
+static bool switch_power(struct run *run, const char *text, struct error *reply) {
     enum { OFF, ON, TOGGLE };
     static const char *const choices[] = {"off", "on", "toggle", NULL};
     char words[CONTROL_INPUT_SIZE];
     char *value = words;
-    uint64_t number = 0;
     text_format(words, sizeof words, "%s", text);
-    const bool has_chip = number_parse_whole(text_split(&value, '='), 10, &number) && number >= 1 &&
-                          number <= run->board.chip_count;
+    const int32_t index = find_chip(&run->board, text_split(&value, '='));
     const int32_t choice = value != NULL ? text_index(value, choices) : -1;
-    if (!has_chip || choice < 0) {
-        return fail(error, "write power:CHIP=on, off or toggle, with a CHIP from 1 to %u",
-                    run->board.chip_count);
+    if (index == NO_CHIP || choice < 0) {
+        return fail(
+            reply,
+            "write power:CHIP=on, off or toggle, with a chip's id or its number from 1 to %u",
+            run->board.chip_count);
     }
-    const uint32_t chip = (uint32_t)number - 1;
-    board_set_power(&run->board, chip,
-                    choice == TOGGLE ? !run->board.chips[chip].device.powered : choice == ON);
+    const struct chip *chip = &run->board.chips[index];
+    board_set_power(&run->board, (uint32_t)index,
+                    choice == TOGGLE ? !chip->device.powered : choice == ON);
+    error_set(reply, "Switched %s %s", chip->config.id, choices[chip->device.powered]);
     return true;
 }
 
-bool run_input_text(struct run *run, const char *text, struct error *error) {
+bool run_input_text(struct run *run, const char *text, struct error *reply) {
     struct settings settings = {0};
     if (text_after_prefix(text, "power:") != NULL) {
-        return switch_power(run, text_after_prefix(text, "power:"), error);
+        return switch_power(run, text_after_prefix(text, "power:"), reply);
     }
-    bool ok = settings_parse(&settings, text, error);
+    bool ok = settings_parse(&settings, text, reply);
     for (size_t i = 0; i < settings.count && ok; i++) {
-        ok = run_input(run, &settings.items[i], error);
+        ok = run_input(run, &settings.items[i], reply);
+    }
+    if (ok) {
+        error_set(reply, "Set %s", text);
     }
     return ok;
 }
@@ -133,9 +150,27 @@ void run_serve_window(struct run *run) {
         char *text = control->inputs[run->inputs_taken % CONTROL_INPUTS];
         text[CONTROL_INPUT_SIZE - 1] = '\0';
         if (run_input_text(run, text, &reply)) {
-            error_set(&reply, "Set %s at %s", text, time_format_short(run->board.now_ns).text);
+            const struct error done = reply;
+            error_set(&reply, "%s at %s", done.text, time_format_short(run->board.now_ns).text);
         }
         tape_note(run->tape, TAPE_REPLY, run->board.now_ns, reply.text);
+    }
+}
+
+// A sensor on bit-banged pins that nobody named is on no bus, so its stand-in cannot answer.
+static void note_unreached_stand_ins(const struct run *run) {
+    const struct settings *settings =
+        run->source.firmware != NULL ? run->source.firmware->settings : NULL;
+    for (size_t i = 0; settings != NULL && i < settings->count; i++) {
+        const struct setting *setting = &settings->items[i];
+        if (setting->kind == SETTING_DEVICE && setting->value &&
+            !(board_called_addresses(&run->board) >> setting->which & 1)) {
+            firmware_note(&run->source.site,
+                          "nothing called i2c:0x%02X on a bus that etsim knows. "
+                          "If the firmware bit-bangs that bus on other pins, name them, "
+                          "as in --wire scl2=PB10,sda2=PB11",
+                          (uint32_t)setting->which);
+        }
     }
 }
 
@@ -143,6 +178,7 @@ void run_stop(struct run *run) {
     const struct firmware firmware = run->firmware;
     if (firmware.conclude != NULL) {
         firmware.conclude(firmware.context);
+        note_unreached_stand_ins(run);
     }
     // Closing a Linux program may still serve the window, which must not reach it any more.
     run->firmware = (struct firmware){0};

@@ -47,8 +47,9 @@ enum run_state run_step(struct run *run, uint64_t until_ns);
 
 // Inputs from the user, between steps. Firmware takes settings; any run takes a chip's power.
 bool run_input(struct run *run, const struct setting *setting, struct error *error);
-// "PA0=0,adc:3=2048", as for --set; or "power:2=off", for the second chip.
-bool run_input_text(struct run *run, const char *text, struct error *error);
+// "PA0=0,adc:3=2048", as for --set; or "power:2=off", for the second chip. `reply` says what was
+// done, or why not.
+bool run_input_text(struct run *run, const char *text, struct error *reply);
 // Takes the inputs that the window has left on the tape, answers them there, and updates `control`.
 void run_serve_window(struct run *run);
 

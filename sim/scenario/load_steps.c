@@ -16,6 +16,28 @@ struct parsing {
     struct cost *cost;
 };
 
+// The number of the bus of this kind that a step is for: its chip's, or the only one
+// that has chips.
+static bool find_bus(const struct parsing *parsing, const cJSON *item, enum bus_kind kind,
+                     uint32_t *number) {
+    const struct board_config *board = &parsing->loader->scenario->setup.board;
+    const int32_t chip = parsing->step->chip;
+    const bool has_chip =
+        chip != NO_CHIP && loader_model(parsing->loader, chip)->device.bus == kind;
+    uint32_t used = 0;
+    *number = 0;
+    for (uint32_t i = 0; i < board->chip_count; i++) {
+        if (board_config_model(board, i)->device.bus == kind && (!has_chip || (int32_t)i == chip)) {
+            *number = board->chips[i].bus_number;
+            used |= BIT(*number);
+        }
+    }
+    return __builtin_popcount(used) <= 1 ||
+           json_fail(
+               parsing->json, item,
+               "the board has several buses of this kind; add \"chip\" with a chip that is on the bus");
+}
+
 static bool read_address(const struct parsing *parsing, int32_t *address) {
     const cJSON *item = json_get(parsing->item, "addr");
     uint64_t value = 0;
@@ -48,6 +70,10 @@ static bool read_transfer(const struct parsing *parsing, const cJSON *bytes) {
     parsing->cost->work += step->transfer.count;
     const struct chip_model *model =
         step->chip != NO_CHIP ? loader_model(parsing->loader, step->chip) : NULL;
+    if (!find_bus(parsing, parsing->item, model != NULL ? model->device.bus : BUS_I2C,
+                  &step->transfer.bus_number)) {
+        return false;
+    }
     if (model == NULL || model->device.bus == BUS_I2C) {
         return true;
     }
@@ -89,29 +115,53 @@ static bool read_wait(const struct parsing *parsing) {
     return ok;
 }
 
-static bool read_pins(const struct parsing *parsing) {
+// A name without a number is a line of the step's chip.
+static bool read_net(const struct parsing *parsing, const cJSON *pin, int32_t *net) {
     static const char *const names[] = {"scl", "sda", "stb", "clk", "din", NULL};
     const struct board_config *board = &parsing->loader->scenario->setup.board;
+    const bool has_number = text_index(pin->string, names) < 0;
+    uint64_t used = 0;
+    uint32_t bus_number = 0;
+    *net = net_find(pin->string);
+    if (*net == NO_NET) {
+        char choices[128];
+        struct text text = TEXT_IN(choices);
+        text_add_choices(&text, pin->string, names);
+        return json_fail(parsing->json, pin, "unknown pin \"%.40s\"; %s", pin->string, choices);
+    }
+    if (has_number) {
+        for (uint32_t i = 0; i < board->chip_count; i++) {
+            used |= board_config_nets(board, i);
+        }
+        return *net < LINE_COUNT || (used & BIT64(*net)) ||
+               json_fail(parsing->json, pin, "no chip is on %s", net_name((uint32_t)*net).text);
+    }
+    if (*net != LINE_STB) {
+        const bool ok =
+            find_bus(parsing, pin, *net <= LINE_SDA ? BUS_I2C : BUS_THREE_WIRE, &bus_number);
+        *net = (int32_t)net_of((enum line) * net, bus_number);
+        return ok;
+    }
+    if (board_config_strobe(board, board->chip_count) > LINE_STB + 1) {
+        if (!loader_needs_chip(parsing->loader, pin, parsing->step->chip)) {
+            return false;
+        }
+        *net = (int32_t)board_config_strobe(board, (uint32_t)parsing->step->chip);
+    }
+    return true;
+}
+
+static bool read_pins(const struct parsing *parsing) {
     struct step *step = parsing->step;
     if (!cJSON_IsObject(parsing->value) || parsing->value->child == NULL) {
         return json_fail(parsing->json, parsing->value,
                          "\"pins\" must name lines and levels, as in {\"scl\": 0}");
     }
     for (const cJSON *pin = parsing->value->child; pin != NULL; pin = pin->next) {
-        int32_t net = net_find(pin->string);
+        int32_t net = NO_NET;
         uint32_t level = cJSON_IsTrue(pin) != 0;
-        if (net == NO_NET) {
-            char choices[128];
-            struct text text = TEXT_IN(choices);
-            text_add_choices(&text, pin->string, names);
-            return json_fail(parsing->json, pin, "unknown pin \"%.40s\"; %s", pin->string, choices);
-        }
-        if (text_equal_nocase(pin->string, "stb") &&
-            board_config_strobe(board, board->chip_count) > LINE_STB + 1) {
-            if (!loader_needs_chip(parsing->loader, pin, step->chip)) {
-                return false;
-            }
-            net = (int32_t)board_config_strobe(board, (uint32_t)step->chip);
+        if (!read_net(parsing, pin, &net)) {
+            return false;
         }
         if (!cJSON_IsBool(pin) && !json_whole(parsing->json, pin, 0, 1, &level)) {
             return false;
@@ -256,6 +306,8 @@ static bool read_frames(const struct parsing *parsing) {
         writes[i].transfer.bytes = i == 0 ? bytes + 2 : bytes;
         writes[i].transfer.count = i == 0 ? 2 + 2 * count : 2;
         writes[i].transfer.address = NO_ADDRESS;
+        writes[i].transfer.bus_number =
+            parsing->loader->scenario->setup.board.chips[step->chip].bus_number;
         writes[i].transfer.ack = true;
     }
     step->repeat.count = 1;
@@ -271,6 +323,11 @@ static bool read_replay(const struct parsing *parsing) {
     const cJSON *strobes = json_get(parsing->item, "stb");
     struct capture_options *options = parsing->step->replay.options =
         loader_allocate(loader, parsing->item, sizeof *options);
+    const int32_t chip = parsing->step->chip;
+    if (chip != NO_CHIP && loader->scenario->setup.board.chips[chip].bus_number != 0) {
+        return json_fail(parsing->json, parsing->item,
+                         "a capture is played on bus 1, and this step's chip is on another bus");
+    }
     bool ok =
         options != NULL && loader_path(loader, parsing->value, true, &parsing->step->replay.path);
     for (size_t line = 0; ok && line < LINE_COUNT; line++) {

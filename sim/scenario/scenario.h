@@ -77,6 +77,7 @@ struct step {
         struct {
             const uint8_t *bytes; // written, or expected
             size_t count;
+            uint32_t bus_number;
             int32_t address; // or NO_ADDRESS
             uint8_t from;    // the register to read, or on the 3-wire bus the command
             bool ack;

@@ -8,17 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-// That of the step's chip. A step that names only an address goes to the first bus.
-static uint32_t bus_number_of(const struct runner *runner, const struct step *step) {
-    return step->chip != NO_CHIP ? runner->board->chips[step->chip].device.bus_number : 0;
-}
-
 static void explain_refusal(const struct runner *runner, uint32_t bus_number, uint8_t address,
                             bool reading, struct text *why) {
     const int32_t chip = board_chip_at(runner->board, BUS_I2C, bus_number, address);
     text_add(why, "address 0x%02X: expected ACK, actual NACK (", address);
     if (chip == NO_CHIP) {
-        text_add(why, "no chip has that address)\n");
+        text_add(why, "no chip%s has that address)\n",
+                 board_bus_count(runner->board, BUS_I2C) > 1 ? " on this bus" : "");
     } else if (!runner->board->chips[chip].device.powered) {
         text_add(why, "the chip has no power)\n");
     } else {
@@ -49,7 +45,7 @@ static void run_i2c(struct runner *runner, const struct step *step, uint8_t *dat
                                 ? (uint8_t)step->transfer.address
                                 : chip_address(&runner->board->chips[step->chip]);
     struct controller controller =
-        controller_make(board_port(runner->board, bus_number_of(runner, step)), BUS_I2C,
+        controller_make(board_port(runner->board, step->transfer.bus_number), BUS_I2C,
                         runner->scenario->i2c_hz, runner->board->now_ns);
     const struct i2c_part parts[] = {
         {address, reads ? &step->transfer.from : step->transfer.bytes, NULL, reads ? 1 : count},
@@ -59,7 +55,7 @@ static void run_i2c(struct runner *runner, const struct step *step, uint8_t *dat
         text_add(why, "expected a transfer, actual: %s\n",
                  result == I2C_BUS_STUCK ? "SDA is held low" : "a data byte was refused");
     } else if (result == I2C_ADDRESS_REFUSED && step->transfer.ack) {
-        explain_refusal(runner, bus_number_of(runner, step), address, reads, why);
+        explain_refusal(runner, step->transfer.bus_number, address, reads, why);
     } else if (result == I2C_DONE && !step->transfer.ack) {
         text_add(why, "address 0x%02X: expected NACK, actual ACK\n", address);
     } else if (result == I2C_DONE && reads) {
@@ -71,7 +67,7 @@ static void run_three_wire(struct runner *runner, const struct step *step, uint8
                            struct text *why) {
     const enum line strobe = runner->board->chips[step->chip].device.three_wire.strobe;
     struct controller controller =
-        controller_make(board_port(runner->board, bus_number_of(runner, step)), BUS_THREE_WIRE,
+        controller_make(board_port(runner->board, step->transfer.bus_number), BUS_THREE_WIRE,
                         runner->scenario->three_wire_hz, runner->board->now_ns);
     if (step->kind == STEP_READ) {
         three_wire_read(&controller, strobe, step->transfer.from, data, step->transfer.count);

@@ -1,5 +1,6 @@
 """These tests cover boards with several buses, and devices that give no light."""
 import json
+import re
 
 from support import ETSIM, EXAMPLES, LIGHT, ROOT, Case, codes, lit
 from test_adapters import build_on_host
@@ -37,6 +38,37 @@ class Buses(Case):
             "run", self.scenario(hold + on("a", LIGHT + [{"expect": {"lit": [1]}}]), TWO_I2C)
         )
 
+    def test_a_step_acts_on_the_bus_of_its_chip(self):
+        steps = [{"wait": "1ms"}, {"pins": {"sda": 0}, "chip": "b"}, {"wait": "1ms"}]
+        self.etsim("run", self.scenario(steps, TWO_I2C), "--vcd", "t.vcd")
+        trace = self.read("t.vcd")
+        lines = re.findall(r"\$var wire 1 (\S+) (SDA2?) ", trace)
+        self.assertEqual([name for code, name in lines if f"0{code}" in trace.split()], ["SDA2"])
+        on_two = [
+            {"type": "et6142", "bus": 2, "id": pin, "addr_pin": pin} for pin in ("gnd", "vdd")
+        ]
+        self.etsim("run", self.scenario([{"write": "00 01", "addr": "0x33"}], on_two))
+
+    def test_a_step_whose_bus_is_unclear_is_refused(self):
+        for step, words in (
+            ({"write": "00", "addr": "0x32", "ack": False}, "several buses"),
+            ({"pins": {"scl": 0}}, "several buses"),
+            ({"pins": {"sda3": 0}}, "no chip is on SDA3"),
+            ({"replay": "s.json", "chip": "b"}, "played on bus 1"),
+        ):
+            self.assertIn(words, self.etsim("run", self.scenario([step], TWO_I2C), status=2).all)
+
+    def test_the_pins_of_a_second_bus_are_not_guessed(self):
+        done = self.etsim("avr", EXAMPLES / "wire.elf", "--chip", "et6142,bus=2", status=2)
+        self.assertIn("name the pin of SCL2", done.stderr)
+
+    def test_each_bus_is_a_linux_device(self):
+        script = "i2cdetect -l; for w in '0 1' '16 255' '3 31'; do i2cset -y 2 0x32 $w; done"
+        done = self.etsim("exec", *BOARD[:4], "--report", "r", "--", "sh", "-c", script)
+        report = json.loads(self.read("r"))
+        self.assertEqual((lit(report, 0), lit(report, 1)), ([], [0]))
+        self.assertRegex(done.stdout, r"i2c-1\t.*\ni2c-2\t")
+
     def test_two_three_wire_buses(self):
         chips = [{"type": "et1616", "id": f"d{bus}", "bus": bus, "ram": "zero"} for bus in (1, 2)]
         steps = [{"wait": "200ms"}]
@@ -62,3 +94,7 @@ class OtherDevices(Case):
     def test_a_second_device_on_clk_is_on_the_tape(self):
         build_on_host(self, "arduino", ROOT / "tests/firmware/other_devices.ino")
         self.check("./a.out", answers="NNN NNN ")
+
+    def test_a_stand_in_that_nothing_reaches_is_named(self):
+        done = self.etsim("avr", EXAMPLES / "clock.elf", "--for", "1s", "--set", "i2c:0x51=ack")
+        self.assertIn("nothing called i2c:0x51", done.stderr)

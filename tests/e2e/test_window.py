@@ -276,6 +276,17 @@ class Window(Case):
                 wait_for(lambda: not self.screen.has_light(), "the chip to lose power")
                 self.screen.quit()
 
+    def test_a_pause_stops_a_linux_programs_clock(self):
+        script = "date +%s; i2cset -y 1 0x32 0 1; timeout 3 sleep 2 && date +%s"
+        arguments = ["exec", "--chip", "et6142", "--view", "--", "sh", "-c", script]
+        self.screen.open(*arguments, stdout=subprocess.PIPE)
+        first = int(self.screen.process.stdout.readline())
+        self.screen.keys("space")
+        time.sleep(3.5)  # longer than the program's timeout
+        self.screen.keys("space")
+        self.assertEqual(int(self.screen.process.stdout.readline()) - first, 2)
+        self.assertEqual(self.screen.quit(), 0)
+
     def test_a_typed_input_presses_the_button(self):
         self.screen.open(*self.live_runs()[0][1:], "--report", "r.json", cwd=self.folder)
         wait_for(self.screen.has_light, "light")

@@ -6,18 +6,19 @@
 
 #include "bus/base/base.h"
 
-// The socket's path; the N of /dev/i2c-N; and the wall clock's seconds at simulated time 0, which
-// is unset when the program runs in real time.
+// The socket's path; the N of the first /dev/i2c-N, and how many there are; and the wall clock's
+// seconds at simulated time 0.
 #define CHANNEL_SOCKET_VARIABLE "ETSIM_EXEC_SOCKET"
 #define CHANNEL_BUS_VARIABLE "ETSIM_EXEC_BUS"
+#define CHANNEL_BUS_COUNT_VARIABLE "ETSIM_EXEC_BUS_COUNT"
 #define CHANNEL_EPOCH_VARIABLE "ETSIM_EXEC_EPOCH"
 // Added to the socket's path, for the one that open devices connect to.
 #define CHANNEL_FILES_SUFFIX ".files"
 #define CHANNEL_FILE_MAGIC "etsim-fd"
-// Asks a process to write out what it has buffered; the value is an `enum farewell`.
-#define CHANNEL_FAREWELL_SIGNAL (SIGRTMAX - 3)
+// Asks a process to write out what it has buffered; the value is an `enum ending`.
+#define CHANNEL_ENDING_SIGNAL (SIGRTMAX - 3)
 
-enum farewell { FAREWELL_AT_ONCE, FAREWELL_AS_INTERRUPTED };
+enum ending { ENDING_AT_ONCE, ENDING_AS_INTERRUPTED };
 
 // The kernel's limits for I2C_RDWR and spidev, and the monotonic clock at simulated time 0.
 enum {
@@ -25,6 +26,7 @@ enum {
     CHANNEL_PART_BYTES_MAX = 8192,
     CHANNEL_SPI_BYTES_MAX = 4096,
     CHANNEL_SPI_DEVICES = 2,
+    CHANNEL_I2C_BUSES_MAX = 8,
     CHANNEL_UPTIME_S = 1000,
 };
 
@@ -36,7 +38,8 @@ struct file_name {
     char zero;
     char magic[9];
     uint8_t kind;
-    uint8_t index; // an SPI device's chip select; 1 for a timer on the wall clock
+    uint8_t
+        index; // an I2C bus's number; an SPI device's chip select; 1 for a timer on the wall clock
     uint8_t may_read, may_write;
     uint64_t id;
 };

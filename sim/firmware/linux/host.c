@@ -1,6 +1,5 @@
 #include "sim/firmware/linux/host.h"
 
-#include "bus/base/os.h"
 #include "sim/firmware/linux/launch.h"
 #include "sim/firmware/linux/pace.h"
 #include "sim/firmware/no_traffic.h"
@@ -15,12 +14,12 @@
 static bool goes_on(struct host *host, uint64_t t_ns) {
     if (host->ended && !host->all_ended) {
         const bool is_bounded = t_ns < TIME_LIMIT_NS;
-        if (!is_bounded && process_tree_count_living(&host->family) > 0) {
+        if (!is_bounded && process_tree_count_living(&host->processes) > 0) {
             pace_wait_until_still(host);
         }
         host->all_ended =
             !is_bounded || host->wait_status != 0 ||
-            (host->site.pacer.real_time && process_tree_count_living(&host->family) == 0);
+            (host->site.pacer.real_time && process_tree_count_living(&host->processes) == 0);
     }
     return !host->all_ended;
 }
@@ -28,7 +27,7 @@ static bool goes_on(struct host *host, uint64_t t_ns) {
 static enum run_state run_until(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
     while (goes_on(host, t_ns) && host->site.board->now_ns < t_ns) {
-        (host->site.pacer.real_time ? pace_keep_to_the_window : pace_take_turn)(host, t_ns);
+        pace_take_turn(host, t_ns);
     }
     const int status = host->wait_status;
     if (host->server.met_unhookable) {
@@ -75,7 +74,7 @@ static void close_host(void *context) {
     struct host *host = context;
     host->server.is_over = true;
     host->pace.is_real = false;
-    const uint32_t living = process_tree_count_living(&host->family);
+    const uint32_t living = process_tree_count_living(&host->processes);
     if (living > 0 && host->all_ended && host->wait_status == 0) {
         firmware_note(&host->site,
                       "%s left %u process%s running, which etsim ends. With --for, "
@@ -83,13 +82,12 @@ static void close_host(void *context) {
                       host->name, living, living == 1 ? "" : "es");
     }
     if (living > 0) {
-        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_parent,
+        process_tree_signal(&host->processes, CHANNEL_ENDING_SIGNAL, ENDING_AT_ONCE, is_parent,
                             host);
-        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AS_INTERRUPTED,
+        process_tree_signal(&host->processes, CHANNEL_ENDING_SIGNAL, ENDING_AS_INTERRUPTED,
                             is_client, host);
         pace_wait_until_still(host);
-        process_tree_signal(&host->family, CHANNEL_FAREWELL_SIGNAL, FAREWELL_AT_ONCE, is_left,
-                            host);
+        process_tree_signal(&host->processes, CHANNEL_ENDING_SIGNAL, ENDING_AT_ONCE, is_left, host);
         pace_wait_until_still(host);
     }
     host_release(host);
@@ -102,26 +100,14 @@ static void conclude(void *context) {
     no_traffic_report(host->site.board, kernel->drove_pins ? &kernel->pins : NULL);
 }
 
-static uint64_t clock_ns(clockid_t clock) {
-    struct timespec now = {0};
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
-}
-
-// In real time the program reads the real clocks, and the kernel's must agree with them.
-static void align_clocks(struct host *host) {
-    host->server.kernel.monotonic_origin_ns = clock_ns(CLOCK_MONOTONIC) - pace_now_ns(host);
-    host->server.kernel.wall_origin_ns = clock_ns(CLOCK_REALTIME) - pace_now_ns(host);
-}
-
-// The program and all that it started are stopped. Their own clocks go on meanwhile.
+// The program and all that it started are stopped.
 static bool pause_run(void *context, bool paused) {
     struct host *host = context;
     if (!paused) {
-        align_clocks(host);
+        pace_restart(host);
     }
     // Each time, because a process may have been started while the others were being stopped.
-    process_tree_signal(&host->family, paused ? SIGSTOP : SIGCONT, 0, is_left, host);
+    process_tree_signal(&host->processes, paused ? SIGSTOP : SIGCONT, 0, is_left, host);
     pace_take_signal(host);
     return true;
 }
@@ -151,16 +137,14 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
         return fail(error, "out of memory");
     }
     struct kernel *kernel = &host->server.kernel;
-    const bool real_time = host->pace.is_real = site->pacer.real_time;
-    const uint64_t epoch_s = clock_ns(CLOCK_REALTIME) / NS_PER_S;
+
+    const uint64_t epoch_s = (uint64_t)time(NULL);
     host->site = *site;
     host->name = spec->command[0];
-    host->pace.wall_ns = host->pace.active_wall_ns = os_wall_clock_ns();
+    pace_restart(host);
     kernel->monotonic_origin_ns = CHANNEL_UPTIME_S * NS_PER_S;
     kernel->wall_origin_ns = epoch_s * NS_PER_S;
-    if (real_time) {
-        align_clocks(host);
-    }
+
     sigset_t signals;
     sigemptyset(&signals);
     for (size_t i = 0; i < COUNT_OF(caught); i++) {
@@ -169,8 +153,12 @@ bool linux_host_start(struct firmware *firmware, const struct firmware_spec *spe
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &signals, &host->signal_mask);
     host->signals = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
-    process_tree_open(&host->family, (pid_t)site->pacer.window_process);
-    const struct launch launch = {spec, host->server.path, site->output, real_time ? 0 : epoch_s,
+    process_tree_open(&host->processes, (pid_t)site->pacer.window_process);
+    const struct launch launch = {spec,
+                                  host->server.path,
+                                  site->output,
+                                  epoch_s,
+                                  board_bus_count(site->board, BUS_I2C),
                                   &host->signal_mask};
     if (!server_open(&host->server, error) ||
         !kernel_open(kernel, site->board, site->i2c_hz, spec->wires, error) ||

@@ -53,12 +53,10 @@ static void set_variables(const struct launch *launch, const char *shim) {
     add_to_variable("ASAN_OPTIONS", "verify_asan_link_order=0");
     setenv(CHANNEL_SOCKET_VARIABLE, launch->socket_path, 1);
     setenv(CHANNEL_BUS_VARIABLE, number_format(launch->spec->bus, 0).text, 1);
-    unsetenv(CHANNEL_EPOCH_VARIABLE);
+    setenv(CHANNEL_BUS_COUNT_VARIABLE, number_format(launch->i2c_count, 0).text, 1);
+    setenv(CHANNEL_EPOCH_VARIABLE, number_format((int64_t)launch->epoch_s, 0).text, 1);
     unsetenv(RELOAD_VARIABLE);
     setenv("PYTHONUNBUFFERED", "1", 0);
-    if (launch->epoch_s != 0) {
-        setenv(CHANNEL_EPOCH_VARIABLE, number_format((int64_t)launch->epoch_s, 0).text, 1);
-    }
 }
 
 // Returns only if it fails.

@@ -11,7 +11,8 @@ struct launch {
     const struct firmware_spec *spec;
     const char *socket_path;
     FILE *output;
-    uint64_t epoch_s;            // the wall clock at simulated time 0; or 0 for real time
+    uint64_t epoch_s;            // the wall clock at simulated time 0
+    uint32_t i2c_count;          // of /dev/i2c-N files
     const sigset_t *signal_mask; // for the program
 };
 

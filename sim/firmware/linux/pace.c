@@ -9,18 +9,21 @@
 #include <unistd.h>
 
 enum {
-    // How long a program may compute, or wait for who knows what, before it gets real time.
+    // How long a program may compute, or wait in a way that is not simulated, before it
+    // gets real time.
     COMPUTING_MS = 2000,
     WAITING_MS = 100,
+    // The same while a window shows the run, which must not freeze.
+    WATCHED_MS = 30,
     // A thread whose alarm has rung notices within this, unless it needs a lock first.
     NOTICING_MS = 20,
-    FAREWELL_MS = 2000,
+    ENDING_MS = 2000,
     LOOK_AGAIN_US = 200,
     LOOK_AGAIN_IDLE_US = 2000,
 };
 
 void host_release(struct host *host) {
-    process_tree_close(&host->family);
+    process_tree_close(&host->processes);
     server_close(&host->server);
     close(host->signals);
     sigprocmask(SIG_SETMASK, &host->signal_mask, NULL);
@@ -38,10 +41,15 @@ void pace_take_signal(struct host *host) {
     host->ended |= waitpid(host->program, &host->wait_status, WNOHANG) == host->program;
 }
 
-uint64_t pace_now_ns(const struct host *host) {
-    return host->site.pacer.real_time
-               ? host->site.pacer.wall_ns(host->site.pacer.context)
-               : host->pace.simulated_ns + (os_wall_clock_ns() - host->pace.wall_ns);
+// What the time is by the wall clock.
+static uint64_t real_now_ns(const struct host *host) {
+    return host->pace.simulated_ns + (os_wall_clock_ns() - host->pace.wall_ns);
+}
+
+void pace_restart(struct host *host) {
+    host->pace.simulated_ns = host->site.board->now_ns;
+    host->pace.wall_ns = os_wall_clock_ns();
+    host->pace.active_wall_ns = host->pace.wall_ns;
 }
 
 static void move_to(struct host *host, uint64_t t_ns) {
@@ -75,7 +83,7 @@ static bool listen_for(struct host *host, uint64_t timeout_ns, uint64_t limit_ns
         return false;
     }
     if (pace->is_real) {
-        move_to(host, min_u64(limit_ns, pace_now_ns(host)));
+        move_to(host, min_u64(limit_ns, real_now_ns(host)));
     }
     const uint64_t before_ns = board->now_ns;
     server_serve(&host->server);
@@ -110,20 +118,20 @@ static enum process_tree_state look(struct host *host) {
     for (const struct client *at = server->clients; at < end; at++) {
         if (at->state == CLIENT_RUNG &&
             os_wall_clock_ns() - at->rung_wall_ns < NOTICING_MS * NS_PER_MS) {
-            return FAMILY_BUSY;
+            return TREE_BUSY;
         }
         if (at->state == CLIENT_ALARMED || at->state == CLIENT_RUNG) {
             known.threads[known.count++] = at->thread;
         }
     }
-    const enum process_tree_state state = process_tree_look(&host->family, &known);
-    server->kernel.has_signalled &= state == FAMILY_BUSY;
+    const enum process_tree_state state = process_tree_look(&host->processes, &known);
+    server->kernel.has_signalled &= state == TREE_BUSY;
     return state;
 }
 
 static void go_real(struct host *host, uint64_t since_wall_ns, const char *why) {
     struct pace *pace = &host->pace;
-    if (!pace->was_real) {
+    if (!pace->was_real && !host->site.pacer.real_time) {
         firmware_note(&host->site,
                       "at %s, %s %s. During that time its clock runs in real time, "
                       "so the run is no faster than on a board, and may not repeat exactly",
@@ -138,16 +146,19 @@ static void go_real(struct host *host, uint64_t since_wall_ns, const char *why) 
 static void choose_pace(struct host *host, enum process_tree_state state, bool time_matters) {
     struct pace *pace = &host->pace;
     const uint64_t wall_ns = os_wall_clock_ns();
-    if (state == FAMILY_BUSY) {
+    const bool is_watched = host->site.pacer.real_time;
+    if (state == TREE_BUSY) {
         pace->active_wall_ns = wall_ns;
-        if (time_matters && wall_ns - pace->wall_ns > COMPUTING_MS * NS_PER_MS) {
+        if (time_matters &&
+            wall_ns - pace->wall_ns > (is_watched ? WATCHED_MS : COMPUTING_MS) * NS_PER_MS) {
             go_real(host, wall_ns, "computes for seconds without waiting");
         }
         return;
     }
     pace->waited_ns = wall_ns - pace->active_wall_ns;
-    if (state == FAMILY_TIMED || pace->was_real ||
-        pace->waited_ns + pace->waited_before_ns > WAITING_MS * NS_PER_MS) {
+    if (state == TREE_TIMED || pace->was_real ||
+        pace->waited_ns + pace->waited_before_ns >
+            (is_watched ? WATCHED_MS : WAITING_MS) * NS_PER_MS) {
         go_real(host, pace->active_wall_ns - pace->waited_before_ns,
                 "waits in a way that etsim does not simulate");
         pace->waited_before_ns = pace->waited_ns = 0;
@@ -173,23 +184,23 @@ void pace_take_turn(struct host *host, uint64_t end_ns) {
     }
     enum process_tree_state state = look(host);
     // A thread that seems to wait may be waiting for us.
-    if (state != FAMILY_BUSY && listen_for(host, 0, next_ns)) {
+    if (state != TREE_BUSY && listen_for(host, 0, next_ns)) {
         return;
     }
-    if (state == FAMILY_STILL && outlook.has_real_timer) {
-        state = FAMILY_TIMED;
+    if (state == TREE_STILL && outlook.has_real_timer) {
+        state = TREE_TIMED;
     }
-    const bool jumps = state == FAMILY_STILL && has_deadline;
+    const bool jumps = state == TREE_STILL && has_deadline;
     if (jumps) {
         move_to(host, next_ns);
-        *pace = (struct pace){.was_real = pace->was_real, .simulated_ns = board->now_ns};
-        pace->wall_ns = pace->active_wall_ns = os_wall_clock_ns();
-    } else if (host->ended && state != FAMILY_BUSY) {
+        *pace = (struct pace){.was_real = pace->was_real};
+        pace_restart(host);
+    } else if (host->ended && state != TREE_BUSY) {
         host->all_ended = true;
     } else if (!pace->is_real) {
         choose_pace(host, state, next_ns < TIME_LIMIT_NS);
     } else {
-        move_to(host, min_u64(next_ns, pace_now_ns(host)));
+        move_to(host, min_u64(next_ns, real_now_ns(host)));
     }
     pace->has_jumped = jumps;
     if (first != NULL && first->wake_ns <= board->now_ns && board->now_ns < end_ns) {
@@ -201,17 +212,10 @@ void pace_take_turn(struct host *host, uint64_t end_ns) {
     }
 }
 
-void pace_keep_to_the_window(struct host *host, uint64_t end_ns) {
-    const uint64_t next_ns = min_u64(end_ns, kernel_outlook(&host->server.kernel).next_ns);
-    if (!listen_for(host, next_ns - min_u64(next_ns, pace_now_ns(host)), TIME_NEVER)) {
-        move_to(host, next_ns);
-    }
-}
-
 void pace_wait_until_still(struct host *host) {
     const uint64_t since_ns = os_wall_clock_ns();
     do {
         host->server.kernel.has_signalled = true;
-    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == FAMILY_BUSY) &&
-             os_wall_clock_ns() - since_ns < FAREWELL_MS * NS_PER_MS);
+    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == TREE_BUSY) &&
+             os_wall_clock_ns() - since_ns < ENDING_MS * NS_PER_MS);
 }

@@ -27,20 +27,19 @@ struct host {
     bool all_ended; // and what it left behind, or that will never move again
     bool spoke_of_pins, spoke_of_streams;
     struct pace pace;
-    struct process_tree family;
+    struct process_tree processes;
     struct server server;
 };
 
 // Lets time pass if it may, or else waits a little for the program.
 void pace_take_turn(struct host *host, uint64_t end_ns);
-// With the window, the program has the real clock, and the board keeps to it.
-void pace_keep_to_the_window(struct host *host, uint64_t end_ns);
+// The wall-clock time that has passed so far does not count.
+void pace_restart(struct host *host);
 // Serves the program, with no time passing, until it waits or two seconds are over.
 void pace_wait_until_still(struct host *host);
 // Acts on a signal that has come for etsim, if there is one.
 void pace_take_signal(struct host *host);
-// What the time is by the wall clock.
-uint64_t pace_now_ns(const struct host *host);
+
 // Ends the program, and frees the host. A signal that ends etsim does this first.
 void host_release(struct host *host);
 

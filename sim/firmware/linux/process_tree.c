@@ -52,7 +52,7 @@ static void add_threads(struct process_tree *family, pid_t process) {
         return;
     }
     for (const struct dirent *entry = NULL;
-         (entry = readdir(folder)) != NULL && family->count < FAMILY_THREADS_MAX;) {
+         (entry = readdir(folder)) != NULL && family->count < TREE_THREADS_MAX;) {
         text_format(path, sizeof path, "%.20s/stat", entry->d_name);
         const int descriptor =
             is_digit(entry->d_name[0]) ? openat(dirfd(folder), path, O_RDONLY | O_CLOEXEC) : -1;
@@ -143,22 +143,22 @@ static bool has_timeout(char *text) {
 static enum process_tree_state state_of(const struct thread *thread) {
     pid_t parent = 0;
     if (strchr("RD", read_state(thread->descriptor, &parent)) != NULL) {
-        return FAMILY_BUSY;
+        return TREE_BUSY;
     }
     char text[200];
     text_format(text, sizeof text, "/proc/%d/task/%d/syscall", (int)thread->process,
                 (int)thread->id);
     const int descriptor = open(text, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0) {
-        return FAMILY_STILL;
+        return TREE_STILL;
     }
     const ssize_t got = read(descriptor, text, sizeof text - 1);
     close(descriptor);
     text[got > 0 ? got : 0] = '\0';
     if (text[0] == 'r') {
-        return FAMILY_BUSY;
+        return TREE_BUSY;
     }
-    return is_digit(text[0]) && has_timeout(text) ? FAMILY_TIMED : FAMILY_STILL;
+    return is_digit(text[0]) && has_timeout(text) ? TREE_TIMED : TREE_STILL;
 }
 
 static uint64_t fingerprint(const struct process_tree *family) {
@@ -177,7 +177,7 @@ enum process_tree_state process_tree_look(struct process_tree *family,
     }
     // One thread may wake another, or start one, and then wait, between two looks; so look again.
     size_t looked_at = 0;
-    enum process_tree_state found = FAMILY_STILL;
+    enum process_tree_state found = TREE_STILL;
     for (size_t look = 0; look < family->count * (looked_at > 1 ? 3 : 1); look++) {
         const struct thread *thread = &family->threads[look % family->count];
         size_t i = 0;
@@ -185,12 +185,12 @@ enum process_tree_state process_tree_look(struct process_tree *family,
             i++;
         }
         const bool is_asleep = i < known->asleep_count;
-        const enum process_tree_state state = is_asleep ? FAMILY_STILL : state_of(thread);
+        const enum process_tree_state state = is_asleep ? TREE_STILL : state_of(thread);
         looked_at += !is_asleep;
-        if (state == FAMILY_BUSY) {
+        if (state == TREE_BUSY) {
             return state;
         }
-        if (state == FAMILY_TIMED && i == known->count) {
+        if (state == TREE_TIMED && i == known->count) {
             found = state;
         }
     }
@@ -203,7 +203,7 @@ enum process_tree_state process_tree_look(struct process_tree *family,
     const uint64_t before = fingerprint(family);
     list_threads(family);
     family->is_complete = fingerprint(family) == before;
-    return family->is_complete ? found : FAMILY_BUSY;
+    return family->is_complete ? found : TREE_BUSY;
 }
 
 uint32_t process_tree_count_living(struct process_tree *family) {
@@ -220,7 +220,7 @@ uint32_t process_tree_count_living(struct process_tree *family) {
 void process_tree_signal(struct process_tree *family, int signal, int value,
                          bool (*chooses)(void *context, pid_t process, bool has_children),
                          void *context) {
-    pid_t parents[FAMILY_THREADS_MAX] = {0};
+    pid_t parents[TREE_THREADS_MAX] = {0};
     list_threads(family);
     for (size_t i = 0; i < family->count; i++) {
         read_state(family->threads[i].descriptor, &parents[i]);

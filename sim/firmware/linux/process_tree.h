@@ -6,7 +6,7 @@
 
 #include <sys/types.h>
 
-enum { FAMILY_THREADS_MAX = 512 };
+enum { TREE_THREADS_MAX = 512 };
 
 struct process_tree {
     long newest_process; // on the whole machine, when the threads were listed
@@ -16,7 +16,7 @@ struct process_tree {
     struct thread {
         pid_t process, id;
         int descriptor; // of its stat file
-    } threads[FAMILY_THREADS_MAX];
+    } threads[TREE_THREADS_MAX];
     pid_t stranger; // a child of ours that is no part of it
 };
 
@@ -24,15 +24,15 @@ struct process_tree {
 void process_tree_open(struct process_tree *family, pid_t stranger);
 
 enum process_tree_state {
-    FAMILY_STILL,
-    FAMILY_TIMED, // still, but a thread is in a wait that the real kernel will end
-    FAMILY_BUSY,
+    TREE_STILL,
+    TREE_TIMED, // still, but a thread is in a wait that the real kernel will end
+    TREE_BUSY,
 };
 
 // Threads that etsim knows about: those in the first `asleep_count` need no look, and the timeouts
 // of the others are the shim's own.
 struct process_tree_known {
-    pid_t threads[FAMILY_THREADS_MAX];
+    pid_t threads[TREE_THREADS_MAX];
     size_t asleep_count, count;
 };
 

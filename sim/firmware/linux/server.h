@@ -8,7 +8,7 @@
 #include <poll.h>
 #include <sys/un.h>
 
-enum { CLIENTS_MAX = FAMILY_THREADS_MAX };
+enum { CLIENTS_MAX = TREE_THREADS_MAX };
 
 enum client_state {
     CLIENT_FREE,

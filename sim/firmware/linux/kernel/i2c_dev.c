@@ -6,14 +6,14 @@
 #include <linux/i2c-dev.h>
 #include <string.h>
 
-static int transfer(struct kernel *kernel, const struct request_part *asked, size_t count,
-                    const uint8_t *written, struct call *call) {
+static int transfer(struct kernel *kernel, uint32_t bus_number, const struct request_part *asked,
+                    size_t count, const uint8_t *written, struct call *call) {
     // The codes that the kernel's own documentation asks of a bus driver.
     static const int32_t error_numbers[] = {[I2C_DONE] = 0,
                                             [I2C_ADDRESS_REFUSED] = ENXIO,
                                             [I2C_DATA_REFUSED] = EIO,
                                             [I2C_BUS_STUCK] = EBUSY};
-    struct controller controller = controller_make(board_port(kernel->board, 0), BUS_I2C,
+    struct controller controller = controller_make(board_port(kernel->board, bus_number), BUS_I2C,
                                                    kernel->i2c_hz, kernel->board->now_ns);
     struct i2c_part parts[CHANNEL_PARTS_MAX];
     enum i2c_result result = I2C_DONE;
@@ -36,7 +36,7 @@ static int transfer(struct kernel *kernel, const struct request_part *asked, siz
     return error_numbers[result];
 }
 
-static int transfer_parts(struct kernel *kernel, struct call *call) {
+static int transfer_parts(struct kernel *kernel, const struct file *file, struct call *call) {
     struct request_part parts[CHANNEL_PARTS_MAX];
     const uint64_t count = call->request.value;
     if (count < 1 || count > CHANNEL_PARTS_MAX || call->request.size < count * sizeof *parts) {
@@ -52,9 +52,9 @@ static int transfer_parts(struct kernel *kernel, struct call *call) {
             size += parts[i].count;
         }
     }
-    return size == call->request.size
-               ? transfer(kernel, parts, count, call->bytes + count * sizeof *parts, call)
-               : EINVAL;
+    return size == call->request.size ? transfer(kernel, file->name.index, parts, count,
+                                                 call->bytes + count * sizeof *parts, call)
+                                      : EINVAL;
 }
 
 static int set(struct i2c_setting *setting, struct call *call) {
@@ -94,12 +94,13 @@ int i2c_dev_serve(struct kernel *kernel, struct file *file, struct call *call) {
                           CHANNEL_PART_BYTES_MAX)};
     switch (call->request.kind) {
     case REQUEST_TRANSFER:
-        return transfer_parts(kernel, call);
+        return transfer_parts(kernel, file, call);
     case REQUEST_IOCTL:
         return set(&file->i2c, call);
     case REQUEST_READ:
     case REQUEST_WRITE:
-        return file->i2c.ten_bit ? EOPNOTSUPP : transfer(kernel, &part, 1, call->bytes, call);
+        return file->i2c.ten_bit ? EOPNOTSUPP
+                                 : transfer(kernel, file->name.index, &part, 1, call->bytes, call);
     default:
         return EINVAL;
     }

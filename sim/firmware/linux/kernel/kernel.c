@@ -35,7 +35,8 @@ bool kernel_open(struct kernel *kernel, struct board *board, uint32_t i2c_hz, co
 
 bool kernel_add_file(struct kernel *kernel, int descriptor, const struct file_name *name) {
     const bool ok = kernel->file_count < KERNEL_FILES_MAX && name->kind <= DEVICE_TIMER &&
-                    name->index < CHANNEL_SPI_DEVICES && name->id != 0;
+                    name->index < (name->kind == DEVICE_I2C ? BUSES_MAX : CHANNEL_SPI_DEVICES) &&
+                    name->id != 0;
     if (ok) {
         kernel->files[kernel->file_count++] = (struct file){descriptor, .name = *name};
     }

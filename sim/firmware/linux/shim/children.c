@@ -9,11 +9,11 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { VARIABLES_MAX = 4096, LISTED_MAX = 256, KEPT_COUNT = 4 };
+enum { VARIABLES_MAX = 4096, LISTED_MAX = 256, KEPT_COUNT = 5 };
 
-static const char *const kept_names[KEPT_COUNT] = {"LD_PRELOAD=", CHANNEL_SOCKET_VARIABLE "=",
-                                                   CHANNEL_BUS_VARIABLE "=",
-                                                   CHANNEL_EPOCH_VARIABLE "="};
+static const char *const kept_names[KEPT_COUNT] = {
+    "LD_PRELOAD=", CHANNEL_SOCKET_VARIABLE "=", CHANNEL_BUS_VARIABLE "=",
+    CHANNEL_BUS_COUNT_VARIABLE "=", CHANNEL_EPOCH_VARIABLE "="};
 static char *kept[KEPT_COUNT];
 
 static char *find_variable(char *const *variables, const char *name) {

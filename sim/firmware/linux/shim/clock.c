@@ -9,7 +9,7 @@ static bool is_wall_clock(clockid_t clock) {
 }
 
 bool is_simulated(clockid_t clock) {
-    return shim_settings()->simulates_time &&
+    return shim_settings()->active &&
            (is_wall_clock(clock) || clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW ||
             clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_BOOTTIME);
 }
@@ -29,7 +29,7 @@ uint64_t simulated_now(void) {
 }
 
 bool has_timeout(const struct timespec *timeout) {
-    return shim_settings()->simulates_time && is_valid(timeout) && ns_of(timeout) > 0;
+    return shim_settings()->active && is_valid(timeout) && ns_of(timeout) > 0;
 }
 
 HOOK(int, clock_gettime, (clockid_t clock, struct timespec *time)) {
@@ -109,7 +109,6 @@ HOOK(int, thrd_sleep, (const struct timespec *time, struct timespec *left)) {
 }
 
 HOOK(int, pause, (void)) {
-    return shim_settings()->simulates_time
-               ? shim_result(shim_ask(REQUEST_SLEEP_UNTIL, UINT64_MAX), 0)
-               : REAL(pause)();
+    return shim_settings()->active ? shim_result(shim_ask(REQUEST_SLEEP_UNTIL, UINT64_MAX), 0)
+                                   : REAL(pause)();
 }

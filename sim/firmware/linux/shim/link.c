@@ -46,13 +46,16 @@ static void hang_up(void *context) {
 static void read_settings(void) {
     const char *path = getenv(CHANNEL_SOCKET_VARIABLE);
     const char *bus = getenv(CHANNEL_BUS_VARIABLE);
+    const char *count = getenv(CHANNEL_BUS_COUNT_VARIABLE);
     const char *epoch = getenv(CHANNEL_EPOCH_VARIABLE);
-    settings.active = path != NULL && bus != NULL &&
+    settings.active = path != NULL && bus != NULL && count != NULL && epoch != NULL &&
                       snprintf(settings.socket_path, sizeof settings.socket_path, "%s", path) > 0 &&
-                      snprintf(settings.bus, sizeof settings.bus, "%s", bus) > 0 &&
                       pthread_key_create(&thread_end, hang_up) == 0;
-    settings.simulates_time = settings.active && epoch != NULL;
-    settings.epoch_s = epoch != NULL ? strtoull(epoch, NULL, 10) : 0;
+    if (settings.active) {
+        settings.first_bus = (uint32_t)strtoul(bus, NULL, 10);
+        settings.bus_count = (uint32_t)min_u64(strtoul(count, NULL, 10), CHANNEL_I2C_BUSES_MAX);
+        settings.epoch_s = strtoull(epoch, NULL, 10);
+    }
 }
 
 // A sanitizer may call in before the environment is there.

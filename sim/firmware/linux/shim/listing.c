@@ -22,7 +22,7 @@ static bool next_of_ours(DIR *folder, char *name) {
         given = 0;
     }
     const bool has_more =
-        given < DEVICE_COUNT && shim_settings()->active && paths_is_dev(dirfd(folder), "");
+        given < paths_device_count() && shim_settings()->active && paths_is_dev(dirfd(folder), "");
     ending = has_more ? folder : NULL;
     if (has_more) {
         paths_device_name(given++, name);

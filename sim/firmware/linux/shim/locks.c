@@ -140,7 +140,7 @@ static int wait_for_condition(void *const *with, clockid_t clock, const struct t
 // A condition's clock cannot be asked for, but the two are decades apart.
 HOOK(int, pthread_cond_timedwait,
      (pthread_cond_t * condition, pthread_mutex_t *mutex, const struct timespec *time)) {
-    if (!shim_settings()->simulates_time) {
+    if (!shim_settings()->active) {
         return REAL_AT(pthread_cond_timedwait, "GLIBC_2.3.2")(condition, mutex, time);
     }
     return hook_pthread_cond_clockwait(
@@ -179,7 +179,7 @@ HOOK(long, syscall, (long number, long a, long b, long c, long d, long e, long f
         return paths_statx((int)a, (const char *)b, (int)c, (unsigned)d, (void *)e);
     }
     if (number != SYS_futex || (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET) ||
-        !shim_settings()->simulates_time || !is_valid(time)) {
+        !shim_settings()->active || !is_valid(time)) {
         return REAL(syscall)(number, a, b, c, d, e, f);
     }
     const clockid_t clock = b & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;

@@ -13,18 +13,26 @@
 
 enum { I2C_MAJOR = 89, SPI_MAJOR = 153, GPIO_MAJOR = 254 };
 
+// The SPI devices are first, then the I2C buses, and last the GPIO chip.
+size_t paths_device_count(void) {
+    return CHANNEL_SPI_DEVICES + (size_t)shim_settings()->bus_count + 1;
+}
+
 struct file_name paths_file_of(size_t device) {
     if (device < CHANNEL_SPI_DEVICES) {
         return (struct file_name){.kind = DEVICE_SPI, .index = (uint8_t)device};
     }
-    return (struct file_name){.kind =
-                                  device == CHANNEL_SPI_DEVICES ? DEVICE_I2C : DEVICE_GPIO_CHIP};
+    if (device + 1 < paths_device_count()) {
+        return (struct file_name){.kind = DEVICE_I2C,
+                                  .index = (uint8_t)(device - CHANNEL_SPI_DEVICES)};
+    }
+    return (struct file_name){.kind = DEVICE_GPIO_CHIP};
 }
 
 void paths_device_name(size_t device, char name[DEVICE_NAME_SIZE]) {
     const struct file_name file = paths_file_of(device);
     if (file.kind == DEVICE_I2C) {
-        snprintf(name, DEVICE_NAME_SIZE, "i2c-%s", shim_settings()->bus);
+        snprintf(name, DEVICE_NAME_SIZE, "i2c-%u", shim_settings()->first_bus + file.index);
     } else {
         snprintf(name, DEVICE_NAME_SIZE, "%s%u", file.kind == DEVICE_SPI ? "spidev0." : "gpiochip",
                  file.index);
@@ -41,7 +49,7 @@ enum path_kind paths_kind_of_name(const char *name, size_t *device) {
           begins(name, "gpiomem") || strcmp(name, "mem") == 0)) {
         return PATH_ORDINARY;
     }
-    for (*device = 0; *device < DEVICE_COUNT; ++*device) {
+    for (*device = 0; *device < paths_device_count(); ++*device) {
         char own[DEVICE_NAME_SIZE];
         paths_device_name(*device, own);
         if (strcmp(name, own) == 0) {
@@ -93,8 +101,8 @@ struct stand_in {
 static struct stand_in stand_in_of(const struct file_name *file) {
     switch (file->kind) {
     case DEVICE_I2C:
-        return (struct stand_in){
-            "/dev/null", makedev(I2C_MAJOR, (unsigned)strtoul(shim_settings()->bus, NULL, 10))};
+        return (struct stand_in){"/dev/null",
+                                 makedev(I2C_MAJOR, shim_settings()->first_bus + file->index)};
     case DEVICE_SPI:
         return (struct stand_in){"/dev/null", makedev(SPI_MAJOR, file->index)};
     default:
@@ -122,14 +130,17 @@ static struct stand_in stand_in(int folder, const char *path) {
 
 // libgpiod asks sysfs whether a device is a GPIO chip, and i2cdetect -l looks in /proc first.
 const char *paths_text_of(const char *path) {
-    static _Thread_local char line[80];
+    static _Thread_local char lines[64 * CHANNEL_I2C_BUSES_MAX];
     if (path == NULL || !shim_settings()->active) {
         return NULL;
     }
     if (strcmp(path, "/proc/bus/i2c") == 0) {
-        snprintf(line, sizeof line, "i2c-%s\ti2c\tetsim simulated bus\tI2C adapter\n",
-                 shim_settings()->bus);
-        return line;
+        for (size_t i = 0, length = 0; i < shim_settings()->bus_count; i++) {
+            length += (size_t)snprintf(lines + length, sizeof lines - length,
+                                       "i2c-%zu\ti2c\tetsim simulated bus\tI2C adapter\n",
+                                       shim_settings()->first_bus + i);
+        }
+        return lines;
     }
     if (strcmp(path, "/sys/module/spidev/parameters/bufsiz") == 0) {
         return "4096\n";

@@ -4,10 +4,11 @@
 
 #include "sim/firmware/linux/shim/shim.h"
 
-enum { DEVICE_NAME_SIZE = 16, DEVICE_COUNT = 2 + CHANNEL_SPI_DEVICES };
+enum { DEVICE_NAME_SIZE = 16 };
 
 enum path_kind { PATH_ORDINARY, PATH_OURS, PATH_HIDDEN };
 
+size_t paths_device_count(void);
 // The name in /dev of each of ours.
 void paths_device_name(size_t device, char name[DEVICE_NAME_SIZE]);
 // For a name in /dev. With PATH_OURS, it sets `device`.

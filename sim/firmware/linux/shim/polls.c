@@ -73,7 +73,7 @@ HOOK(int, __ppoll_chk,
 
 HOOK(int, epoll_pwait,
      (int descriptor, struct epoll_event *events, int room, int timeout_ms, const sigset_t *mask)) {
-    if (!shim_settings()->simulates_time || timeout_ms <= 0) {
+    if (!shim_settings()->active || timeout_ms <= 0) {
         return REAL(epoll_pwait)(descriptor, events, room, timeout_ms, mask);
     }
     const uint64_t deadline_ns = simulated_now() + (uint64_t)timeout_ms * 1000000;
@@ -156,7 +156,7 @@ HOOK(int, pselect,
 
 HOOK(int, select,
      (int count, fd_set *reads, fd_set *writes, fd_set *errors, struct timeval *timeout)) {
-    if (timeout == NULL || !shim_settings()->simulates_time || timeout->tv_usec < 0 ||
+    if (timeout == NULL || !shim_settings()->active || timeout->tv_usec < 0 ||
         timeout->tv_sec < 0 || !timerisset(timeout)) {
         return REAL(select)(count, reads, writes, errors, timeout);
     }

@@ -42,9 +42,9 @@
 
 struct shim_settings {
     bool active;
-    bool simulates_time;
+
     uint64_t epoch_s;
-    char bus[8];
+    uint32_t first_bus, bus_count;
     char socket_path[108];
 };
 

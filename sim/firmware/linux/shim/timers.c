@@ -52,14 +52,14 @@ static int set_alarm(const struct itimerval *value, struct itimerval *before) {
 }
 
 HOOK(int, setitimer, (int which, const struct itimerval *value, struct itimerval *before)) {
-    return which == ITIMER_REAL && shim_settings()->simulates_time
+    return which == ITIMER_REAL && shim_settings()->active
                ? set_alarm(value != NULL ? value : &(struct itimerval){{0}, {0}}, before)
                : REAL(setitimer)(which, value, before);
 }
 
 HOOK(int, getitimer, (int which, struct itimerval *value)) {
-    return which == ITIMER_REAL && shim_settings()->simulates_time ? set_alarm(NULL, value)
-                                                                   : REAL(getitimer)(which, value);
+    return which == ITIMER_REAL && shim_settings()->active ? set_alarm(NULL, value)
+                                                           : REAL(getitimer)(which, value);
 }
 
 HOOK(unsigned, alarm, (unsigned seconds)) {
