@@ -307,18 +307,18 @@ static const struct register_row registers[] = {
 };
 
 static const struct reading readings[] = {
-    [READING_BURSTS] = {"bursts",
-                        {"step", "pairs"},
-                        {"further bytes go to the next registers",
-                         "each value has an address before it"}},
-    [READING_SHUTDOWN_WRITES] = {"shutdown_writes",
-                                 {"kept", "dropped"},
-                                 {"writes work in shutdown",
-                                  "in shutdown only register 00 can be written"}},
-    [READING_SHUTDOWN_MEMORY] = {"shutdown_memory",
-                                 {"kept", "lost"},
-                                 {"registers keep their values through shutdown",
-                                  "shutdown resets the other registers"}},
+    [READING_BURSTS] = {.key = "bursts",
+                        .values = {"step", "pairs"},
+                        .meanings = {"further bytes go to the next registers",
+                                     "each value has an address before it"}},
+    [READING_SHUTDOWN_WRITES] = {.key = "shutdown_writes",
+                                 .values = {"kept", "dropped"},
+                                 .meanings = {"writes work in shutdown",
+                                              "in shutdown only register 00 can be written"}},
+    [READING_SHUTDOWN_MEMORY] = {.key = "shutdown_memory",
+                                 .values = {"kept", "lost"},
+                                 .meanings = {"registers keep their values through shutdown",
+                                              "shutdown resets the other registers"}},
 };
 
 static const struct chip_for_bus et6037_for_bus = {

@@ -219,9 +219,10 @@ static const struct reading readings[] = {
     THIRTEEN_SPARE("a"),
     THIRTEEN_SPARE("b"),
     THIRTEEN_SPARE("c"),
-    [READING_READ_STEP] = {"read_step",
-                           {"steps", "stays"},
-                           {"a read goes on to the next register", "a read repeats one register"}},
+    [READING_READ_STEP] = {.key = "read_step",
+                           .values = {"steps", "stays"},
+                           .meanings = {"a read goes on to the next register",
+                                        "a read repeats one register"}},
 };
 
 static const struct chip_for_bus for_bus = {

@@ -39,22 +39,24 @@ static const struct register_row registers[] = {
 };
 
 static const struct reading readings[] = {
-    [READING_ADDRESS_STEP] = {"address_step",
-                              {"1", "2"},
-                              {"auto-increment steps by one, so a filler follows each digit",
-                               "auto-increment steps from digit to digit"}},
-    [READING_ADDRESS_END] = {"address_end",
-                             {"stops", "wraps"},
-                             {"data past address 0F is dropped",
-                              "the address goes from 0F back to 00"}},
-    [READING_EARLY_COMMANDS] = {"early_commands",
-                                {"work", "ignored"},
-                                {"commands work in the first 200 ms",
-                                 "commands are ignored in the first 200 ms"}},
-    [READING_EXTRA_BYTES] = {"extra_bytes",
-                             {"ignored", "commands"},
-                             {"bytes after a command that takes no data are ignored",
-                              "bytes after a command that takes no data are further commands"}},
+    [READING_ADDRESS_STEP] =
+        {.key = "address_step",
+         .values = {"1", "2"},
+         .meanings = {"auto-increment steps by one, so a filler follows each digit",
+                      "auto-increment steps from digit to digit"}},
+    [READING_ADDRESS_END] = {.key = "address_end",
+                             .values = {"stops", "wraps"},
+                             .meanings = {"data past address 0F is dropped",
+                                          "the address goes from 0F back to 00"}},
+    [READING_EARLY_COMMANDS] = {.key = "early_commands",
+                                .values = {"work", "ignored"},
+                                .meanings = {"commands work in the first 200 ms",
+                                             "commands are ignored in the first 200 ms"}},
+    [READING_EXTRA_BYTES] =
+        {.key = "extra_bytes",
+         .values = {"ignored", "commands"},
+         .meanings = {"bytes after a command that takes no data are ignored",
+                      "bytes after a command that takes no data are further commands"}},
 };
 
 const struct chip_model et1616_model = {

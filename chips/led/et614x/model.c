@@ -63,23 +63,26 @@ static const struct register_row et6142_registers[] =
 static const struct register_row et6143_registers[] = REGISTERS(ET6143_ROWS, "");
 
 static const struct reading readings[] = {
-    [READING_LED_ORDER] = {"led_order",
-                           {"by_grid", "by_segment"},
-                           {"LEDs 1 to 12 are those of GRID1", "the first LEDs are those of SEG1"},
-                           true},
+    [READING_LED_ORDER] = {.key = "led_order",
+                           .values = {"by_grid", "by_segment"},
+                           .meanings = {"LEDs 1 to 12 are those of GRID1",
+                                        "the first LEDs are those of SEG1"},
+                           .numbers_leds_by_segment = true},
     [READING_RESET_AND_WAKE] =
-        {"reset_and_wake",
-         {"shutdown", "awake"},
-         {"a reset leaves the chip in shutdown, whatever the other bits of its byte are",
-          "the other bits of a reset byte take effect"}},
-    [READING_SHUTDOWN_MEMORY] = {"shutdown_memory",
-                                 {"kept", "lost"},
-                                 {"registers keep their values through shutdown",
-                                  "shutdown resets the other registers"}},
-    [READING_CLOCK_BITS] = {"clock_bits",
-                            {"ignored", "used"},
-                            {"bits 2:1 of register 00 do nothing",
-                             "bits 2:1 of register 00 set the clock, as on the ET6142"}},
+        {.key = "reset_and_wake",
+         .values = {"shutdown", "awake"},
+         .meanings =
+             {"a reset leaves the chip in shutdown, whatever the other bits of its byte are",
+              "the other bits of a reset byte take effect"}},
+    [READING_SHUTDOWN_MEMORY] = {.key = "shutdown_memory",
+                                 .values = {"kept", "lost"},
+                                 .meanings = {"registers keep their values through shutdown",
+                                              "shutdown resets the other registers"}},
+    [READING_CLOCK_BITS] =
+        {.key = "clock_bits",
+         .values = {"ignored", "used"},
+         .meanings = {"bits 2:1 of register 00 do nothing",
+                      "bits 2:1 of register 00 set the clock, as on the ET6142"}},
 };
 
 const struct chip_model et6142_model = {
