@@ -37,7 +37,7 @@ LAYERS = [
     ["sim/scenario/setup."],
     ["sim/replay/"],
     ["sim/firmware/elf.", "sim/firmware/calls."],
-    ["sim/firmware/image."],
+    ["sim/firmware/image"],
     ["sim/firmware/symbols/", "sim/firmware/cortex_m/core/"],
     ["sim/firmware/"],
     ["sim/firmware/cortex_m/mcu/"],

@@ -3,7 +3,9 @@
 #include "frontend/pictures/terminal.h"
 #include "frontend/session/output_plan.h"
 #include "frontend/session/results.h"
+#include "sim/firmware/cortex_m/mcu/part_file.h"
 #include "sim/firmware/hosts.h"
+#include "sim/firmware/image_formats.h"
 #include "sim/run/find_board.h"
 
 #include <stdlib.h>
@@ -111,7 +113,7 @@ static bool find_board(const struct options *options, struct firmware_spec *spec
     return fail(error,
                 "%ssay what is on the board, with --chip TYPE or --board FILE; "
                 "etsim chips lists the types",
-                is_binary ? "the firmware sent nothing that is for a chip that etsim knows; " : "");
+                is_binary ? "etsim found no traffic for a chip that it knows; " : "");
 }
 
 static enum exit_status run_on_host(const struct options *options, struct firmware_spec *spec,
@@ -152,12 +154,34 @@ enum exit_status command_exec(const struct options *options, struct error *error
                                               : EXIT_REFUSED;
 }
 
+// Firmware is started several times, and a pipe can be read only once. So it is kept in memory, and
+// then a part description must be there too.
+static bool hold_pipe(struct firmware_spec *spec, struct held_file held[2], struct file_set *files,
+                      struct error *error) {
+    const char *const paths[] = {strcmp(spec->image, "-") == 0 ? "/dev/stdin" : spec->image,
+                                 spec->mcu};
+    if (input_facts(ON_DISK, paths[0]).kind != FILE_OTHER) {
+        return true;
+    }
+    spec->files = files;
+    for (; files->count < 1U + (spec->mcu != NULL && part_is_file(spec->mcu)); files->count++) {
+        struct held_file *file = &held[files->count];
+        file->path = files->count == 0 ? spec->image : spec->mcu;
+        file->bytes = input_read(ON_DISK, paths[files->count], IMAGE_SIZE_MAX, &file->size, error);
+        if (file->bytes == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
 enum exit_status command_binary(const struct options *options, const struct firmware_host *chosen,
                                 struct error *error) {
     struct firmware_spec spec = {.host = chosen,
                                  .image = options->operands[0],
                                  .mcu = options->mcu,
                                  .hz = options->hz,
+                                 .load_address = (uint32_t)options->load_address,
                                  .wires = options->wires,
                                  .settings = &options->settings};
     const bool endless =
@@ -166,10 +190,21 @@ enum exit_status command_binary(const struct options *options, const struct firm
         (options->mcu != NULL && !options_spare_input(options, options->mcu, error))) {
         return EXIT_REFUSED;
     }
-    if (endless) {
-        terminal_complain("running for 10 s of simulated time (--for sets another duration)");
+    struct held_file held[2] = {0};
+    struct file_set files = {held, 0};
+    struct short_text mcu;
+    enum exit_status status = EXIT_REFUSED;
+    if (hold_pipe(&spec, held, &files, error) &&
+        firmware_complete_spec(&spec, (struct firmware_listener){note, NULL}, &mcu, error)) {
+        if (endless) {
+            terminal_complain("running for 10 s of simulated time (--for sets another duration)");
+        }
+        status = run_on_host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns,
+                             error);
     }
-    return run_on_host(options, &spec, endless ? DEFAULT_RUN_S * NS_PER_S : options->for_ns, error);
+    free((void *)held[0].bytes);
+    free((void *)held[1].bytes);
+    return status;
 }
 
 enum exit_status command_arm(const struct options *options, struct error *error) {

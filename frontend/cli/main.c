@@ -30,7 +30,7 @@ static const struct entry {
      "Run a Linux program whose I2C, SPI and GPIO devices are on the simulated board",
      "etsim exec --chip et6142 -- i2cdetect -y 1"},
     {"arm", "FIRMWARE", COMMAND_ARM, 1, 1, command_arm,
-     "Run Cortex-M firmware (.elf, .axf, .hex or .bin)",
+     "Run Cortex-M firmware (ELF, HEX, S-records, UF2, DfuSe or .bin)",
      "etsim arm firmware.hex --mcu stm32f103c8 --view"},
     {"avr", "FIRMWARE", COMMAND_AVR, 1, 1, command_avr, "Run AVR firmware (.elf or .hex)",
      "etsim avr clock.elf --chip et1616 --wire stb=PB2,clk=PB1,din=PB0 --for 2s"},

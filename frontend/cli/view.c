@@ -54,10 +54,11 @@ enum exit_status command_view(const struct options *options, struct error *error
                       "if it is one, say which with etsim arm or etsim avr, and --view");
     }
     if (input_exists(ON_DISK, path) &&
-        (options->mcu != NULL || options->hz != 0 || options->wires != NULL ||
-         options->settings.count > 0 || options->for_ns != TIME_NEVER)) {
-        return refuse(error, path,
-                      "this is not firmware, so it takes no --mcu, --hz, --wire, --set or --for");
+        (options->mcu != NULL || options->hz != 0 || options->load_address != 0 ||
+         options->wires != NULL || options->settings.count > 0 || options->for_ns != TIME_NEVER)) {
+        return refuse(
+            error, path,
+            "this is not firmware, so it takes no --mcu, --hz, --at, --wire, --set or --for");
     }
     if (!is_scenario(path)) {
         return command_replay(options, error);

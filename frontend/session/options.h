@@ -70,7 +70,7 @@ struct options {
     bool corners, update, allow_exec;
 
     uint64_t for_ns;
-    uint64_t bus, i2c_hz, three_wire_hz, hz;
+    uint64_t bus, i2c_hz, three_wire_hz, hz, load_address;
     const char *mcu, *wires;
     struct settings settings;
     uint64_t gdb_port; // UINT64_MAX for none

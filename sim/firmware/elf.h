@@ -19,7 +19,7 @@ struct elf_segment {
     uint32_t type, offset, run_address, load_address, file_size, memory_size, flags, alignment;
 };
 
-enum { ELF_SYMBOLS = 2, ELF_CODE = 4, ELF_FUNCTION = 2 };
+enum { ELF_SYMBOLS = 2, ELF_CODE = 4, ELF_OBJECT = 1, ELF_FUNCTION = 2 };
 
 struct elf_section {
     uint32_t name, type, flags, address, offset, size, link, info, alignment, entry_size;

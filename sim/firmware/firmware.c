@@ -9,20 +9,6 @@ bool firmware_set(const struct firmware *firmware, const struct settings *settin
     return ok;
 }
 
-void firmware_print(FILE *file, uint8_t byte) {
-    if (file == NULL || byte == '\r') {
-        return;
-    }
-    if (byte >= ' ' ? byte != 0x7F : byte == '\n' || byte == '\t') {
-        fputc(byte, file);
-    } else {
-        fprintf(file, "\\x%02X", byte);
-    }
-    if (byte == '\n') {
-        fflush(file);
-    }
-}
-
 void firmware_note(const struct firmware_site *site, const char *format, ...) {
     char note[512];
     struct text text = TEXT_IN(note);
@@ -33,4 +19,14 @@ void firmware_note(const struct firmware_site *site, const char *format, ...) {
     if (site->listener.note != NULL) {
         site->listener.note(site->listener.context, note);
     }
+}
+
+bool firmware_complete_spec(struct firmware_spec *spec, struct firmware_listener listener,
+                            struct short_text *mcu, struct error *error) {
+    if (spec->mcu != NULL || spec->host->find_part == NULL) {
+        return true;
+    }
+    const bool found = spec->host->find_part(spec, listener, mcu, error);
+    spec->mcu = mcu->text;
+    return found;
 }

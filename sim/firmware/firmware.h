@@ -16,6 +16,7 @@ struct firmware_spec {
     const char *image;
     const char *mcu; // NULL and 0 are the defaults
     uint64_t hz;
+    uint32_t load_address; // of a .bin file; 0 finds it from the vector table
     const char *wires;
     const struct settings *settings;
     char *const *command; // ends with NULL
@@ -69,6 +70,10 @@ struct debug_target {
     bool (*write)(void *context, uint32_t address, const uint8_t *bytes, size_t count);
     // One instruction; or, if it sleeps, until it wakes, but not past `t_ns`.
     enum run_state (*step)(void *context, uint64_t t_ns, struct error *error);
+    // Resets the processor, and leaves it at its first instruction.
+    void (*reset)(void *context);
+    // Whether the last step read, or wrote, any of these bytes. NULL if that cannot be known.
+    bool (*was_accessed)(void *context, uint32_t address, uint32_t size, bool writes);
 };
 
 struct firmware {
@@ -96,22 +101,27 @@ struct firmware_host {
     const char *key;          // that names the firmware in a scenario
     const char *title;        // for messages
     enum processor processor; // of the images that it runs; PROCESSOR_NONE if it runs a command
-    bool needs_mcu;
+
     // May be NULL. Makes sure that this process can start it, and may replace the process with
     // another that has these `arguments`.
     bool (*prepare)(char **arguments, struct error *error);
     firmware_starter *start;
+    // May be NULL. Finds the part for a spec that names none, and tells the listener.
+    bool (*find_part)(const struct firmware_spec *spec, struct firmware_listener listener,
+                      struct short_text *mcu, struct error *error);
 };
 
 static inline bool firmware_is_image(const struct firmware_spec *spec) {
     return spec->host != NULL && spec->host->processor != PROCESSOR_NONE;
 }
 
+// Finds the part if the spec names none and its host needs one. The spec then points into `mcu`.
+bool firmware_complete_spec(struct firmware_spec *spec, struct firmware_listener listener,
+                            struct short_text *mcu, struct error *error);
 // `settings` may be NULL.
 bool firmware_set(const struct firmware *firmware, const struct settings *settings,
                   struct error *error);
-// A byte of the firmware's own text, made safe for a terminal.
-void firmware_print(FILE *file, uint8_t byte);
+
 void firmware_note(const struct firmware_site *site, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

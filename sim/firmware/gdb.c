@@ -12,7 +12,13 @@ enum {
     SLICE_MS = 5,
     STEPS_BETWEEN_POLLS = 1 << 16
 };
-enum point_type { POINT_BREAK, POINT_HARDWARE_BREAK, POINT_WATCH };
+enum point_type {
+    POINT_BREAK,
+    POINT_HARDWARE_BREAK,
+    POINT_WATCH,
+    POINT_READ_WATCH,
+    POINT_ACCESS_WATCH
+};
 enum mode { MODE_HALTED, MODE_STEPPING, MODE_RUNNING, MODE_DETACHED, MODE_KILLED };
 
 struct point {
@@ -98,7 +104,7 @@ static const char *change_point(struct gdb *gdb, const char *at) {
     struct point point = {.type = read_number(&at)};
     point.address = read_number(&at);
     point.size = read_number(&at);
-    if (point.type > POINT_WATCH) {
+    if (point.type > (gdb->target->was_accessed != NULL ? POINT_ACCESS_WATCH : POINT_WATCH)) {
         return "";
     }
     for (size_t i = 0; i < gdb->point_count; i++) {
@@ -120,7 +126,37 @@ static const char *change_point(struct gdb *gdb, const char *at) {
     return "OK";
 }
 
-static void answer_query(const struct gdb *gdb, const char *packet, struct text *reply) {
+static void print_in_gdb(struct gdb *gdb, const char *line) {
+    char packet[GDB_PACKET_SIZE];
+    struct text text = TEXT_IN(packet);
+    text_add(&text, "O");
+    add_bytes(&text, line, strlen(line));
+    gdb_link_send(&gdb->link, packet);
+}
+
+// gdb sends these only while the firmware is halted, and it stays so.
+static const char *run_monitor_command(struct gdb *gdb, const char *hex) {
+    static const char *const resets[] = {"reset",     "reset halt",   "reset init",
+                                         "reset run", "system_reset", NULL};
+    char command[64] = "";
+    read_bytes(&hex, command, min_u64(strlen(hex) / 2, sizeof command - 1));
+    if (text_index(command, resets) >= 0) {
+        gdb->target->reset(gdb->inner.context);
+        gdb->state = RUN_GOING;
+        text_format(gdb->stop, sizeof gdb->stop, "S05");
+        return "OK";
+    }
+    if (text_equal_nocase(command, "halt")) {
+        return "OK";
+    }
+    print_in_gdb(gdb, "etsim's monitor commands:\n"
+                      "  reset [halt]  reset the processor, and halt at its first instruction\n"
+                      "  halt          stay halted\n"
+                      "  help          show this list\n");
+    return text_equal_nocase(command, "help") ? "OK" : "E01";
+}
+
+static void answer_query(struct gdb *gdb, const char *packet, struct text *reply) {
     const char *at = text_after_prefix(packet, "qXfer:features:read:target.xml:");
     if (at != NULL && gdb->target->describe != NULL) {
         const char *description = gdb->target->describe(gdb->inner.context);
@@ -134,6 +170,11 @@ static void answer_query(const struct gdb *gdb, const char *packet, struct text 
                  gdb->target->describe != NULL ? ";qXfer:features:read+" : "");
     } else if (text_after_prefix(packet, "qAttached") != NULL) {
         text_add(reply, "1");
+    } else if (text_after_prefix(packet, "qRcmd,") != NULL) {
+        text_add(reply, "%s", run_monitor_command(gdb, text_after_prefix(packet, "qRcmd,")));
+    } else if (text_after_prefix(packet, "vKill") != NULL) {
+        gdb->mode = MODE_KILLED;
+        text_add(reply, "OK");
     }
 }
 
@@ -152,6 +193,7 @@ static void answer(struct gdb *gdb) {
     case 'k':
         gdb->mode = MODE_KILLED;
         return;
+    case '!':
     case 'D':
     case 'H':
         if (packet[0] == 'D') {
@@ -207,20 +249,30 @@ static uint32_t pc_of(const struct gdb *gdb) {
     return pc;
 }
 
-// A watchpoint stops it when the value changes.
+static bool is_touched(const struct gdb *gdb, const struct point *point) {
+    void *context = gdb->inner.context;
+    return gdb->target->was_accessed(context, point->address, point->size, false) ||
+           (point->type == POINT_ACCESS_WATCH &&
+            gdb->target->was_accessed(context, point->address, point->size, true));
+}
+
+// A write watchpoint stops it when the value changes.
 static void take_step(struct gdb *gdb, uint64_t t_ns) {
     gdb->state = gdb->target->step(gdb->inner.context, t_ns, &gdb->failure);
     const uint32_t pc = pc_of(gdb);
     char stop[sizeof gdb->stop] = "";
     for (struct point *point = gdb->points; point < gdb->points + gdb->point_count; point++) {
         uint8_t bytes[WATCHED_SIZE_MAX];
-        if (point->type != POINT_WATCH && point->address == pc && stop[0] == '\0') {
+        if (point->type < POINT_WATCH && point->address == pc && stop[0] == '\0') {
             text_format(stop, sizeof stop, "S05");
         } else if (point->type == POINT_WATCH &&
                    gdb->target->read(gdb->inner.context, point->address, bytes, point->size) &&
                    memcmp(bytes, point->bytes, point->size) != 0) {
             memcpy(point->bytes, bytes, point->size);
             text_format(stop, sizeof stop, "T05watch:%x;", point->address);
+        } else if (point->type > POINT_WATCH && is_touched(gdb, point)) {
+            text_format(stop, sizeof stop, "T05%cwatch:%x;",
+                        point->type == POINT_READ_WATCH ? 'r' : 'a', point->address);
         }
     }
     if (gdb->state == RUN_GOING && (stop[0] != '\0' || gdb->mode == MODE_STEPPING)) {

@@ -1,14 +1,15 @@
 #include "sim/firmware/hosts.h"
 
 #include "sim/firmware/avr/host.h"
+#include "sim/firmware/cortex_m/find_part.h"
 #include "sim/firmware/cortex_m/host.h"
 #include "sim/firmware/linux/host.h"
 
 const struct firmware_host firmware_hosts[HOST_COUNT] = {
-    [HOST_AVR] = {"avr", "AVR firmware", PROCESSOR_AVR, false, avr_host_become, avr_host_start},
-    [HOST_CORTEX_M] = {"arm", "ARM firmware", PROCESSOR_ARM, true, NULL, arm_host_start},
-    [HOST_LINUX] = {"program", "a program", PROCESSOR_NONE, false, linux_host_is_here,
-                    linux_host_start},
+    [HOST_AVR] = {"avr", "AVR firmware", PROCESSOR_AVR, avr_host_become, avr_host_start, NULL},
+    [HOST_CORTEX_M] = {"arm", "ARM firmware", PROCESSOR_ARM, NULL, arm_host_start, arm_find_part},
+    [HOST_LINUX] = {"program", "a program", PROCESSOR_NONE, linux_host_is_here, linux_host_start,
+                    NULL},
 };
 
 const struct firmware_host *firmware_host_for(enum processor processor) {

@@ -2,13 +2,10 @@
 
 #include "bus/base/input.h"
 #include "bus/base/number.h"
+#include "sim/firmware/image_formats.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum { FILE_SIZE_MAX = 256 << 20 };
-
-enum record_type { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_UPPER_ADDRESS = 4 };
 
 bool image_take(const struct image *image, uint64_t offset, void *to, size_t size) {
     if (offset + size > image->count) {
@@ -91,48 +88,26 @@ static bool parse_elf(const struct image *image, const struct image_target *targ
     return true;
 }
 
-static bool parse_hex(const struct image_target *target, const uint8_t *at, const uint8_t *end,
-                      struct error *error) {
-    uint64_t base = 0;
-    for (uint32_t line = 1;;) {
-        for (; at < end && (*at <= ' ' || (line == 1 && *at >= 0x80)); at++) {
-            line += *at == '\n';
-        }
-        if (at == end || *at++ != ':') {
-            return fail(error, "line %u: %s", line,
-                        line == 1 ? "this is neither an ELF file nor Intel HEX"
-                                  : "the file is cut short or damaged");
-        }
-        uint8_t record[5 + UINT8_MAX] = {0};
-        size_t count = 0;
-        uint32_t sum = 0;
-        for (; end - at >= 2 && hex_digit((char)at[0]) >= 0 && hex_digit((char)at[1]) >= 0 &&
-               count < sizeof record;
-             at += 2) {
-            sum += record[count++] =
-                (uint8_t)(hex_digit((char)at[0]) * 16 + hex_digit((char)at[1]));
-        }
-        if (count != record[0] + 5U || sum % 256 != 0) {
-            return fail(error, "line %u: the record's length or checksum is wrong", line);
-        }
-        if (record[3] == RECORD_END ||
-            (record[3] == RECORD_DATA &&
-             !target->place(target->context, base + (uint64_t)(record[1] << 8 | record[2]),
-                            record + 4, record[0], error))) {
-            return record[3] == RECORD_END;
-        }
-        if (record[3] == RECORD_SEGMENT || record[3] == RECORD_UPPER_ADDRESS) {
-            base = (uint64_t)(record[4] << 8 | record[5]) << (record[3] == RECORD_SEGMENT ? 4 : 16);
-        }
-    }
+static bool begins_with(const uint8_t *bytes, size_t count, const char *magic) {
+    return count >= strlen(magic) && memcmp(bytes, magic, strlen(magic)) == 0;
 }
 
 struct image image_of(const char *path, const uint8_t *bytes, size_t count) {
     struct image image = {path, bytes, count, IMAGE_HEX};
-    if (count >= 4 && memcmp(bytes, "\177ELF", 4) == 0) {
+    size_t start = 0; // of text, after a BOM
+    while (start < count && start < 3 && bytes[start] >= 0x80) {
+        start++;
+    }
+    if (begins_with(bytes, count, "\177ELF")) {
         image.format = IMAGE_ELF;
+    } else if (begins_with(bytes, count, "UF2\n")) {
+        image.format = IMAGE_UF2;
+    } else if (begins_with(bytes, count, "DfuSe")) {
+        image.format = IMAGE_DFUSE;
     } else if (memchr(bytes, 0, min_u64(count, 64)) != NULL) {
         image.format = IMAGE_BINARY;
+    } else if (count > start + 1 && bytes[start] == 'S' && is_digit((char)bytes[start + 1])) {
+        image.format = IMAGE_S_RECORDS;
     }
     return image;
 }
@@ -140,9 +115,13 @@ struct image image_of(const char *path, const uint8_t *bytes, size_t count) {
 bool image_open(struct image *image, const struct file_set *files, const char *path,
                 struct error *error) {
     size_t count = 0;
-    const uint8_t *bytes = input_read(files, path, FILE_SIZE_MAX, &count, error);
+    uint8_t *bytes = input_read(files, path, IMAGE_SIZE_MAX, &count, error);
+    const bool ok = bytes != NULL && image_unwrap(&bytes, &count, IMAGE_SIZE_MAX, error);
     *image = bytes != NULL ? image_of(path, bytes, count) : (struct image){0};
-    return bytes != NULL;
+    if (!ok && bytes != NULL) {
+        error_prefix(error, "%s", path);
+    }
+    return ok;
 }
 
 void image_close(struct image *image) {
@@ -151,6 +130,11 @@ void image_close(struct image *image) {
 }
 
 bool image_load(const struct image *image, const struct image_target *target, struct error *error) {
+    static image_parser *const parsers[] = {[IMAGE_HEX] = image_parse_hex,
+                                            [IMAGE_S_RECORDS] = image_parse_s_records,
+                                            [IMAGE_UF2] = image_parse_uf2,
+                                            [IMAGE_DFUSE] = image_parse_dfuse,
+                                            [IMAGE_BINARY] = image_parse_hex};
     bool ok = false;
     if (image->format == IMAGE_ELF) {
         ok = parse_elf(image, target, error);
@@ -158,7 +142,8 @@ bool image_load(const struct image *image, const struct image_target *target, st
         ok = target->place(target->context, target->binary_address, image->bytes, image->count,
                            error);
     } else {
-        ok = parse_hex(target, image->bytes, image->bytes + image->count, error);
+        ok = parsers[image->format](image->bytes, image->count,
+                                    (struct image_sink){target->place, target->context}, error);
     }
     if (!ok) {
         error_prefix(error, "%s", image->path);
@@ -183,30 +168,80 @@ static bool keep_first(void *context, uint64_t address, const uint8_t *bytes, si
     return true;
 }
 
-enum processor image_processor(const struct file_set *files, const char *path) {
-    uint8_t start[4096];
-    struct elf_header header = {0};
+// From the first bytes of an image that is not ELF. `name` is NULL if they say nothing.
+static enum processor guess_processor(const struct image *image, const char **name) {
+    enum { JMP = 0x940C, JMP_MASK = 0xFE0E, RJMP = 0xC000, RJMP_MASK = 0xF000 }; // of an AVR
+    enum {
+        MCS51_LJMP = 0x02,
+        STM8_VECTOR = 0x82,
+        STM8_FLASH = 0x8000,
+        ESP_MAGIC = 0xE9,
+        RISCV_JAL = 0x6F,
+        RP2040_FLASH = 0x10000000
+    };
     struct first_words first = {.address = UINT64_MAX};
-    struct image image = image_of(path, start, input_peek(files, path, start, sizeof start));
-    if (image.format == IMAGE_ELF) {
-        image_take(&image, 0, &header, sizeof header);
-        return header.machine == PROCESSOR_ARM || header.machine == PROCESSOR_AVR
-                   ? (enum processor)header.machine
-                   : PROCESSOR_OTHER;
-    }
-    image_load(&image,
+    image_load(image,
                &(struct image_target){.place = keep_first, .context = &first, .takes_binary = true},
                &(struct error){""});
-    // A Cortex-M's vectors begin with the top of its RAM and an odd address; an AVR's, with a jump.
     const uint32_t word = first.words[0];
-    if (word >> 24 == 0x20 && word % 4 == 0 && first.words[1] % 2 == 1) {
+    const bool is_binary = image->format == IMAGE_BINARY;
+    *name = NULL;
+    // A Cortex-M's vectors begin with the top of its RAM and an odd address; most others',
+    // with a jump.
+    if ((word >> 24 == 0x20 || word >> 20 == 0x100) && word % 4 == 0 && first.words[1] % 2 == 1) {
+        *name = "a Cortex-M";
         return PROCESSOR_ARM;
     }
-    if (image.format == IMAGE_BINARY || first.address == UINT64_MAX) {
+    if (first.address == 0 && ((word & JMP_MASK) == JMP || (word & RJMP_MASK) == RJMP)) {
+        *name = "an AVR";
+        return is_binary ? PROCESSOR_NONE : PROCESSOR_AVR;
+    }
+    if (first.address == RP2040_FLASH) {
+        *name = "an RP2040";
+    } else if ((uint8_t)word == STM8_VECTOR && (is_binary || first.address == STM8_FLASH)) {
+        *name = "an STM8";
+    } else if ((uint8_t)word == MCS51_LJMP && first.address == 0) {
+        *name = "an 8051";
+    } else if ((uint8_t)word == ESP_MAGIC) {
+        *name = "an ESP32 or ESP8266";
+    } else if ((uint8_t)word == RISCV_JAL) {
+        *name = "RISC-V";
+    }
+    if (is_binary || first.address == UINT64_MAX) {
         return PROCESSOR_NONE;
     }
-    enum { JMP = 0x940C, JMP_MASK = 0xFE0E, RJMP = 0xC000, RJMP_MASK = 0xF000 };
-    return (word & JMP_MASK) == JMP || (word & RJMP_MASK) == RJMP ? PROCESSOR_AVR : PROCESSOR_OTHER;
+    return (word & JMP_MASK) == JMP ? PROCESSOR_AVR : PROCESSOR_OTHER;
+}
+
+void image_add_processor(const struct image *image, enum processor expected, struct error *error) {
+    const char *name = NULL;
+    const struct error cause = *error;
+    if (image->format != IMAGE_ELF && guess_processor(image, &name) != expected && name != NULL) {
+        error_set(error, "%s: this file seems to be for %s, not for %s (%s)", image->path, name,
+                  processor_name((uint32_t)expected),
+                  cause.text + min_u64(strlen(cause.text), strlen(image->path) + strlen(": ")));
+    }
+}
+
+enum processor image_processor(const struct file_set *files, const char *path) {
+    enum { START_SIZE = 4096 };
+    uint8_t *start = malloc(START_SIZE);
+    size_t count = start != NULL ? input_peek(files, path, start, START_SIZE) : 0;
+    struct elf_header header = {0};
+    enum processor processor = PROCESSOR_NONE;
+    if (count > 0) {
+        image_unwrap(&start, &count, START_SIZE, &(struct error){""});
+        const struct image image = image_of(path, start, count);
+        processor = PROCESSOR_OTHER;
+        if (image.format != IMAGE_ELF) {
+            processor = guess_processor(&image, &(const char *){NULL});
+        } else if (image_take(&image, 0, &header, sizeof header) &&
+                   (header.machine == PROCESSOR_ARM || header.machine == PROCESSOR_AVR)) {
+            processor = (enum processor)header.machine;
+        }
+    }
+    free(start);
+    return processor;
 }
 
 bool image_section_at(const struct image *image, uint32_t index, struct elf_section *section) {

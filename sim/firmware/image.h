@@ -1,5 +1,5 @@
-// Firmware files, for every processor: ELF, Intel HEX or plain bytes. A damaged file
-// is refused whole.
+// Firmware files, for every processor: ELF, Intel HEX, S-records, UF2, DfuSe or plain bytes. Any
+// of them may be gzipped. A damaged file is refused whole.
 #ifndef ETSIM_SIM_FIRMWARE_IMAGE_H
 #define ETSIM_SIM_FIRMWARE_IMAGE_H
 
@@ -7,7 +7,7 @@
 #include "bus/base/text.h"
 #include "sim/firmware/elf.h"
 
-enum image_format { IMAGE_ELF, IMAGE_HEX, IMAGE_BINARY };
+enum image_format { IMAGE_ELF, IMAGE_HEX, IMAGE_S_RECORDS, IMAGE_UF2, IMAGE_DFUSE, IMAGE_BINARY };
 
 // As ELF numbers them.
 enum processor { PROCESSOR_NONE = 0, PROCESSOR_ARM = 40, PROCESSOR_AVR = 83, PROCESSOR_OTHER = -1 };
@@ -35,6 +35,9 @@ bool image_open(struct image *image, const struct file_set *files, const char *p
 void image_close(struct image *image);
 // By how the file begins. PROCESSOR_NONE if it is no firmware.
 enum processor image_processor(const struct file_set *files, const char *path);
+// For an error about a file that did not load: adds which processor it seems to be for, unless that
+// is the `expected` one.
+void image_add_processor(const struct image *image, enum processor expected, struct error *error);
 // For bytes that the caller owns.
 struct image image_of(const char *path, const uint8_t *bytes, size_t count);
 bool image_load(const struct image *image, const struct image_target *target, struct error *error);

@@ -175,7 +175,7 @@ void no_traffic_report(struct board *board, const struct pins *pins) {
         board_report(board, (struct finding_key){FINDING_NO_TRAFFIC, OF_FIRMWARE, 0, false},
                      board->now_ns,
                      "The firmware ran for %s, "
-                     "and sent nothing that is for a chip that etsim knows.%s If it starts later, "
+                     "and etsim found no traffic for a chip that it knows.%s If it starts later, "
                      "run it for longer; if it waits for an input, see --set.",
                      time_format_short(board->now_ns).text, cause);
     }

@@ -9,12 +9,15 @@ enum {
     NO_PIN = -1,
     FIRST_PORT_PIN = 256,
     PINS_PER_PORT = 16,
-    PORTS_MAX = 12,
+    PORTS_MAX = 13,
     WIRE_IRQ = NET_COUNT,
     WIRE_COUNT
 };
 
 #define PIN_OF_PORT(letter, bit) (FIRST_PORT_PIN + ((letter) - 'A') * PINS_PER_PORT + (bit))
+
+// For wiring_say().
+enum { WIRES_SIZE = 512 };
 
 // A wire is a net, or WIRE_IRQ.
 struct wiring {

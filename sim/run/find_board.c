@@ -33,11 +33,27 @@ static bool check_further_buses(const struct wiring *given, const struct board_c
     return true;
 }
 
+static void say_doubts(const struct found_wiring *found, struct firmware_listener listener) {
+    char line[2 * WIRES_SIZE];
+    struct text text = TEXT_IN(line);
+    if (found->chip_count == 0 && found->likely.connected != found->wiring.connected) {
+        text_add(&text, "there is a 3-wire bus, but its traffic does not look like an ET1616's; "
+                        "to check it as one, try --chip et1616 --wire ");
+        wiring_say(&found->likely, &text);
+        listener.note(listener.context, line);
+    }
+    if (found->ran_out_of_room) {
+        listener.note(listener.context, "the pins changed too often to search all of the run, "
+                                        "so a chip may have been missed; name it, "
+                                        "as in --chip et1616 --wire stb=PA4,clk=PA5,din=PA7");
+    }
+}
+
 bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uint64_t end_ns,
                             char wires[WIRES_SIZE], struct firmware_listener listener,
                             struct error *crash, struct error *error) {
     struct wiring given = wiring_none();
-    struct probe_result found;
+    struct found_wiring found;
     const char *chips[BOARD_CHIPS_MAX];
     char flags[2 * WIRES_SIZE];
     struct text text = text_over(wires, WIRES_SIZE);
@@ -50,7 +66,7 @@ bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uin
     if (!check_further_buses(&given, &setup->board, listener, error)) {
         return false;
     }
-    if (!probe_firmware(spec, &setup->board, end_ns, &found, error)) {
+    if (!find_wiring(spec, &setup->board, end_ns, &found, error)) {
         return false;
     }
     *crash = found.crash;
@@ -66,5 +82,6 @@ bool find_board_of_firmware(struct firmware_spec *spec, struct setup *setup, uin
     if (found.found_lines || found.chip_count > 0) {
         listener.note(listener.context, flags);
     }
+    say_doubts(&found, listener);
     return found.chip_count == 0 || setup_from_words(setup, chips, found.chip_count, error);
 }

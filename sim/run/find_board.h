@@ -5,7 +5,7 @@
 #include "sim/firmware/firmware.h"
 #include "sim/scenario/setup.h"
 
-enum { WIRES_SIZE = 512, DEFAULT_RUN_S = 10 };
+enum { DEFAULT_RUN_S = 10 };
 
 // Finds the chips, if `setup` has none, and the pins that `spec` does not give, and says which.
 // `spec` may then point to `wires`.

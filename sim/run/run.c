@@ -20,14 +20,16 @@ void run_record(struct run *run, struct tape *tape, const char *title, bool is_l
 }
 
 static bool start_firmware(struct run *run, struct error *error) {
-    const struct firmware_spec *spec = run->source.firmware;
+    struct firmware_spec spec = *run->source.firmware;
     struct firmware firmware = {0};
+    struct short_text mcu;
     run->source.site.board = &run->board;
     run->source.site.tape = tape_is_watched(run->tape) ? run->tape : NULL;
-    if (!spec->host->start(&firmware, spec, &run->source.site, error)) {
+    if (!firmware_complete_spec(&spec, run->source.site.listener, &mcu, error) ||
+        !spec.host->start(&firmware, &spec, &run->source.site, error)) {
         return false;
     }
-    if (!firmware_set(&firmware, spec->settings, error)) {
+    if (!firmware_set(&firmware, spec.settings, error)) {
         firmware.close(firmware.context);
         return false;
     }

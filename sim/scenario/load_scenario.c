@@ -27,17 +27,27 @@ static bool read_command(const struct loader *loader, const cJSON *item,
     return count > 0 || json_fail(loader->json, item, "\"program\" is empty");
 }
 
+static bool read_load_address(const struct json *json, const cJSON *item, uint32_t *address) {
+    uint64_t value = 0;
+    const bool ok =
+        item == NULL || (cJSON_IsString(item) &&
+                         number_parse_whole(item->valuestring, 16, &value) && value <= UINT32_MAX);
+    *address = (uint32_t)value;
+    return ok || json_fail(json, item, "\"at\" must be an address in hex, such as \"0x08002000\"");
+}
+
 static bool read_binary(const struct loader *loader, const cJSON *item,
                         struct firmware_spec *firmware) {
     const struct firmware_host *host = firmware->host;
-    const char *const keys[] = {host->key, "mcu", "hz", "wire", "set", NULL};
+    const bool is_arm = host->processor == PROCESSOR_ARM;
+    const char *const keys[] = {host->key, "mcu", "hz", "wire", "set", is_arm ? "at" : NULL, NULL};
     const struct json *json = loader->json;
     const cJSON *mcu = json_get(item, "mcu");
     return json_object(json, item, host->title, keys) &&
-           (!host->needs_mcu || json_required(json, item, "mcu")) &&
+           read_load_address(json, json_get(item, "at"), &firmware->load_address) &&
            loader_path(loader, json_get(item, host->key), true, &firmware->image) &&
            loader_string(loader, mcu, &firmware->mcu) &&
-           (!host->needs_mcu || !part_is_file(firmware->mcu) ||
+           (!is_arm || mcu == NULL || !part_is_file(firmware->mcu) ||
             loader_path(loader, mcu, true, &firmware->mcu)) &&
            json_hz(json, json_get(item, "hz"), 100000000, &firmware->hz) &&
            loader_string(loader, json_get(item, "wire"), &firmware->wires) &&
@@ -47,7 +57,7 @@ static bool read_binary(const struct loader *loader, const cJSON *item,
 static bool read_firmware(const struct loader *loader, const cJSON *item,
                           struct firmware_spec *firmware) {
     static const char *const any_keys[] = {"avr", "arm",     "mcu", "hz", "wire",
-                                           "set", "program", "bus", NULL};
+                                           "set", "program", "bus", "at", NULL};
     static const char *const program_keys[] = {"program", "bus", "wire", NULL};
     const struct json *json = loader->json;
     if (item == NULL || !json_object(json, item, "\"firmware\"", any_keys)) {

@@ -46,11 +46,11 @@ class Core(Case):
 
     def test_exceptions_bit_banding_and_cycle_counts(self):
         """The cycles are those of the Cortex-M3 manual: 1 + 1 + 1 + 2; 2 x (1 + 3); and 100
-        turns of 3, or of 5 with two wait states."""
+        turns of 3. With two wait states a turn takes 6, as libmaple's delay constant shows."""
         done = self.etsim(
             "arm", arm.build(self.folder, "system"), *F103, "--set", "adc:3=1234", "--report", "r"
         )
-        self.assertEqual(done.stdout, "1 3 end 2 10 20 11 21 zero 32 5 8 299 497 1234 bitten\n")
+        self.assertEqual(done.stdout, "1 3 end 2 10 20 11 21 zero 32 5 8 299 596 1234 bitten\n")
         self.assertAlmostEqual(
             finding(json.loads(self.read("r")), "watchdog-reset")["t_ns"] / 1e6,
             4096 * 4 / 40,
@@ -177,7 +177,6 @@ class Parts(Case):
             (["short.elf", *F103], "cut short"),
             (["large.bin", *F103], "69 KB of flash"),
             ([counter, "--mcu", "stm32f103c6"], "20 KB of RAM"),
-            ([counter], "--mcu"),
             ([counter, "--mcu", "stm32h743zi"], "unknown part"),
             ([counter, *F103, "--wire", "stb=10"], "no pin 10"),
             ([counter, *F103, "--set", "PA0=2"], "0, 1, or z"),
@@ -371,6 +370,23 @@ class Gdb(Case):
             r".*\$2 = 1.5",
         )
         self.assertIn("\n    |", done.etsim, "the digit that gdb wrote")
+
+    def test_what_cortex_debug_sends(self):
+        done = self.debug(
+            "gdb-multiarch",
+            "arm",
+            arm.build(self.folder, "loops", "-O0"),
+            *("monitor halt", "monitor reset halt", "load", "monitor reset halt"),
+            *("tbreak main", "continue", "rwatch ticks", "continue", "delete"),
+            *("awatch ticks", "continue", "delete", "monitor reset halt", "monitor help"),
+            *("maintenance flush register-cache", "info symbol $pc", "kill"),
+            options=F103,
+        )
+        self.assertRegex(
+            done.stdout, r"(?s)Transfer rate.*, main \(\).*Value = 0.*read/write.*alue = .*reset in"
+        )
+        self.assertIn("reset [halt]", done.stdout + done.stderr)
+        self.assertNotIn("rror", done.stderr)
 
     def test_a_fault_stops_at_its_line(self):
         done = self.debug(

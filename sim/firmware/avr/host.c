@@ -7,22 +7,23 @@
 #include "sim/firmware/avr/peripherals.h"
 #include "sim/firmware/avr/ports.h"
 #include "sim/firmware/avr/power.h"
+#include "sim/firmware/avr/serial.h"
 #include "sim/firmware/avr/usi.h"
 #include "sim/firmware/no_traffic.h"
 
 #include <avr_adc.h>
 #include <avr_eeprom.h>
-#include <avr_uart.h>
 #include <sim_cycle_timers.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SUPPLY_MV = 5000, ADC_TOP = 1023, DEFAULT_HZ = 16000000, UARTS_MAX = 4 };
+enum { SUPPLY_MV = 5000, ADC_TOP = 1023, DEFAULT_HZ = 16000000 };
 
 struct host {
     struct machine machine;
     struct image image;
     struct avr_flash memory;
+    struct serial serial;
 };
 
 bool avr_host_become(char **arguments, struct error *error) {
@@ -43,11 +44,6 @@ static avr_cycle_count_t on_pause_due(avr_t *avr, avr_cycle_count_t when, void *
     (void)avr;
     (void)context;
     return when + 1;
-}
-
-static void on_serial(avr_irq_t *signal, uint32_t byte, void *file) {
-    (void)signal;
-    firmware_print(file, (uint8_t)byte);
 }
 
 // simavr resets its other modules after this one, so the work waits until it has done.
@@ -170,6 +166,13 @@ static enum run_state step(void *context, uint64_t t_ns, struct error *error) {
     return run(context, t_ns, true, error);
 }
 
+static void reset_for_debugger(void *context) {
+    struct machine *machine = context;
+    avr_reset(machine->avr);
+    machine->is_powered_down = false;
+    reset(machine);
+}
+
 // A reading is given as against the supply, which is also the usual reference.
 static bool set(void *context, const struct setting *setting, struct error *error) {
     struct machine *machine = context;
@@ -198,6 +201,7 @@ static void conclude(void *context) {
         no_traffic_report(machine->board, &machine->pins);
     }
     origins_catch_up(&machine->origins);
+    console_flush(&((struct host *)context)->serial.console);
 }
 
 static void close_host(void *context) {
@@ -211,21 +215,31 @@ static void close_host(void *context) {
     free(host);
 }
 
-static void connect_serial(avr_t *avr, FILE *serial) {
-    for (uint32_t name = '0'; name < '0' + UARTS_MAX; name++) {
-        avr_irq_t *output = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ(name), UART_IRQ_OUTPUT);
-        if (output != NULL) {
-            avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS(name), &(uint32_t){0});
-            avr_irq_register_notify(output, on_serial, serial);
-        }
+// The name on a chip has letters for its revision, voltage and package, as in ATmega16A-PU. They
+// are taken off until simavr knows it.
+static avr_t *make_by_printed_name(char *mcu) {
+    char shorter[64];
+    text_format(shorter, sizeof shorter, "%.*s", (int)strcspn(mcu, "- "), mcu);
+    avr_t *avr = avr_make_mcu_by_name(shorter);
+    for (size_t length = strlen(shorter);
+         avr == NULL && length > 0 && !is_digit(shorter[length - 1]);) {
+        shorter[--length] = '\0';
+        avr = avr_make_mcu_by_name(shorter);
     }
+    if (avr != NULL) {
+        memcpy(mcu, shorter, strlen(shorter) + 1);
+    }
+    return avr;
 }
 
 static bool build(struct host *host, const struct firmware_spec *spec, struct error *error) {
     struct machine *machine = &host->machine;
     struct avr_flash *memory = &host->memory;
-    if (!image_open(&host->image, spec->files, spec->image, error) ||
-        !avr_flash_load(memory, &host->image, error)) {
+    if (!image_open(&host->image, spec->files, spec->image, error)) {
+        return false;
+    }
+    if (!avr_flash_load(memory, &host->image, error)) {
+        image_add_processor(&host->image, PROCESSOR_AVR, error);
         return false;
     }
     char *mcu = machine->mcu;
@@ -237,7 +251,7 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
         *at |= 0x20;
     }
     avr_global_logger_set(stay_quiet);
-    avr_t *avr = machine->avr = avr_make_mcu_by_name(mcu);
+    avr_t *avr = machine->avr = make_by_printed_name(mcu);
     if (avr == NULL || avr_init(avr) != 0) {
         return fail(error,
                     "simavr has no processor \"%s\"; give one such as atmega328p, "
@@ -264,7 +278,7 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     static const struct debug_target target = {
         NULL,         debug_avr_get_register, debug_avr_set_register,
         DEBUG_AVR_PC, debug_avr_read,         debug_avr_write,
-        step};
+        step,         reset_for_debugger,     NULL};
     struct host *host = calloc(1, sizeof *host);
     if (host == NULL) {
         return fail(error, "out of memory");
@@ -280,7 +294,7 @@ bool avr_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     }
     machine->is_probe = site->is_probe;
     origins_open(&machine->origins, &host->image, site);
-    connect_serial(machine->avr, site->output);
+    serial_connect(&host->serial, machine->avr, site->output);
     peripherals_connect(machine);
     power_connect(machine);
     usi_connect(machine);

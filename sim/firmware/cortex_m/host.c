@@ -1,11 +1,15 @@
 #include "sim/firmware/cortex_m/host.h"
 
+#include "sim/firmware/cortex_m/core/access.h"
 #include "sim/firmware/cortex_m/mcu/debug.h"
 #include "sim/firmware/cortex_m/mcu/faults.h"
 #include "sim/firmware/cortex_m/mcu/lifetime.h"
 #include "sim/firmware/cortex_m/mcu/load_image.h"
 #include "sim/firmware/cortex_m/mcu/memory_map.h"
+#include "sim/firmware/cortex_m/mcu/polling.h"
+#include "sim/firmware/cortex_m/mcu/reset_loop.h"
 #include "sim/firmware/cortex_m/mcu/semihosting.h"
+#include "sim/firmware/cortex_m/mcu/stack.h"
 #include "sim/firmware/cortex_m/stm32/catalogue.h"
 #include "sim/firmware/no_traffic.h"
 
@@ -22,6 +26,9 @@ struct host {
     struct fault fault; // the first whose handler has not returned
     uint64_t fault_ns;  // TIME_NEVER for none
     bool said_crystal, failed;
+    struct loop_trace accesses; // of the last step
+    struct stack_limit stack;
+    struct reset_loop resets;
     struct origins origins;
 };
 
@@ -71,15 +78,21 @@ static enum run_state after_stop(struct host *host, struct error *error) {
     if (machine->core.stop == STOP_SEMIHOSTING) {
         semihosting_serve(&host->semihosting, machine);
     }
+    if (machine->core.stop == STOP_STACK_OVERFLOW) {
+        stack_report_overflow(machine, &host->stack);
+    }
     if (is_lost(host)) {
         return fail_by_fault(host, error);
+    }
+    if (machine->core.stop == STOP_RESET && reset_loop_note(&host->resets, machine)) {
+        return RUN_ENDED;
     }
     if (machine->core.stop == STOP_RESET || machine->reset_due != RESET_NONE) {
         machine_reset(machine,
                       machine->reset_due != RESET_NONE ? machine->reset_due : RESET_SOFTWARE);
     } else if (machine->core.stop == STOP_DEEP_SLEEP) {
         machine_report(
-            machine, FINDING_NOT_MODELLED, UINT8_MAX, false,
+            machine, FINDING_NOT_MODELLED, RULE_DEEP_SLEEP, false,
             "The firmware entered Stop or Standby mode. etsim treats that as Sleep mode: "
             "the clocks keep running, and any interrupt ends it.");
     }
@@ -122,21 +135,46 @@ static enum run_state step(void *context, uint64_t t_ns, struct error *error) {
     struct host *host = context;
     struct machine *machine = &host->machine;
     machine->core.steps = true;
+    host->accesses.count = 0;
+    machine->core.watched = &host->accesses;
     machine_run(machine, max_u64(machine->core.cycles + 1, machine_cycle_at(machine, t_ns)));
     machine->core.steps = false;
+    machine->core.watched = NULL;
+    machine->core.trace = NULL;
     const enum run_state state = after_stop(host, error);
     bring_board_along(host, t_ns);
     return state;
+}
+
+static void reset(void *context) {
+    struct host *host = context;
+    host->fault_ns = TIME_NEVER;
+    host->failed = false;
+    host->semihosting = (struct semihosting){0};
+    machine_reset(&host->machine, RESET_SOFTWARE);
+}
+
+static bool was_accessed(void *context, uint32_t address, uint32_t size, bool writes) {
+    const struct loop_trace *trace = &((const struct host *)context)->accesses;
+    for (const struct access *access = trace->accesses; access < trace->accesses + trace->count;
+         access++) {
+        if ((access->kind == ACCESS_STORE) == writes &&
+            access->address < (uint64_t)address + size &&
+            address < (uint64_t)access->address + access->size) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool set_register(struct machine *machine, const struct setting *setting,
                          struct error *error) {
     const uint32_t address = (uint32_t)setting->which;
     const struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
-    struct stored *stored =
-        peripheral == NULL && memory_map_is_register(address) && address >> 12 != 0xE000E
-            ? memory_map_stored(machine, address)
-            : NULL;
+    struct stored *stored = (peripheral == NULL || peripheral->unit->kind->yields_to_settings) &&
+                                    memory_map_is_register(address) && address >> 12 != 0xE000E
+                                ? memory_map_stored(machine, address)
+                                : NULL;
     if (stored == NULL) {
         return fail(error, "0x%08X cannot be set: it is %s%s", address,
                     peripheral != NULL ? "a register that etsim models, of "
@@ -180,9 +218,11 @@ static void conclude(void *context) {
     board_conclude(host->site.board, ALL_FINDINGS);
     if (!host->failed) {
         no_traffic_report(host->site.board, &host->machine.pins);
-        memory_map_conclude(&host->machine);
+        polling_conclude(&host->machine);
+        reset_loop_conclude(&host->resets, &host->machine);
     }
     origins_catch_up(&host->origins);
+    console_flush(&host->machine.output);
 }
 
 static void close_host(void *context) {
@@ -195,14 +235,12 @@ static void close_host(void *context) {
 
 static bool build(struct host *host, const struct firmware_spec *spec, struct error *error) {
     struct machine *machine = &host->machine;
-    if (spec->mcu == NULL) {
-        return fail(error, "say which processor it is for, as in --mcu stm32f103c8");
-    }
+
     pins_init(&machine->pins, host->site.board, (struct pin){.direction = PIN_INPUT});
     bool ok = part_load(&machine->part, &stm32_catalogue, spec->files, spec->mcu, error) &&
               machine_open(machine, error) &&
               image_open(&host->image, spec->files, spec->image, error) &&
-              load_image(machine, &host->image, error) &&
+              load_image(machine, &host->image, spec->load_address, error) &&
               wiring_parse(&machine->pins.wiring, spec->wires, error);
     for (size_t wire = 0; wire < WIRE_COUNT && ok; wire++) {
         ok = check_pin(machine, machine->pins.wiring.pins[wire], error);
@@ -213,7 +251,8 @@ static bool build(struct host *host, const struct firmware_spec *spec, struct er
 bool arm_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                     const struct firmware_site *site, struct error *error) {
     static const struct debug_target target = {
-        debug_describe, debug_get_register, debug_set_register, PC, debug_read, debug_write, step};
+        debug_describe, debug_get_register, debug_set_register, PC, debug_read, debug_write, step,
+        reset,          was_accessed};
     struct host *host = calloc(1, sizeof *host);
     if (host == NULL) {
         return fail(error, "out of memory");
@@ -227,10 +266,12 @@ bool arm_host_start(struct firmware *firmware, const struct firmware_spec *spec,
     }
     origins_open(&host->origins, &host->image, site);
     machine->origins = &host->origins;
-    machine->output = site->output;
+    machine->output.file = site->output;
     machine->crystal_hz = spec->hz;
     machine->core.skips = site->board->engine == ENGINE_FAST;
     machine_reset(machine, RESET_POWER);
+    host->stack = stack_find_limit(&machine->part, &host->image, machine->core.r[SP]);
+    machine->core.stack_floor = host->stack.floor;
     if (machine->vector_table != 0) {
         firmware_note(
             site, "the firmware begins at 0x%08X, so it is started there, as a boot loader would",
@@ -244,4 +285,8 @@ bool arm_host_start(struct firmware *firmware, const struct firmware_spec *spec,
                                   .pins = &machine->pins,
                                   .debug_target = &target};
     return true;
+}
+
+const struct machine *arm_host_machine(const struct firmware *firmware) {
+    return firmware->context;
 }

@@ -30,7 +30,7 @@ __attribute__((noinline)) static void set_pins(uint32_t bits) {
 }
 
 static inline __attribute__((always_inline)) void pulse(uint32_t turns) {
-    set_pins(CLK << 16);
+    BSRR = CLK << 16;
     __asm__ volatile("1: subs %0, #1; bne 1b" : "+l"(turns)::"cc");
     set_pins(CLK); // the line of the edge
 }

@@ -1,12 +1,19 @@
 #include "sim/firmware/cortex_m/core/access.h"
 
 #include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/system.h"
 
 _Noreturn void access_fault(struct core *core, enum fault_cause cause, uint32_t detail) {
     core->it = core->it_before;
     exceptions_fault(core, cause, detail);
     longjmp(core->escape, 1);
+}
+
+static void check_protection(struct core *core, uint32_t address, enum mpu_access access) {
+    if (mpu_is_on(core) && !mpu_allows(core, address, access)) {
+        access_fault(core, FAULT_PROTECTED_DATA, address);
+    }
 }
 
 static void check(struct core *core, enum fault_cause cause, uint32_t address, uint32_t size) {
@@ -32,12 +39,16 @@ static void trace(struct core *core, struct access access) {
 
 uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size) {
     uint32_t value = 0;
-    if (memory_holds(&core->flash, address, size) && address % size == 0) {
+    check_protection(core, address, MPU_READ);
+    if (memory_holds(&core->flash, address, size) && address % size == 0 && core->watched == NULL) {
         core->cycles += core->waits.data;
         memcpy(&value, core->flash.bytes + (address - core->flash.base), size);
         return value;
     }
     check(core, FAULT_READ, address, size);
+    if (memory_holds(&core->flash, address, size) && address % size == 0) {
+        core->cycles += core->waits.data;
+    }
     if (!core_peek(core, address, size, &value)) {
         access_fault(core, FAULT_READ, address);
     }
@@ -53,6 +64,7 @@ uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size) 
 }
 
 void access_write_slowly(struct core *core, uint32_t address, uint32_t size, uint32_t value) {
+    check_protection(core, address, MPU_WRITE);
     check(core, FAULT_WRITE, address, size);
     if (core->trace != NULL) {
         uint32_t before = 0;

@@ -89,6 +89,15 @@ EACH_ALU(HANDLERS)
 
 static const struct { op_handler *constant, *plain, *shifted; } handlers[] = {EACH_ALU(ROW)};
 
+static uint32_t run_lower_stack(struct core *core, struct op *op, uint32_t next) {
+    core_lower_stack(core, core->r[SP] - op->imm - core->r[op->rm]);
+    return next;
+}
+
+static bool lowers_stack(const struct op *op, enum alu alu) {
+    return alu == ALU_SUB && op->rd == SP && op->rn == SP && op->sets == SETS_NEVER;
+}
+
 static enum op_nature nature_of(enum alu alu, uint32_t rn) {
     return alu == ALU_ADD || alu == ALU_SUB || alu == ALU_RSB || (alu == ALU_ORR && rn == ZERO)
                ? OP_LINEAR
@@ -101,6 +110,9 @@ void op_alu_constant(struct op *op, enum alu alu, uint32_t rd, uint32_t rn, uint
     op_registers(op, rd, rn, ZERO);
     op->imm = value;
     op->mode = rotated;
+    if (lowers_stack(op, alu)) {
+        op->run = run_lower_stack;
+    }
 }
 
 void op_alu_register(struct op *op, enum alu alu, uint32_t rd, uint32_t rn, uint32_t rm,
@@ -111,6 +123,10 @@ void op_alu_register(struct op *op, enum alu alu, uint32_t rd, uint32_t rn, uint
     op_registers(op, rd, rn, rm);
     op->mode = (uint8_t)(shift == SHIFT_ROR && amount == 0 ? SHIFT_RRX : shift);
     op->shift = (uint8_t)(amount == 0 ? 32 : amount);
+    if (plain && lowers_stack(op, alu)) {
+        op->run = run_lower_stack;
+        op->imm = 0;
+    }
 }
 
 static uint32_t finish(struct core *core, const struct op *op, uint32_t result, bool carry,
@@ -188,6 +204,30 @@ uint32_t run_extract(struct core *core, struct op *op, uint32_t next) {
     const uint32_t value = core->r[op->rn] >> op->shift;
     core->r[op->rd] = op->mode ? (uint32_t)sign_extend(value, op->imm) : value & low_bits(op->imm);
     return next;
+}
+
+bool op_is_alu(const struct op *op) {
+    bool found = op->run == run_extend;
+    for (size_t i = 0; i < COUNT_OF(handlers); i++) {
+        found |= op->run == handlers[i].constant || op->run == handlers[i].plain ||
+                 op->run == handlers[i].shifted;
+    }
+    return found;
+}
+
+uint32_t op_kept_bits(const struct core *core, const struct op *op, uint32_t source,
+                      bool tests_sign) {
+    if (op->run == constant_ALU_AND) {
+        return op->imm;
+    }
+    if (op->run == plain_ALU_AND) {
+        return core->r[op->rn == source ? op->rm : op->rn];
+    }
+    if (op->run == run_extract) {
+        return low_bits(op->imm) << op->shift;
+    }
+    const bool shifts_left = op->run == shifted_ALU_ORR && op->rn == ZERO && op->mode == SHIFT_LSL;
+    return shifts_left && tests_sign ? BIT(31 - op->shift) : 0;
 }
 
 // `imm` is the mask.

@@ -1,7 +1,7 @@
 // A Cortex-M core, from the ARMv6-M and ARMv7-M architecture manuals, with its NVIC and SysTick. It
 // knows nothing of the part around it.
 //
-// Not modelled: the MPU, the debug units but for the cycle counter and ITM port 0, imprecise
+// Not modelled: the debug units but for the cycle counter and ITM port 0, imprecise
 // faults, and the FPU's exception flags. Registers of the FPU are stacked at once, not lazily.
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_CORE_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_CORE_CORE_H
@@ -37,6 +37,8 @@ enum fault_cause {
     FAULT_WRITE,
     FAULT_STACKING,
     FAULT_UNSTACKING,
+    FAULT_PROTECTED_DATA,
+    FAULT_PROTECTED_CODE,
     FAULT_UNDEFINED,
     FAULT_NOT_THUMB,
     FAULT_BAD_RETURN,
@@ -50,13 +52,20 @@ enum fault_cause {
 struct fault {
     enum fault_cause cause;
     enum exception taken; // EXCEPTION_NONE if the core locked up
-    uint32_t pc;
+    uint32_t pc, sp;
     uint32_t detail; // an address, or the instruction
     struct call_path path;
 };
 
 // Why core_run() came back early.
-enum core_stop { STOP_NONE, STOP_FAULT, STOP_SEMIHOSTING, STOP_RESET, STOP_DEEP_SLEEP };
+enum core_stop {
+    STOP_NONE,
+    STOP_FAULT,
+    STOP_SEMIHOSTING,
+    STOP_RESET,
+    STOP_DEEP_SLEEP,
+    STOP_STACK_OVERFLOW
+};
 
 struct memory {
     uint8_t *bytes;
@@ -73,6 +82,7 @@ struct core_bus {
 // Wait states of the flash, for each kind of access.
 struct flash_waits {
     uint8_t jump, next_line, data;
+    uint8_t dense_line; // a line that ends in a 32-bit instruction runs faster than it is fetched
     uint8_t line_size;
 };
 
@@ -81,6 +91,14 @@ struct systick {
     uint32_t held;       // the count, while it is stopped
     uint64_t due;        // when the count next reaches 0
     uint64_t zero_until; // it stays there for one of its clocks
+};
+
+enum { MPU_REGIONS = 8 };
+
+struct mpu {
+    uint32_t control, selected;
+    uint32_t bases[MPU_REGIONS], attributes[MPU_REGIONS];
+    bool guards_ram; // some access to the main RAM may be refused
 };
 
 enum { CONTROL_UNPRIVILEGED = 1, CONTROL_PROCESS_STACK = 2, CONTROL_FPU_USED = 4 };
@@ -103,7 +121,8 @@ struct core {
     uint32_t s[32], fpscr;
     uint128 enabled, pending, active, irq_lines; // a bit for each exception
     uint8_t priorities[EXCEPTION_COUNT];
-    uint32_t vtor, priority_group, scr, ccr, shcsr, cfsr, hfsr, bfar, cpacr;
+    uint32_t vtor, priority_group, scr, ccr, shcsr, cfsr, hfsr, bfar, mmfar, cpacr;
+    struct mpu mpu;
     struct systick systick;
     uint32_t demcr, dwt_control, cycle_count; // while it runs, the count less `cycles`
     struct op *loop;                          // a branch that is due to be looked at
@@ -111,15 +130,19 @@ struct core {
     // What lasts. The part sets those down to `bus`.
     enum core_kind kind;
     struct memory flash, ram;
-    bool skips; // ahead through loops that only wait
-    bool steps; // core_run() comes back after one instruction, or the entry to a handler
+    bool has_mpu;
+    uint32_t stack_floor; // the main stack must not grow below this
+    bool skips;           // ahead through loops that only wait
+    bool steps;           // core_run() comes back after one instruction, or the entry to a handler
     struct core_bus bus;
     struct op *ops; // one for each halfword of the flash
     struct flash_waits waits;
-    uint32_t refill;     // the cycles that a taken branch adds
-    uint32_t direct_ram; // how much of the RAM takes the short way: none while a loop is traced
+    uint32_t refill; // the cycles that a taken branch adds
+    uint32_t
+        direct_ram; // how much of the RAM is accessed directly: none while accesses are traced or guarded
     struct loop_trace *trace;
-    bool unsteady; // something was read whose value changes between events
+    struct loop_trace *watched; // a debugger's, for the accesses of one step; or NULL
+    bool unsteady;              // something was read whose value changes between events
     uint64_t cycles;
     uint64_t deadline; // of core_run()
     uint64_t limit;    // of the stretch in which nothing but instructions need be looked at
@@ -137,6 +160,15 @@ static inline void core_stop_by(struct core *core, uint64_t cycle) {
 static inline void core_stop(struct core *core, enum core_stop stop) {
     core->stop = stop;
     core->limit = 0;
+}
+
+// Stops the core when the main stack grows past its floor. A switch to another stack is no growth.
+static inline void core_lower_stack(struct core *core, uint32_t sp) {
+    if (sp < core->stack_floor && core->r[SP] >= core->stack_floor &&
+        !(core->control & CONTROL_PROCESS_STACK)) {
+        core_stop(core, STOP_STACK_OVERFLOW);
+    }
+    core->r[SP] = sp;
 }
 
 static inline bool core_is_v7(const struct core *core) {

@@ -38,9 +38,16 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
         [FAULT_STACKING] = BIT(12),       [FAULT_UNDEFINED] = BIT(16),
         [FAULT_NOT_THUMB] = BIT(17),      [FAULT_BAD_RETURN] = BIT(18),
         [FAULT_NO_FPU] = BIT(19),         [FAULT_UNALIGNED] = BIT(24),
-        [FAULT_DIVISION] = BIT(25)};
+        [FAULT_DIVISION] = BIT(25),       [FAULT_PROTECTED_DATA] = BIT(1) | BIT(7),
+        [FAULT_PROTECTED_CODE] = BIT(0)};
     enum exception taken = cause <= FAULT_UNSTACKING ? EXCEPTION_BUS_FAULT : EXCEPTION_USAGE_FAULT;
     core->cfsr |= status[cause];
+    if (cause == FAULT_PROTECTED_DATA || cause == FAULT_PROTECTED_CODE) {
+        taken = EXCEPTION_MEMORY_FAULT;
+    }
+    if (cause == FAULT_PROTECTED_DATA) {
+        core->mmfar = detail;
+    }
     if (cause == FAULT_READ || cause == FAULT_WRITE) {
         core->bfar = detail;
     }
@@ -50,8 +57,8 @@ void exceptions_fault(struct core *core, enum fault_cause cause, uint32_t detail
         taken = exceptions_preempts(core, EXCEPTION_HARD_FAULT, true) ? EXCEPTION_HARD_FAULT
                                                                       : EXCEPTION_NONE;
     }
-    core->fault =
-        (struct fault){cause, taken, core->r[PC], detail, calls_path(&core->calls, core->r[PC])};
+    core->fault = (struct fault){cause,       taken,  core->r[PC],
+                                 core->r[SP], detail, calls_path(&core->calls, core->r[PC])};
     if (taken != EXCEPTION_NONE) {
         core->pending |= exception_bit(taken);
     }
@@ -84,7 +91,7 @@ static bool push_frame(struct core *core) {
     for (size_t i = FRAME_WORDS; i < FRAME_FPSCR && words > FRAME_WORDS; i++) {
         frame[i] = core->s[i - FRAME_WORDS];
     }
-    core->r[SP] -= 4 * (words + padded);
+    core_lower_stack(core, core->r[SP] - 4 * (words + padded));
     uint8_t *const in_ram = frame_in_ram(core, words);
     if (in_ram != NULL) {
         memcpy(in_ram, frame, FRAME_WORDS * sizeof *frame);

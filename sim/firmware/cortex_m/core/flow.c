@@ -1,6 +1,7 @@
 // Branches, hints and the special registers.
 #include "sim/firmware/cortex_m/core/access.h"
 #include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/op.h"
 #include "sim/firmware/cortex_m/core/system.h"
 
@@ -192,6 +193,7 @@ static void write_privileged(struct core *core, uint32_t special, uint32_t value
         exceptions_choose_stack(core, core->exception == EXCEPTION_NONE &&
                                           (value & CONTROL_PROCESS_STACK));
         core->control = (uint8_t)((core->control & CONTROL_PROCESS_STACK) | (value & kept));
+        mpu_refresh(core);
     } else if (core_is_v7(core) && special == SPECIAL_FAULTMASK) {
         core->faultmask = value & 1;
     } else if (core_is_v7(core) &&

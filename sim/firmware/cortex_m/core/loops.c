@@ -2,6 +2,7 @@
 
 #include "sim/firmware/cortex_m/core/access.h"
 #include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/step.h"
 
 enum {
@@ -167,7 +168,7 @@ void loops_skip(struct core *core, struct op *branch) {
         }
     }
     core->trace = NULL;
-    core->direct_ram = core->ram.size;
+    core->direct_ram = mpu_direct_ram(core);
     branch->shift =
         skipped >= TURNS_WORTH_SKIPPING ? 1 : (uint8_t)min_u64(branch->shift + 1U, BACKOFF_MAX);
     branch->patience = (uint16_t)BIT(branch->shift);

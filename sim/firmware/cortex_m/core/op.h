@@ -112,12 +112,19 @@ void op_extend(struct op *op, uint32_t rd, uint32_t rn, uint32_t rm, uint32_t wi
                uint32_t rotation);
 void op_reverse(struct op *op, enum reversal reversal, uint32_t rd, uint32_t rm);
 op_handler run_multiply, run_count_zeros, run_move_top, run_extract, run_insert, run_saturate;
+// Whether it only computes, on registers and flags.
+bool op_is_alu(const struct op *op);
+// The bits of register `source` that it picks out, or 0 if it is no such instruction.
+uint32_t op_kept_bits(const struct core *core, const struct op *op, uint32_t source,
+                      bool tests_sign);
 uint32_t alu_shift(uint32_t value, enum shift shift, uint32_t amount, bool *carry);
 int32_t alu_saturate(int64_t value, uint32_t width, bool is_signed, bool *saturated);
 
 // transfer.c. The address is rn, plus rm shifted left, plus imm; `mode` is the indexing.
 void op_transfer(const struct core *core, struct op *op, enum transfer transfer, uint32_t rt,
                  uint32_t rn, uint32_t rm, uint32_t offset);
+// Of an unsigned load from rn + rm + imm; otherwise 0.
+uint32_t op_load_size(const struct op *op);
 void op_transfer_many(const struct core *core, struct op *op, bool loads, uint32_t rn,
                       uint32_t list, uint32_t indexing);
 op_handler run_load_pair, run_store_pair, run_load_exclusive, run_store_exclusive,

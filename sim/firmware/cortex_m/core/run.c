@@ -3,6 +3,7 @@
 #include "sim/firmware/cortex_m/core/exceptions.h"
 #include "sim/firmware/cortex_m/core/loops.h"
 #include "sim/firmware/cortex_m/core/memory.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/step.h"
 #include "sim/firmware/cortex_m/core/system.h"
 
@@ -29,7 +30,7 @@ void core_forget_code(struct core *core, uint32_t offset, uint32_t size) {
 }
 
 void core_set_waits(struct core *core, struct flash_waits waits) {
-    if (waits.next_line != core->waits.next_line) {
+    if (waits.next_line != core->waits.next_line || waits.dense_line != core->waits.dense_line) {
         core_forget_code(core, 0, core->flash.size);
     }
     core->waits = waits;
@@ -51,6 +52,7 @@ void core_reset(struct core *core, uint32_t vector_table) {
     core->ccr = CCR_ALIGN_STACK | (core_is_v7(core) ? 0 : CCR_TRAP_UNALIGNED);
     core->systick.due = CYCLES_NEVER;
     core->calls.innermost = 0;
+    mpu_refresh(core);
     core->limit = 0;
 }
 
@@ -104,8 +106,8 @@ void core_run(struct core *core, uint64_t deadline) {
     core->stop = STOP_NONE;
     // A fault comes back here, from the middle of its instruction.
     (void)setjmp(core->escape);
-    core->trace = NULL;
-    core->direct_ram = core->ram.size;
+    core->trace = core->watched;
+    core->direct_ram = mpu_direct_ram(core);
     core->it_before = 0;
     core->setting = SETS_ALWAYS | SETS_OUTSIDE_IT;
     while (core->cycles < core->deadline && core->stop == STOP_NONE) {

@@ -1,9 +1,13 @@
 #include "sim/firmware/cortex_m/core/step.h"
 
 #include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 
 static uint32_t fetch(struct core *core, uint32_t address) {
     uint32_t half = 0;
+    if (mpu_is_on(core) && !mpu_allows(core, address, MPU_EXECUTE)) {
+        access_fault(core, FAULT_PROTECTED_CODE, address);
+    }
     if (address >= 0x40000000 || !core_peek(core, address, 2, &half)) {
         access_fault(core, FAULT_FETCH, address);
     }
@@ -34,8 +38,8 @@ struct op *step_decode(struct core *core, struct op *scratch) {
     }
     if (!in_flash) {
         op->patience = UINT16_MAX;
-    } else if (core->waits.next_line != 0 && (pc + op->size) % core->waits.line_size < op->size) {
-        op->cycles += core->waits.next_line;
+    } else if (core->waits.line_size != 0 && (pc + op->size) % core->waits.line_size < op->size) {
+        op->cycles += (uint8_t)(core->waits.next_line + (wide ? core->waits.dense_line : 0));
     }
     return op;
 }

@@ -1,5 +1,6 @@
 #include "sim/firmware/cortex_m/core/system.h"
 
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/priorities.h"
 
 #include <string.h>
@@ -27,6 +28,7 @@ enum {
     SHCSR = 0xED24,
     CFSR = 0xED28,
     HFSR = 0xED2C,
+    MMFAR = 0xED34,
     BFAR = 0xED38,
     CPACR = 0xED88,
     DEMCR = 0xEDFC,
@@ -127,6 +129,7 @@ static const uint32_t *plain_register(const struct core *core, uint32_t offset) 
                  {SHCSR, &core->shcsr},
                  {CFSR, &core->cfsr},
                  {HFSR, &core->hfsr},
+                 {MMFAR, &core->mmfar},
                  {BFAR, &core->bfar},
                  {CPACR, &core->cpacr},
                  {DEMCR, &core->demcr},
@@ -171,7 +174,7 @@ bool system_read(struct core *core, uint32_t address, uint32_t *value) {
     } else if (plain_register(core, offset) != NULL) {
         *value = *plain_register(core, offset);
     } else {
-        return false;
+        return mpu_read(core, offset, value);
     }
     return true;
 }
@@ -235,7 +238,7 @@ bool system_write(struct core *core, uint32_t address, uint32_t value, uint32_t 
     } else if (offset == DWT_CYCCNT) {
         count = value;
     } else if (plain == NULL) {
-        return false;
+        return mpu_write(core, offset, value);
     } else if (offset == CFSR || offset == HFSR) {
         *plain &= ~value;
     } else if (core_is_v7(core) || offset == SCR ||

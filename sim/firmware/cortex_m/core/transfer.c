@@ -72,6 +72,12 @@ void op_transfer(const struct core *core, struct op *op, enum transfer transfer,
         (uint8_t)((transfer <= STORE_BYTE && rm == ZERO && core_is_v7(core) ? 1 : 2) + (rt == PC));
 }
 
+uint32_t op_load_size(const struct op *op) {
+    return op->run == run_LOAD_WORD || op->run == run_LOAD_HALF || op->run == run_LOAD_BYTE
+               ? op->shift / 8U
+               : 0;
+}
+
 // `imm` is the list, and `shift` its size in bytes.
 static uint32_t first_address(struct core *core, const struct op *op) {
     return access_aligned(core, core->r[op->rn] - (op->mode & INDEX_DOWNWARDS ? op->shift : 0), 4);
@@ -85,6 +91,16 @@ static uint32_t run_store_many(struct core *core, struct op *op, uint32_t next) 
     }
     core->r[op->mode & INDEX_WRITES_BACK ? op->rn : SINK] =
         op->mode & INDEX_DOWNWARDS ? first : address;
+    return next;
+}
+
+static uint32_t run_push(struct core *core, struct op *op, uint32_t next) {
+    const uint32_t first = core->r[SP] - op->shift;
+    uint32_t address = access_aligned(core, first, 4);
+    for (uint32_t rest = op->imm; rest != 0; rest &= rest - 1, address += 4) {
+        access_write(core, address, 4, core->r[__builtin_ctz(rest)]);
+    }
+    core_lower_stack(core, first);
     return next;
 }
 
@@ -104,7 +120,8 @@ void op_transfer_many(const struct core *core, struct op *op, bool loads, uint32
                       uint32_t list, uint32_t indexing) {
     const uint32_t count = (uint32_t)__builtin_popcount(list);
     if (count > 0) {
-        op_use(op, loads ? run_load_many : run_store_many, OP_PURE);
+        const bool pushes = rn == SP && indexing == (INDEX_WRITES_BACK | INDEX_DOWNWARDS);
+        op_use(op, loads ? run_load_many : pushes ? run_push : run_store_many, OP_PURE);
         op_registers(op, SINK, rn, ZERO);
         op->imm = list;
         op->shift = (uint8_t)(4 * count);

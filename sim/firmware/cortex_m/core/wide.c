@@ -68,7 +68,9 @@ static void plain_constant(const struct core *core, struct op *op, const struct 
     const uint32_t offset = kind == SUBW ? -f->twelve : f->twelve;
     op_registers(op, f->rd, f->rn, ZERO);
     op->shift = (uint8_t)f->amount;
-    if (kind == ADDW || kind == SUBW) {
+    if (kind == SUBW && f->rn == SP) {
+        op_alu_constant(op, ALU_SUB, f->rd, SP, f->twelve, false);
+    } else if (kind == ADDW || kind == SUBW) {
         op_alu_constant(op, ALU_ADD, f->rd, f->rn == PC ? ZERO : f->rn,
                         offset + (f->rn == PC ? f->literal : 0), false);
     } else if (kind == MOVW) {

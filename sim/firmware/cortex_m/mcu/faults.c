@@ -5,8 +5,8 @@
 enum { UDF = 0xDE };
 
 // Why an access to this address faults.
-static const char *explain_address(const struct core *core, uint32_t address) {
-    enum { NULL_PAGE_SIZE = 0x1000, BELOW_RAM_SIZE = 0x1000, NEAR_SP = 0x400 };
+static const char *explain_address(const struct core *core, uint32_t address, uint32_t sp) {
+    enum { NULL_PAGE_SIZE = 0x1000, BELOW_RAM_SIZE = 0x100000, NEAR_SP = 0x400 };
     const uint32_t system_space = 0xE0000000;
     if (address < NULL_PAGE_SIZE) {
         return "probably through a null pointer";
@@ -14,8 +14,7 @@ static const char *explain_address(const struct core *core, uint32_t address) {
     if (address - core->flash.base < core->flash.size) {
         return "in the flash, which is not being programmed";
     }
-    if (core->ram.base - address < BELOW_RAM_SIZE &&
-        core->r[SP] - address + NEAR_SP < 2 * NEAR_SP) {
+    if (core->ram.base - address < BELOW_RAM_SIZE && sp < core->ram.base + NEAR_SP) {
         return "below the RAM: the stack has overflowed";
     }
     return address >= system_space ? "which needs privilege"
@@ -32,11 +31,18 @@ static void say_cause(const struct machine *machine, const struct fault *fault, 
     case FAULT_READ:
     case FAULT_WRITE:
         text_add(text, "it %s 0x%08X, %s", fault->cause == FAULT_READ ? "read" : "wrote to", detail,
-                 explain_address(core, detail));
+                 explain_address(core, detail, fault->sp));
         break;
     case FAULT_STACKING:
     case FAULT_UNSTACKING:
-        text_add(text, "the stack pointer, 0x%08X, is outside the RAM", detail);
+        text_add(text, "the stack pointer, 0x%08X, is outside the RAM%s", detail,
+                 detail < core->ram.base ? ": the stack has overflowed" : "");
+        break;
+    case FAULT_PROTECTED_DATA:
+        text_add(text, "it accessed 0x%08X, which the MPU protects", detail);
+        break;
+    case FAULT_PROTECTED_CODE:
+        text_add(text, "it jumped to 0x%08X, where the MPU forbids running code", detail);
         break;
     case FAULT_UNDEFINED:
         if (detail >> 8 == UDF) {

@@ -9,6 +9,9 @@ void machine_reset(struct machine *machine, enum reset_cause cause) {
     machine->now = machine->core.cycles;
     machine->reset_due = RESET_NONE;
     machine->poll.address = 0;
+    machine->ended_poll.address = 0;
+    machine->runs_on_crystal = false;
+    machine->wait_states = 0;
     machine->dividers[ON_AHB] = machine->dividers[ON_APB1] = machine->dividers[ON_APB2] = 1;
     machine_set_hz(machine, machine->by_role[ROLE_RCC] == NULL && machine->crystal_hz != 0
                                 ? machine->crystal_hz
@@ -67,6 +70,7 @@ bool machine_open(struct machine *machine, struct error *error) {
     const struct part *part = &machine->part;
     struct core *core = &machine->core;
     core->kind = part->core;
+    core->has_mpu = part->has_mpu;
     core->flash = (struct memory){malloc(part->flash.size), part->flash.base, part->flash.size};
     core->ram = (struct memory){calloc(1, part->ram.size), part->ram.base, part->ram.size};
     core->bus = memory_map_bus(machine);
@@ -77,10 +81,12 @@ bool machine_open(struct machine *machine, struct error *error) {
         !core_open(core)) {
         return fail(error, "out of memory");
     }
-    memset(core->flash.bytes, 0xFF, part->flash.size);
     place_peripherals(machine);
-    for (uint32_t i = 0; i < part->ones_count; i++) {
-        memory_map_stored(machine, part->ones[i].address)->ones = part->ones[i].bits;
+    const struct peripheral *flash = machine->by_role[ROLE_FLASH];
+    memset(core->flash.bytes, flash != NULL && flash->unit->kind->erases_to_zero ? 0 : 0xFF,
+           part->flash.size);
+    for (uint32_t i = 0; i < part->rule_count; i++) {
+        memory_map_stored(machine, part->rules[i].address)->rule = &part->rules[i];
     }
     for (size_t i = 0; i < COUNT_OF(itm_registers); i++) {
         memory_map_stored(machine, itm_registers[i])->ones = 1;
@@ -95,4 +101,7 @@ void machine_close(struct machine *machine) {
     free(machine->core.flash.bytes);
     free(machine->core.ram.bytes);
     free(machine->more_ram);
+    for (size_t i = 0; i < EXTERNAL_PAGES; i++) {
+        free(machine->external[i]);
+    }
 }

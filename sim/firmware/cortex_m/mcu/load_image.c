@@ -68,17 +68,75 @@ static bool check_vectors(const struct machine *machine, const struct loading *l
     return (entry >= loading->lowest && entry < loading->highest) ||
            fail(error,
                 "its reset vector, 0x%08X, points outside the file. It is cut short, "
-                "or is a .bin for another address than the start of the flash; "
-                "give the .elf or .hex",
+                "or is a .bin for another address; set that with --at",
                 vectors[1]);
 }
 
-bool load_image(struct machine *machine, const struct image *image, struct error *error) {
+// How most handlers begin: by saving registers, loading a constant, returning, or jumping.
+static bool begins_handler(uint32_t code) {
+    enum {
+        PUSH = 0xB4,
+        PUSH_WITH_LR = 0xB5,
+        LDR_LITERAL = 0x48,
+        PUSH_WIDE = 0xE92D,
+        LDR_WIDE = 0xF8DF,
+        BX_LR = 0x4770,
+        B_SELF = 0xE7FE
+    };
+    return code >> 8 == PUSH || code >> 8 == PUSH_WITH_LR || code >> 11 == LDR_LITERAL >> 3 ||
+           code == PUSH_WIDE || code == LDR_WIDE || code == BX_LR || code == B_SELF;
+}
+
+// How many of the first vectors would point at the beginning of a handler; -1 if the reset vector
+// would be outside the file.
+static int32_t weigh_address(const struct image *image, uint32_t address) {
+    enum { VECTORS_JUDGED = 32 };
+    int32_t weight = 0;
+    for (uint32_t i = 1; i < VECTORS_JUDGED; i++) {
+        uint32_t vector = 0;
+        uint16_t code = 0;
+        const bool is_inside = image_take(image, (uint64_t)4 * i, &vector, sizeof vector) &&
+                               vector > address &&
+                               image_take(image, (vector & ~1U) - address, &code, sizeof code);
+        if (i == 1 && !is_inside) {
+            return -1;
+        }
+        weight += is_inside && begins_handler(code);
+    }
+    return weight;
+}
+
+// Firmware that runs after a boot loader is linked for a later address in the flash. Among equals,
+// the lowest wins.
+static uint32_t find_address(const struct image *image, const struct memory *flash) {
+    enum { STEP = 0x200, FLASH_SIZE_MAX = 4 * KB * KB };
+    uint32_t best = flash->base;
+    int32_t best_weight = -1;
+    for (uint32_t address = flash->base; address < flash->base + FLASH_SIZE_MAX; address += STEP) {
+        const int32_t weight = weigh_address(image, address);
+        if (weight > best_weight + (best == flash->base && best_weight >= 0)) {
+            best = address;
+            best_weight = weight;
+        }
+    }
+    return best;
+}
+
+bool load_image(struct machine *machine, const struct image *image, uint32_t address,
+                struct error *error) {
     struct loading loading = {machine, UINT64_MAX, 0};
     const struct memory *flash = &machine->core.flash;
-    if (!image_load(image,
-                    &(struct image_target){PROCESSOR_ARM, place, &loading, true, flash->base},
+    if (image->format != IMAGE_BINARY && address != 0) {
+        return fail(error,
+                    "%s: this file has its own addresses; a load address is only for a .bin file",
+                    image->path);
+    }
+    if (image->format == IMAGE_BINARY && address == 0) {
+        address = find_address(image, flash);
+    }
+    if (!image_load(image, &(struct image_target){PROCESSOR_ARM, place, &loading, true, address},
                     error)) {
+        image_add_processor(image, PROCESSOR_ARM, error);
         return false;
     }
     const bool ok = (loading.highest > 0 || fail(error, "it holds no code for the flash")) &&
@@ -89,6 +147,7 @@ bool load_image(struct machine *machine, const struct image *image, struct error
                     check_vectors(machine, &loading, error);
     if (!ok) {
         error_prefix(error, "%s", image->path);
+        image_add_processor(image, PROCESSOR_ARM, error);
     }
     // Firmware that lies behind a boot loader is started as that would.
     machine->vector_table = loading.lowest == 0 ? 0 : flash->base + (uint32_t)loading.lowest;

@@ -4,6 +4,8 @@
 
 #include "sim/firmware/cortex_m/mcu/machine.h"
 
-bool load_image(struct machine *machine, const struct image *image, struct error *error);
+// `address` is that of a .bin file, or 0.
+bool load_image(struct machine *machine, const struct image *image, uint32_t address,
+                struct error *error);
 
 #endif

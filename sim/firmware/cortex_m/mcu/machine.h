@@ -4,12 +4,22 @@
 #ifndef ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_MACHINE_H
 #define ETSIM_SIM_FIRMWARE_CORTEX_M_MCU_MACHINE_H
 
+#include "sim/firmware/console.h"
 #include "sim/firmware/cortex_m/core/run.h"
 #include "sim/firmware/cortex_m/mcu/part.h"
 #include "sim/firmware/origins.h"
 #include "sim/firmware/pins.h"
 
 enum { PERIPHERAL_WORDS = 64, STORED_MAX = 1 << 14, LOOKUP_SLOTS = 256, CORE_TOLERANCE_PCT = 25 };
+enum { EXTERNAL_PAGES = 1024, EXTERNAL_PAGE_SIZE = 1 << 20, EXTERNAL_PAGES_KEPT = 64 };
+
+// The `rule` of a not-modelled finding is a peripheral's index, or one of these.
+enum {
+    RULE_FIRST_ABSENT = UNITS_MAX + 1,
+    RULE_STORED_FULL = 253,
+    RULE_EXTERNAL_FULL,
+    RULE_DEEP_SLEEP
+};
 
 // Peripherals that others need to find.
 enum role {
@@ -24,7 +34,6 @@ enum role {
     ROLE_COUNT
 };
 enum reset_cause { RESET_NONE, RESET_POWER, RESET_SOFTWARE, RESET_WATCHDOG, RESET_WINDOW_WATCHDOG };
-enum dma_way { DMA_READS, DMA_WRITES };
 
 struct machine;
 struct peripheral;
@@ -37,6 +46,8 @@ struct peripheral_kind {
     bool has_own_clock; // on_due() is then also called whenever the core's clock changes
     bool outlasts_reset;
     bool is_watchdog;
+    bool erases_to_zero;                    // ROLE_FLASH
+    bool yields_to_settings;                // --set may still give its registers fixed values
     void (*reset)(struct peripheral *self); // all is zero before
     uint32_t (*read)(struct peripheral *self, uint32_t offset);
     // Bytes of `value` that were not written are the register's own.
@@ -47,6 +58,7 @@ struct peripheral_kind {
     int32_t (*find_register)(const struct unit *unit, uint32_t offset);
 
     // What the machine asks of the peripheral that has a role.
+
     void (*after_reset)(struct peripheral *self, enum reset_cause cause); // ROLE_RCC
     // ROLE_FLASH. False is a bus fault.
     bool (*program)(struct peripheral *self, uint32_t offset, uint32_t size, uint32_t value);
@@ -77,13 +89,16 @@ struct peripheral {
 // A register that no peripheral models.
 struct stored {
     uint32_t address; // 0 for a free slot
-    uint32_t value, ones;
+    uint32_t value;
+    const struct register_rule *rule; // or NULL
+    uint32_t ones;
     bool fixed; // by the user
 };
 
 // The register that the firmware last read, and has done nothing since but read.
 struct poll {
     uint32_t address, exception;
+    const struct peripheral *peripheral; // whose clock is off, or NULL
     uint64_t since_ns, last_ns, reads;
     struct call_path path;
 };
@@ -92,26 +107,31 @@ struct machine {
     struct part part;
     struct pins pins;
     struct origins *origins;
-    FILE *output;
+    struct console output;
     uint64_t crystal_hz; // 0 until it is given or guessed
     bool crystal_guessed;
+    bool runs_on_crystal;
     uint16_t adc[ADC_CHANNELS];
     uint32_t vector_table;
     uint8_t *more_ram;
     bool has_external_bus;
+    uint8_t *external[EXTERNAL_PAGES]; // each is made when it is first written
+    uint32_t external_count;
 
     uint64_t hz, fastest_hz;
     uint64_t epoch_cycle, epoch_ns; // since which `hz` has held
     uint32_t dividers[ON_APB2 + 1];
-    uint64_t now; // the cycle of the access or event in hand
+    uint32_t wait_states; // as the firmware has set them
+    uint64_t now;         // the cycle of the access or event in hand
     uint64_t next_due;
-    uint64_t scheduled, dma_wanted; // a bit for each peripheral
+    uint64_t scheduled, dma_wanted, written; // a bit for each peripheral
     bool in_dma;
     uint32_t access_size;
     enum reset_cause reset_due;
     uint64_t changes_seen;
     uint8_t irq_sources[EXCEPTION_COUNT];
     struct poll poll;
+    struct poll ended_poll; // the last one that lasted a while
 
     struct peripheral *by_role[ROLE_COUNT];
     struct peripheral *ports[PORTS_MAX];

@@ -1,18 +1,23 @@
 #include "sim/firmware/cortex_m/mcu/memory_map.h"
 
 #include "sim/firmware/cortex_m/core/memory.h"
+#include "sim/firmware/cortex_m/mcu/polling.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-enum { POLLING_SAID_MS = 50 };
-
+enum { STORED_KEPT = STORED_MAX / 4 * 3, ABSENT_SIZE = 1024, LONGEST_PUSH = 128 };
 #define ITM_PORT 0xE0000000U
 #define EXTERNAL_MEMORY 0x60000000U
 #define EXTERNAL_CONTROLLER 0xA0000000U
 
+static bool is_factory_data(uint32_t address) {
+    return address >> 20 == 0x1FF;
+}
+
 // The factory's data, the peripherals, an external bus, and the core's own.
 bool memory_map_is_register(uint32_t address) {
-    return address >> 20 == 0x1FF || address >> 20 == 0x001 || address >> 29 == 2 ||
+    return is_factory_data(address) || address >> 20 == 0x001 || address >> 29 == 2 ||
            address >> 28 == 0xA || address >> 28 == 0xE;
 }
 
@@ -23,7 +28,7 @@ struct stored *memory_map_stored(struct machine *machine, uint32_t address) {
         slot = (slot + 1) % STORED_MAX;
     }
     if (machine->stored[slot].address == 0) {
-        if (machine->stored_count >= STORED_MAX / 4 * (memory_map_is_register(address) ? 3U : 2U)) {
+        if (machine->stored_count >= STORED_KEPT) {
             return NULL;
         }
         machine->stored_count++;
@@ -52,75 +57,6 @@ struct peripheral *memory_map_peripheral_at(struct machine *machine, uint32_t ad
         }
     }
     return NULL;
-}
-
-static void report_polling(struct machine *machine, bool gave_up) {
-    const uint32_t address = machine->poll.address;
-    const struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
-    char function[96];
-    char cause[200];
-    origins_function(machine->origins, machine->poll.path.addresses[0], function, sizeof function);
-    if (peripheral != NULL) {
-        text_format(cause, sizeof cause,
-                    "The clock of %s is off, so it reads 0. Turn the clock on first",
-                    peripheral->unit->name);
-    } else {
-        text_format(cause, sizeof cause,
-                    "etsim does not model that register, so it never changes. "
-                    "Give it the value that the firmware waits for, with --set 0x%08X=VALUE",
-                    address);
-    }
-    origins_report(machine->origins,
-                   (struct finding_key){FINDING_STUCK_POLLING, OF_FIRMWARE,
-                                        (uint8_t)(address >> 2 ^ address >> 10), gave_up},
-                   machine->poll.since_ns, machine->poll.path,
-                   "The firmware %s polling 0x%08X for %s, in %s. %s.",
-                   gave_up ? "was" : "is stuck: it has been", address,
-                   time_format_short(machine->poll.last_ns - machine->poll.since_ns).text, function,
-                   cause);
-}
-
-// For a read of a register that will never change.
-static void watch_polling(struct machine *machine, uint32_t address) {
-    struct poll *poll = &machine->poll;
-    const uint64_t now_ns = machine_ns(machine, machine->now);
-    if (poll->address != address || now_ns - poll->last_ns > NS_PER_S) {
-        *poll = (struct poll){
-            .address = address, .exception = machine->core.exception, .since_ns = now_ns};
-    }
-    poll->last_ns = now_ns;
-    poll->path = machine_path(machine);
-    poll->reads++;
-}
-
-static bool is_long(const struct poll *poll) {
-    return poll->address != 0 && poll->reads > 3 &&
-           poll->last_ns - poll->since_ns >= POLLING_SAID_MS * NS_PER_MS;
-}
-
-static void end_polling(struct machine *machine) {
-    if (machine->poll.exception == machine->core.exception) {
-        if (is_long(&machine->poll)) {
-            report_polling(machine, true);
-        }
-        machine->poll.address = 0;
-    }
-}
-
-// Loops are skipped, so the last read may be as old as the last event.
-void memory_map_conclude(struct machine *machine) {
-    struct poll *poll = &machine->poll;
-    bool still = false;
-    for (uint32_t i = 0; i < 256 && poll->address != 0 && !still &&
-                         machine->core.stop == STOP_NONE && !machine->core.sleeping;
-         i++) {
-        const uint64_t reads = poll->reads;
-        machine_run(machine, machine->core.cycles + 1);
-        still = poll->reads != reads;
-    }
-    if (is_long(poll) || (still && poll->last_ns - poll->since_ns >= NS_PER_MS)) {
-        report_polling(machine, !still);
-    }
 }
 
 // The second RAM, or what the processor boots from, which also shows at address 0.
@@ -156,6 +92,72 @@ static bool is_external(const struct machine *machine, uint32_t address) {
     return machine->has_external_bus && address >= EXTERNAL_MEMORY && address < EXTERNAL_CONTROLLER;
 }
 
+// NULL for a page that was never written, or that there is no room for.
+static uint8_t *external_at(struct machine *machine, uint32_t address, bool writes) {
+    uint8_t **page = &machine->external[(address - EXTERNAL_MEMORY) / EXTERNAL_PAGE_SIZE];
+    if (*page == NULL && writes && machine->external_count < EXTERNAL_PAGES_KEPT) {
+        // An unaligned access may reach past its end.
+        *page = calloc(1, EXTERNAL_PAGE_SIZE + sizeof(uint32_t));
+        machine->external_count++;
+    }
+    if (*page == NULL && writes) {
+        machine_report(machine, FINDING_NOT_MODELLED, RULE_EXTERNAL_FULL, false,
+                       "etsim keeps %d MB of external memory. The write to 0x%08X was lost, "
+                       "and it will read 0.",
+                       EXTERNAL_PAGES_KEPT, address);
+    }
+    return *page != NULL ? *page + address % EXTERNAL_PAGE_SIZE : NULL;
+}
+
+static uint32_t read_stored(struct machine *machine, uint32_t address) {
+    const struct stored *stored = memory_map_stored(machine, address);
+    if (stored == NULL || stored->rule == NULL) {
+        return stored != NULL ? stored->value | stored->ones : 0;
+    }
+    const struct register_rule *rule = stored->rule;
+    const struct stored *source =
+        rule->followed != 0 ? memory_map_stored(machine, rule->source) : NULL;
+    const uint32_t followed = source != NULL ? source->value & rule->followed : 0;
+    return (stored->value & ~rule->zeros & ~rule->followed) | followed | rule->ones | stored->ones;
+}
+
+static void note_absent(struct machine *machine, uint32_t address) {
+    const struct part *part = &machine->part;
+    for (uint32_t i = 0; i < part->absent_count; i++) {
+        if (address - part->absent[i].base < ABSENT_SIZE) {
+            machine_report(machine, FINDING_NOT_MODELLED, RULE_FIRST_ABSENT + i, false,
+                           "The firmware uses %s, which etsim does not model. "
+                           "Its registers keep what is written, "
+                           "but it does nothing and raises no interrupt.",
+                           part->absent[i].name);
+        }
+    }
+}
+
+// `placed` has the written bytes at their place in the word, and `kept` has the others.
+static bool write_stored(struct machine *machine, uint32_t address, uint32_t placed,
+                         uint32_t kept) {
+    const struct core *core = &machine->core;
+    // The factory's data lies just below the RAM, where a stack that overflows would write.
+    const uint32_t lowest_pushed = core->r[SP] - LONGEST_PUSH;
+    if (is_factory_data(address) && is_factory_data(lowest_pushed)) {
+        return false;
+    }
+    struct stored *stored = memory_map_stored(machine, address);
+    if (stored == NULL) {
+        machine_report(machine, FINDING_NOT_MODELLED, RULE_STORED_FULL, false,
+                       "etsim keeps the values of %d registers that it does not model. "
+                       "The write to 0x%08X was lost, and it will read 0.",
+                       STORED_KEPT, address);
+    } else if (!stored->fixed) {
+        stored->value = (stored->value & kept) | placed;
+    }
+    if (placed != 0) {
+        note_absent(machine, address);
+    }
+    return true;
+}
+
 static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *value) {
     struct machine *machine = context;
     const uint8_t *bytes = memory_at(machine, address, size);
@@ -172,13 +174,15 @@ static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *v
                      : REGISTER(peripheral, offset);
         machine_serve_dma(machine);
     } else if (peripheral != NULL || memory_map_is_register(address)) {
-        const struct stored *stored = memory_map_stored(machine, address);
-        *value = stored != NULL ? stored->value | stored->ones : 0;
+        *value = peripheral == NULL ? read_stored(machine, address) : 0;
         machine_catch_up(machine);
-        watch_polling(machine, address & ~3U);
+        polling_note_read(machine, address & ~3U, peripheral);
     } else if (is_external(machine, address)) {
-        const struct stored *stored = memory_map_stored(machine, address);
-        *value = stored != NULL ? stored->value : 0;
+        bytes = external_at(machine, address, false);
+        if (bytes != NULL) {
+            memcpy(value, bytes, size);
+        }
+        return true;
     } else {
         return false;
     }
@@ -197,7 +201,10 @@ static void write_peripheral(struct peripheral *peripheral, uint32_t offset, uin
                            peripheral->unit->name, peripheral->unit->clock_bit,
                            peripheral->unit->clock_register);
         }
-    } else if (peripheral->unit->kind->write != NULL) {
+        return;
+    }
+    machine->written |= BIT64(peripheral_index(peripheral));
+    if (peripheral->unit->kind->write != NULL) {
         peripheral->unit->kind->write(peripheral, offset, value);
         machine_serve_dma(machine);
     } else {
@@ -217,7 +224,7 @@ static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t v
         // Firmware that is stuck may still feed its watchdog.
         if (machine->poll.address != 0 && !machine->in_dma &&
             !peripheral->unit->kind->is_watchdog) {
-            end_polling(machine);
+            polling_end(machine);
         }
         write_peripheral(peripheral, offset, (REGISTER(peripheral, offset) & kept) | placed);
         return true;
@@ -229,17 +236,18 @@ static bool write_bus(void *context, uint32_t address, uint32_t size, uint32_t v
         return interface == NULL || interface->unit->kind->program(
                                         interface, (uint32_t)(bytes - flash->bytes), size, value);
     }
-    const bool is_kept = memory_map_is_register(address) || is_external(machine, address);
     machine->has_external_bus |= address >> 12 == EXTERNAL_CONTROLLER >> 12;
-    struct stored *stored = bytes == NULL && is_kept ? memory_map_stored(machine, address) : NULL;
+    if (bytes == NULL && is_external(machine, address)) {
+        bytes = external_at(machine, address, true);
+    }
     if (bytes != NULL) {
         memcpy(bytes, &value, size);
     } else if (address == ITM_PORT) {
-        firmware_print(machine->output, (uint8_t)value);
-    } else if (stored != NULL && !stored->fixed) {
-        stored->value = (stored->value & kept) | placed;
+        console_print(&machine->output, (uint8_t)value);
+    } else if (!is_external(machine, address)) {
+        return memory_map_is_register(address) && write_stored(machine, address, placed, kept);
     }
-    return bytes != NULL || is_kept;
+    return true;
 }
 
 struct core_bus memory_map_bus(struct machine *machine) {

@@ -11,7 +11,5 @@ bool memory_map_is_register(uint32_t address);
 struct stored *memory_map_stored(struct machine *machine, uint32_t address);
 // The peripheral that has this address, or NULL.
 struct peripheral *memory_map_peripheral_at(struct machine *machine, uint32_t address);
-// At the end of a run: says so if the firmware is still waiting for a register.
-void memory_map_conclude(struct machine *machine);
 
 #endif

@@ -84,7 +84,7 @@ static bool read_port(const struct json *json, const cJSON *item, struct unit *u
     static const char *const keys[] = {"direction", "output",     "input",   "set",       "clear",
                                        "toggle",    "open_drain", "pull_up", "pull_down", NULL};
     static const char *const letters[] = {"A", "B", "C", "D", "E", "F", "G",
-                                          "H", "I", "J", "K", "L", NULL};
+                                          "H", "I", "J", "K", "L", "M", NULL};
     const cJSON *registers = json_get(item, "registers");
     unit->output_is = 1;
     bool ok =
@@ -103,15 +103,27 @@ static bool read_port(const struct json *json, const cJSON *item, struct unit *u
     return ok;
 }
 
+static bool read_channels(const struct json *json, const cJSON *item,
+                          char channels[UNIT_DMA_SIZE]) {
+    const char *list = NULL;
+    if (!json_string(json, item, &list) || list == NULL) {
+        return item == NULL;
+    }
+    text_format(channels, UNIT_DMA_SIZE, " %s ", list);
+    return strlen(list) + 2 < UNIT_DMA_SIZE ||
+           json_fail(json, item, "\"%s\" has at most %d characters", item->string,
+                     UNIT_DMA_SIZE - 3);
+}
+
 static bool read_unit(const struct json *json, const struct part_catalogue *catalogue,
                       const cJSON *item, struct unit *unit) {
-    static const char *const keys[] = {"name",      "kind",      "at",    "clock", "bus",
-                                       "irq",       "pins",      "remap", "dma",   "port",
-                                       "registers", "output_is", "note",  NULL};
+    static const char *const keys[] = {"name",      "kind",      "at",    "clock",  "bus",
+                                       "irq",       "pins",      "remap", "dma",    "port",
+                                       "registers", "output_is", "note",  "dma_rx", NULL};
     static const char *const buses[] = {"ahb", "apb1", "apb2", NULL};
     const char *kinds[KINDS_MAX + 1] = {NULL};
     const char *name = NULL;
-    const char *dma = NULL;
+
     uint32_t kind = 0;
     uint32_t bus = ON_AHB;
     uint32_t remap = 0;
@@ -126,13 +138,14 @@ static bool read_unit(const struct json *json, const struct part_catalogue *cata
         !read_clock(json, json_get(item, "clock"), unit) ||
         !json_choice(json, json_get(item, "bus"), buses, &bus) ||
         !json_whole(json, json_get(item, "remap"), 0, 31, &remap) ||
-        !json_string(json, json_get(item, "dma"), &dma) ||
+        !read_channels(json, json_get(item, "dma"), unit->dma[DMA_WRITES]) ||
+        !read_channels(json, json_get(item, "dma_rx"), unit->dma[DMA_READS]) ||
         !json_array(json, json_get(item, "irq")) ||
         !read_routes(json, json_get(item, "pins"), unit)) {
         return false;
     }
     text_format(unit->name, sizeof unit->name, "%s", name);
-    text_format(unit->dma, sizeof unit->dma, dma != NULL ? " %s " : "%s", dma != NULL ? dma : "");
+
     unit->kind = catalogue->kinds[kind];
     unit->bus = bus;
     unit->remap_mask = json_get(item, "remap") != NULL ? BIT(remap) : 0;
@@ -168,43 +181,163 @@ static bool read_units(const struct json *json, const struct part_catalogue *cat
     return true;
 }
 
-static bool read_ones(const struct json *json, const cJSON *object, struct part *part) {
+static bool read_hex(const char *text, uint32_t *number) {
+    uint64_t value = 0;
+    const bool ok = text != NULL && number_parse_whole(text, 16, &value) && value <= UINT32_MAX;
+    *number = (uint32_t)value;
+    return ok;
+}
+
+// `key` is "ready", "done" or "follows". A later rule for a register replaces the same
+// of an earlier.
+static bool read_rules(const struct json *json, const cJSON *owner, const char *key,
+                       struct part *part) {
+    const cJSON *object = json_get(owner, key);
+    const bool follows = strcmp(key, "follows") == 0;
+    const char *example =
+        follows ? "{\"0x40006404\": \"0x40006400:0x3\"}" : "{\"0x40021000\": \"0x400\"}";
+    if (object != NULL && !cJSON_IsObject(object)) {
+        return json_fail(json, object, "\"%s\" must be an object, as in %s", key, example);
+    }
     for (const cJSON *item = cJSON_GetArrayItem(object, 0); item != NULL; item = item->next) {
-        uint64_t address = 0;
-        uint64_t bits = 0;
-        if (item->string == NULL || !number_parse_whole(item->string, 16, &address) ||
-            !cJSON_IsString(item) || !number_parse_whole(item->valuestring, 16, &bits) ||
-            (address | bits) > UINT32_MAX || part->ones_count == PART_ONES_MAX) {
-            return json_fail(
-                json, item,
-                "\"ready\" has up to %d registers and their bits, as in {\"0x40021000\": \"0x400\"}",
-                PART_ONES_MAX);
+        char text[32];
+        char *bits = text;
+        uint32_t address = 0;
+        text_format(text, sizeof text, "%s", cJSON_IsString(item) ? item->valuestring : "");
+        bool ok = read_hex(item->string, &address);
+        struct register_rule *rule = part->rules;
+        while (rule < part->rules + part->rule_count && rule->address != address) {
+            rule++;
         }
-        part->ones[part->ones_count].address = (uint32_t)address;
-        part->ones[part->ones_count++].bits = (uint32_t)bits;
+        ok = ok && rule < part->rules + PART_RULES_MAX;
+        if (ok && follows) {
+            ok = read_hex(text_split(&bits, ':'), &rule->source) && read_hex(bits, &rule->followed);
+        } else if (ok) {
+            ok = read_hex(bits, strcmp(key, "ready") == 0 ? &rule->ones : &rule->zeros);
+        }
+        if (!ok) {
+            return json_fail(json, item, "\"%s\" has up to %d registers and their bits, as in %s",
+                             key, PART_RULES_MAX, example);
+        }
+        rule->address = address;
+        part->rule_count += rule == part->rules + part->rule_count;
     }
     return true;
 }
 
-// What a description and a member of a family can both say.
-bool part_read_traits(const struct json *json, const cJSON *item, struct part *part) {
-    uint32_t core = part->core;
-    const bool ok = json_choice(json, json_get(item, "core"), core_names, &core) &&
-                    json_hz(json, json_get(item, "hz"), 1000000000, &part->hz) &&
-                    json_bool(json, json_get(item, "no_wait_states"), &part->no_waits) &&
-                    read_region(json, json_get(item, "flash"), &part->flash) &&
-                    read_region(json, json_get(item, "ram"), &part->ram) &&
-                    read_region(json, json_get(item, "more_ram"), &part->more_ram);
-    part->core = core;
+static bool read_absent(const struct json *json, const cJSON *object, struct part *part) {
+    if (object != NULL &&
+        (!cJSON_IsObject(object) ||
+         part->absent_count + (uint32_t)cJSON_GetArraySize(object) > PART_ABSENT_MAX)) {
+        return json_fail(
+            json, object,
+            "\"not_modelled\" has up to %d names and addresses, as in {\"DAC\": \"0x40007400\"}",
+            PART_ABSENT_MAX);
+    }
+    for (const cJSON *item = cJSON_GetArrayItem(object, 0); item != NULL; item = item->next) {
+        struct absent_unit *unit = &part->absent[part->absent_count++];
+        text_format(unit->name, sizeof unit->name, "%s", item->string);
+        if (!read_address(json, item, &unit->base)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// A list replaces all of `mhz`.
+static bool read_mhz(const struct json *json, const cJSON *list, uint32_t *mhz, size_t room) {
+    enum { MHZ_MAX = 1000 };
+    if (list == NULL || !json_array(json, list)) {
+        return list == NULL;
+    }
+    bool ok = (size_t)cJSON_GetArraySize(list) <= room ||
+              json_fail(json, list, "\"%s\" has at most %zu numbers", list->string, room);
+    memset(mhz, 0, room * sizeof *mhz);
+    for (const cJSON *item = list->child; item != NULL && ok; item = item->next) {
+        ok = json_whole(json, item, 1, MHZ_MAX, mhz++);
+    }
     return ok;
+}
+
+static bool remove_units(const struct json *json, const cJSON *list, struct part *part) {
+    for (const cJSON *item = cJSON_GetArrayItem(list, 0); item != NULL; item = item->next) {
+        const char *name = cJSON_IsString(item) ? item->valuestring : "";
+        struct unit *unit = part->units;
+        while (unit < part->units + part->unit_count && strcmp(unit->name, name) != 0) {
+            unit++;
+        }
+        if (unit == part->units + part->unit_count) {
+            return json_fail(json, item, "the part has no peripheral \"%.40s\"", name);
+        }
+        part->unit_count--;
+        memmove(unit, unit + 1, (size_t)(part->units + part->unit_count - unit) * sizeof *unit);
+    }
+    return true;
+}
+
+bool part_read_traits(const struct json *json, const struct part_catalogue *catalogue,
+                      const cJSON *item, struct part *part) {
+    uint32_t core = part->core;
+    const bool ok =
+        json_choice(json, json_get(item, "core"), core_names, &core) &&
+        json_hz(json, json_get(item, "hz"), 1000000000, &part->hz) &&
+        json_bool(json, json_get(item, "no_wait_states"), &part->no_waits) &&
+        json_bool(json, json_get(item, "mpu"), &part->has_mpu) &&
+        json_bool(json, json_get(item, "dma_reaches_more_ram"), &part->dma_reaches_more_ram) &&
+        json_whole(json, json_get(item, "page_bytes"), 4, 128 * KB, &part->page_size) &&
+        json_whole(json, json_get(item, "banks"), 1, 2, &part->banks) &&
+        read_mhz(json, json_get(item, "max_mhz"), part->max_mhz, COUNT_OF(part->max_mhz)) &&
+        read_mhz(json, json_get(item, "flash_mhz"), part->flash_mhz, COUNT_OF(part->flash_mhz)) &&
+        read_region(json, json_get(item, "flash"), &part->flash) &&
+        read_region(json, json_get(item, "ram"), &part->ram) &&
+        read_region(json, json_get(item, "more_ram"), &part->more_ram);
+    part->core = core;
+    return ok && read_address(json, json_get(item, "size_register"), &part->size_register) &&
+           read_rules(json, item, "ready", part) && read_rules(json, item, "done", part) &&
+           read_rules(json, item, "follows", part) &&
+           read_absent(json, json_get(item, "not_modelled"), part) &&
+           json_array(json, json_get(item, "without")) &&
+           remove_units(json, json_get(item, "without"), part) &&
+           json_array(json, json_get(item, "peripherals")) &&
+           read_units(json, catalogue, json_get(item, "peripherals"), part);
+}
+
+// Without "like", nothing gives these a default.
+static bool check_basics(const struct json *json) {
+    const cJSON *root = json->root;
+    return json_required(json, root, "core") && json_required(json, root, "hz") &&
+           json_required(json, root, "flash") && json_required(json, root, "ram") &&
+           (!cJSON_IsObject(json_get(root, "ram")) ||
+            json_required(json, json_get(root, "ram"), "at"));
 }
 
 bool part_read_description(const struct json *json, const struct part_catalogue *catalogue,
                            struct part *part) {
-    static const char *const keys[] = {
-        "version",        "name",    "note", "like",     "core",          "hz",
-        "no_wait_states", "flash",   "ram",  "more_ram", "size_register", "ready",
-        "peripherals",    "members", NULL};
+    static const char *const keys[] = {"version",
+                                       "name",
+                                       "note",
+                                       "like",
+                                       "core",
+                                       "hz",
+                                       "no_wait_states",
+                                       "flash",
+                                       "ram",
+                                       "more_ram",
+                                       "size_register",
+                                       "ready",
+                                       "peripherals",
+                                       "members",
+                                       "mpu",
+                                       "max_mhz",
+                                       "flash_mhz",
+                                       "page_bytes",
+                                       "banks",
+                                       "done",
+                                       "follows",
+                                       "not_modelled",
+                                       "without",
+                                       "dma_reaches_more_ram",
+                                       NULL};
     const cJSON *root = json->root;
     const char *like = NULL;
     if (!json_version(json) || !json_object(json, root, "a part", keys) ||
@@ -212,18 +345,11 @@ bool part_read_description(const struct json *json, const struct part_catalogue 
         !json_string(json, json_get(root, "like"), &like)) {
         return false;
     }
-    if (like != NULL
-            ? !catalogue->load(part, like, json->error) &&
-                  !json_fail_here(json, json_get(root, "like"))
-            : !json_required(json, root, "core") || !json_required(json, root, "hz") ||
-                  !json_required(json, root, "flash") || !json_required(json, root, "ram")) {
-        return false;
+    part->dma_reaches_more_ram = true;
+    if (like != NULL && !catalogue->load(part, like, json->error)) {
+        return json_fail_here(json, json_get(root, "like"));
     }
-    return part_read_traits(json, root, part) &&
-           read_address(json, json_get(root, "size_register"), &part->size_register) &&
-           read_ones(json, json_get(root, "ready"), part) &&
-           json_array(json, json_get(root, "peripherals")) &&
-           read_units(json, catalogue, json_get(root, "peripherals"), part);
+    return (like != NULL || check_basics(json)) && part_read_traits(json, catalogue, root, part);
 }
 
 bool part_load(struct part *part, const struct part_catalogue *catalogue,

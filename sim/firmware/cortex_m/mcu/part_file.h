@@ -24,6 +24,7 @@ bool part_load(struct part *part, const struct part_catalogue *catalogue,
 // For the files of built-in families: a whole description, and what one member changes.
 bool part_read_description(const struct json *json, const struct part_catalogue *catalogue,
                            struct part *part);
-bool part_read_traits(const struct json *json, const cJSON *item, struct part *part);
+bool part_read_traits(const struct json *json, const struct part_catalogue *catalogue,
+                      const cJSON *item, struct part *part);
 
 #endif

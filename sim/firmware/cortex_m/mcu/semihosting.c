@@ -20,7 +20,13 @@ enum request {
     CALL_EXIT = 0x18,
     CALL_EXIT_EXTENDED = 0x20,
 };
-enum { CONSOLE = 1, FEATURES = 2, APPLICATION_EXIT = 0x20026, TEXT_MAX = 1 << 20 };
+enum {
+    CONSOLE = 1,
+    FEATURES = 2,
+    APPLICATION_EXIT = 0x20026,
+    TEXT_MAX = 1 << 20,
+    BYTES_PER_S = 1000000
+};
 
 // Says that an exit has a status, and that there is a standard error.
 static const char features[] = "SHFB\3";
@@ -57,7 +63,8 @@ static uint32_t print(struct machine *machine, uint32_t address, uint32_t count,
     for (uint32_t i = 0;
          i < min_u64(count, TEXT_MAX) && (!to_zero || peek(&machine->core, address + i, 1) != 0);
          i++) {
-        firmware_print(machine->output, (uint8_t)peek(&machine->core, address + i, 1));
+        console_print(&machine->output, (uint8_t)peek(&machine->core, address + i, 1));
+        machine->core.cycles += max_u64(1, machine->hz / BYTES_PER_S);
     }
     return 0;
 }

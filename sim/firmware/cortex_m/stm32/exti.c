@@ -6,7 +6,8 @@ enum { LINES = 16, SYSCFG_EXTICR = 0x08, G0_EXTICR = 0x60 };
 static const struct plan {
     uint32_t mask, rising, falling, software, rose, fell;
 } plans[] = {[FAMILY_F1] = {0x00, 0x08, 0x0C, 0x10, 0x14, 0x14},
-             [FAMILY_G0] = {0x80, 0x00, 0x04, 0x08, 0x0C, 0x10}};
+             [FAMILY_G0] = {0x80, 0x00, 0x04, 0x08, 0x0C, 0x10},
+             [FAMILY_PY32] = {0x80, 0x00, 0x04, 0x08, 0x0C, 0x0C}};
 
 struct exti {
     uint32_t watched, levels;
@@ -14,6 +15,11 @@ struct exti {
 
 static uint32_t port_of_line(const struct peripheral *self, uint32_t line) {
     const struct peripheral *chooser = self->machine->by_role[ROLE_SYSCFG];
+    if (peripheral_family(self) == FAMILY_PY32) {
+        // Its third port is C or F.
+        const uint32_t choice = REGISTER(self, G0_EXTICR + line / 4 * 4) >> line % 4 * 8 & 3;
+        return choice == 2 && self->machine->ports[choice] == NULL ? 'F' - 'A' : choice;
+    }
     if (peripheral_family(self) == FAMILY_G0) {
         return REGISTER(self, G0_EXTICR + line / 4 * 4) >> line % 4 * 8 & 7;
     }
@@ -51,7 +57,7 @@ static void sense(struct peripheral *exti) {
     if (moved != 0) {
         const uint32_t heard =
             moved &
-            (peripheral_family(exti) == FAMILY_G0 ? UINT32_MAX : REGISTER(exti, plan->mask));
+            (peripheral_family(exti) != FAMILY_F1 ? UINT32_MAX : REGISTER(exti, plan->mask));
         REGISTER(exti, plan->rose) |= heard & levels & REGISTER(exti, plan->rising);
         REGISTER(exti, plan->fell) |= heard & ~levels & REGISTER(exti, plan->falling);
         interrupt(exti);
@@ -75,3 +81,8 @@ const struct peripheral_kind exti_f1 = {
     .name = "exti-f1", .role = ROLE_EXTI, .family = FAMILY_F1, .write = write_exti, .sense = sense};
 const struct peripheral_kind exti_g0 = {
     .name = "exti-g0", .role = ROLE_EXTI, .family = FAMILY_G0, .write = write_exti, .sense = sense};
+const struct peripheral_kind exti_py32 = {.name = "exti-py32",
+                                          .role = ROLE_EXTI,
+                                          .family = FAMILY_PY32,
+                                          .write = write_exti,
+                                          .sense = sense};

@@ -1,90 +1,206 @@
-// The flash interface: wait states, and erasing and programming, which take no time.
-#include "sim/firmware/cortex_m/stm32/kinds.h"
+// The flash interfaces, apart from the L0's. Erasing and programming take no time.
+#include "sim/firmware/cortex_m/stm32/flash_cells.h"
 
-#include <string.h>
-
-enum { ACR = 0, AR = 0x14, PROGRAM = 1, ERASE_PAGE = 2, KB = 1024 };
+enum { ACR = 0, AR = 0x14, OPTR = 0x20, KB = 1024 };
+enum {
+    PROGRAM = 1,
+    ERASE_PAGE = 2,
+    ERASE_BANK_1 = 4,
+    PY32_ERASE_SECTOR = 1 << 11,
+    ERASE_BANK_2 = 1 << 15
+};
+enum {
+    F1_PGERR = 1 << 2,
+    F1_EOP = 1 << 5,
+    EOP = 1,
+    PROGERR = 1 << 3,
+    SIZERR = 1 << 6,
+    PGSERR = 1 << 7
+};
 #define SECOND_KEY 0xCDEF89ABU
 
 static const struct plan {
     uint32_t keyr, cr; // SR is before CR
-    uint32_t acr_at_reset;
+    uint32_t acr_at_reset, optr;
     uint8_t start_bit, lock_bit, prefetch_bit, line_size;
-} plans[] = {
-    [FAMILY_F0] = {0x04, 0x10, 0x00, 6, 7, 4, 4},
-    [FAMILY_F1] = {0x04, 0x10, 0x30, 6, 7, 4, 8},
-    [FAMILY_F4] = {0x04, 0x10, 0x00, 16, 31, 8, 16},
-    [FAMILY_G0] = {0x08, 0x14, 0x40600, 16, 31, 8, 8},
+    uint8_t interrupt_bit, second_bank_bit;
+    bool has_caches;
+} plans[FAMILY_COUNT] = {
+    [FAMILY_F0] = {0x04, 0x10, 0x00, UINT32_MAX, 6, 7, 4, 4, 12, 0, false},
+    [FAMILY_F1] = {0x04, 0x10, 0x30, UINT32_MAX, 6, 7, 4, 8, 12, 0, false},
+    [FAMILY_F4] = {0x04, 0x10, 0x00, 0, 16, 31, 8, 16, 24, 7, true},
+    [FAMILY_G0] = {0x08, 0x14, 0x40600, 0xFFFFFEAA, 16, 31, 8, 8, 24, 13, false},
+    [FAMILY_L4] = {0x08, 0x14, 0x600, 0xFFEFF8AA, 16, 31, 8, 8, 24, 11, true},
+    [FAMILY_PY32] = {0x08, 0x14, 0x00, 0, 19, 31, 8, 4, 24, 0, false},
 };
 
-// Prefetching hides the wait for the next line, and a cache is taken to hold every loop.
+// The first half of a double word.
+struct flash {
+    uint32_t first_word;
+};
+
+static const struct plan *plan_of(const struct peripheral *self) {
+    return &plans[peripheral_family(self)];
+}
+
+static uint32_t *status_of(struct peripheral *self) {
+    return &REGISTER(self, plan_of(self)->cr - 4);
+}
+
+static bool is_older(const struct peripheral *self) {
+    return peripheral_family(self) <= FAMILY_F1;
+}
+
 static void follow_waits(struct peripheral *self) {
-    const enum family family = peripheral_family(self);
+    const struct plan *plan = plan_of(self);
     const uint32_t acr = REGISTER(self, ACR);
-    const uint8_t waits =
-        (uint8_t)(self->machine->part.no_waits ? 0 : acr & (family == FAMILY_F4 ? 15 : 7));
-    const bool cached = family == FAMILY_F4 && bit_of(acr, 9);
-    core_set_waits(&self->machine->core,
-                   (struct flash_waits){
-                       .jump = cached ? 0 : waits,
-                       .next_line = cached || bit_of(acr, plans[family].prefetch_bit) ? 0 : waits,
-                       .data = family == FAMILY_F4 && bit_of(acr, 10) ? 0 : waits,
-                       .line_size = plans[family].line_size});
+    flash_set_timing(self->machine, (struct flash_timing){
+                                        .wait_states = (uint8_t)(acr & (plan->has_caches ? 15 : 7)),
+                                        .line_size = plan->line_size,
+                                        .prefetches = bit_of(acr, plan->prefetch_bit),
+                                        .caches_code = plan->has_caches && bit_of(acr, 9),
+                                        .caches_data = plan->has_caches && bit_of(acr, 10)});
+}
+
+static uint32_t page_size(const struct peripheral *self) {
+    const struct part *part = &self->machine->part;
+    if (part->page_size != 0) {
+        return part->page_size;
+    }
+    const uint32_t large_from_kb = peripheral_family(self) == FAMILY_F0 ? 128 : 256;
+    return is_older(self) && part->flash.size < large_from_kb * KB ? KB : 2 * KB;
+}
+
+// Each bank has four sectors of 16 KB, one of 64 and seven of 128. A GD32F4 has four more of 256.
+static void erase_sector(struct peripheral *self, uint32_t cr) {
+    enum { SMALL_SECTORS = 4, SECTORS = 12, BANK_KB = 1024 };
+    const uint32_t sector = bits_of(cr, 6, 3);
+    const uint64_t bank = bit_of(cr, plan_of(self)->second_bank_bit) ? BANK_KB * KB : 0;
+    if (sector < SMALL_SECTORS) {
+        flash_erase(self, bank + (uint64_t)sector * 16 * KB, 16 * KB);
+    } else if (sector == SMALL_SECTORS) {
+        flash_erase(self, bank + (uint64_t)64 * KB, 64 * KB);
+    } else if (sector < SECTORS) {
+        flash_erase(self, bank + (uint64_t)(sector - SMALL_SECTORS) * 128 * KB, 128 * KB);
+    } else {
+        flash_erase(self, (uint64_t)(2 * BANK_KB + (sector - SECTORS) * 256) * KB, 256 * KB);
+    }
 }
 
 static void erase(struct peripheral *self, uint32_t cr) {
-    const struct memory *flash = &self->machine->core.flash;
-    const uint32_t sector = bits_of(cr, 6, 3);
-    uint32_t size = peripheral_family(self) == FAMILY_G0 ||
-                            flash->size >= (peripheral_family(self) == FAMILY_F0 ? 128U : 256U) * KB
-                        ? 2 * KB
-                        : KB;
-    uint32_t offset = peripheral_family(self) == FAMILY_G0
-                          ? bits_of(cr, 12, 3) * size
-                          : (REGISTER(self, AR) - flash->base) / size * size;
-    if (peripheral_family(self) == FAMILY_F4) {
-        size = (sector < 4 ? 16 : sector == 4 ? 64 : 128) * KB;
-        offset = sector <= 4 ? sector * 16 * KB : (sector - 4) * 128 * KB;
+    const struct part *part = &self->machine->part;
+    const uint32_t size = page_size(self);
+    const uint32_t bank_size = part->banks == 2 ? part->flash.size / 2 : part->flash.size;
+    if (cr & ERASE_BANK_1) {
+        flash_erase(self, 0, bank_size);
     }
-    if ((uint64_t)offset + size <= flash->size) {
-        memset(flash->bytes + offset, 0xFF, size);
-        core_forget_code(&self->machine->core, offset, size);
+    if (cr & ERASE_BANK_2) {
+        flash_erase(self, bank_size, bank_size);
+    }
+    if (!(cr & ERASE_PAGE)) {
+        return;
+    }
+    if (is_older(self)) {
+        flash_erase(self, (uint64_t)((REGISTER(self, AR) - part->flash.base) / size) * size, size);
+    } else if (peripheral_family(self) == FAMILY_F4) {
+        erase_sector(self, cr);
+    } else {
+        const uint32_t bank_bit = plan_of(self)->second_bank_bit;
+        const uint64_t place = (uint64_t)bits_of(cr, bank_bit - 1, 3) * size;
+        flash_erase(
+            self, part->banks == 2 && bit_of(cr, bank_bit) ? bank_size + place % bank_size : place,
+            size);
     }
 }
 
-// The older families always tell the end of an operation.
+// The later families tell the end only if its interrupt is enabled.
 static void end_operation(struct peripheral *self) {
-    REGISTER(self, plans[peripheral_family(self)].cr - 4) |=
-        peripheral_family(self) <= FAMILY_F1 ? BIT(5) : 0;
+    const bool interrupts = bit_of(REGISTER(self, plan_of(self)->cr), plan_of(self)->interrupt_bit);
+    if (is_older(self) || interrupts) {
+        *status_of(self) |= is_older(self) ? F1_EOP : EOP;
+    }
+    peripheral_interrupt(self, 0, interrupts);
 }
 
-static bool program(struct peripheral *flash, uint32_t offset, uint32_t size, uint32_t value) {
-    if (!(REGISTER(flash, plans[peripheral_family(flash)].cr) & PROGRAM)) {
-        return peripheral_family(flash) > FAMILY_F1;
+// Only zeros can be written over programmed cells.
+static void program_erased(struct peripheral *self, uint32_t offset, uint32_t size,
+                           uint64_t value) {
+    if (value != 0 && flash_load(self, offset, size) != UINT64_MAX >> (64 - 8 * size)) {
+        *status_of(self) |= is_older(self) ? F1_PGERR : PROGERR;
+        flash_report_unerased(self, offset, "the write was refused");
+    } else {
+        flash_store(self, offset, size, value);
+        end_operation(self);
     }
-    for (uint32_t i = 0; i < size; i++) {
-        flash->machine->core.flash.bytes[offset + i] &= (uint8_t)(value >> 8 * i);
+}
+
+// Clearing further bits is allowed, and EEPROM emulation relies on it.
+static void program_bits(struct peripheral *self, uint32_t offset, uint32_t size, uint32_t value) {
+    const uint64_t result = flash_load(self, offset, size) & value;
+    if (result != value) {
+        flash_report_unerased(self, offset, "it now holds another value than was written");
     }
-    core_forget_code(&flash->machine->core, offset, size);
-    end_operation(flash);
+    flash_store(self, offset, size, result);
+    end_operation(self);
+}
+
+static void program_double_word(struct peripheral *self, uint32_t offset, uint32_t size,
+                                uint32_t value) {
+    struct flash *state = (struct flash *)self->state;
+    if (size != 4 || offset % 4 != 0) {
+        *status_of(self) |= SIZERR;
+        flash_report_refused(self, offset,
+                             "this flash is programmed with two 32-bit words at a time");
+    } else if (offset % 8 == 0) {
+        state->first_word = value;
+    } else {
+        program_erased(self, offset - 4, 8, (uint64_t)value << 32 | state->first_word);
+    }
+}
+
+static bool program(struct peripheral *self, uint32_t offset, uint32_t size, uint32_t value) {
+    enum { PY32_SECTOR_SIZE = 4 * KB };
+    const uint32_t cr = REGISTER(self, plan_of(self)->cr);
+    const enum family family = peripheral_family(self);
+    if (family == FAMILY_PY32 && (cr & (ERASE_PAGE | PY32_ERASE_SECTOR))) {
+        const uint32_t erased = cr & ERASE_PAGE ? page_size(self) : PY32_SECTOR_SIZE;
+        flash_erase(self, offset - offset % erased, erased);
+        end_operation(self);
+    } else if (is_older(self) &&
+               (!(cr & PROGRAM) || (size != 2 && !self->machine->part.no_waits))) {
+        return false; // the copies without wait states also take whole words
+    } else if (!(cr & PROGRAM)) {
+        *status_of(self) |= PGSERR;
+        flash_report_refused(self, offset, "programming is not enabled; is a pointer null?");
+    } else if (is_older(self)) {
+        program_erased(self, offset, size, value);
+    } else if (family == FAMILY_F4 || family == FAMILY_PY32) {
+        program_bits(self, offset, size, value);
+    } else {
+        program_double_word(self, offset, size, value);
+    }
     return true;
 }
 
 static void write_flash(struct peripheral *self, uint32_t offset, uint32_t value) {
-    const struct plan *plan = &plans[peripheral_family(self)];
+    const struct plan *plan = plan_of(self);
     if (offset == ACR) {
-        REGISTER(self, ACR) =
-            peripheral_family(self) <= FAMILY_F1 ? (value & 0x1F) | (value & 0x10) << 1 : value;
+        REGISTER(self, ACR) = is_older(self) ? (value & 0x1F) | (value & 0x10) << 1 : value;
         follow_waits(self);
     } else if (offset == plan->keyr) {
-        REGISTER(self, plan->cr) &= value == SECOND_KEY ? ~BIT(plan->lock_bit) : UINT32_MAX;
+        if (value == SECOND_KEY) {
+            REGISTER(self, plan->cr) &= ~BIT(plan->lock_bit);
+        }
     } else if (offset == plan->cr - 4) {
-        REGISTER(self, offset) &= ~value;
+        *status_of(self) &= ~value;
+        if (!(*status_of(self) & (is_older(self) ? F1_EOP : EOP))) {
+            peripheral_interrupt(self, 0, false);
+        }
     } else if (offset != plan->cr) {
         REGISTER(self, offset) = value;
     } else if (!bit_of(REGISTER(self, offset), plan->lock_bit)) {
         REGISTER(self, offset) = value & ~BIT(plan->start_bit);
-        if (bit_of(value, plan->start_bit) && (value & ERASE_PAGE)) {
+        if (bit_of(value, plan->start_bit) && peripheral_family(self) != FAMILY_PY32) {
             erase(self, value);
             end_operation(self);
         }
@@ -92,32 +208,21 @@ static void write_flash(struct peripheral *self, uint32_t offset, uint32_t value
 }
 
 static void reset_flash(struct peripheral *self) {
-    const struct plan *plan = &plans[peripheral_family(self)];
+    const struct plan *plan = plan_of(self);
     REGISTER(self, ACR) = plan->acr_at_reset;
+    REGISTER(self, OPTR) = plan->optr;
     REGISTER(self, plan->cr) = BIT(plan->lock_bit);
 }
 
-const struct peripheral_kind flash_f0 = {.name = "flash-f0",
-                                         .role = ROLE_FLASH,
-                                         .family = FAMILY_F0,
-                                         .reset = reset_flash,
-                                         .write = write_flash,
-                                         .program = program};
-const struct peripheral_kind flash_f1 = {.name = "flash-f1",
-                                         .role = ROLE_FLASH,
-                                         .family = FAMILY_F1,
-                                         .reset = reset_flash,
-                                         .write = write_flash,
-                                         .program = program};
-const struct peripheral_kind flash_f4 = {.name = "flash-f4",
-                                         .role = ROLE_FLASH,
-                                         .family = FAMILY_F4,
-                                         .reset = reset_flash,
-                                         .write = write_flash,
-                                         .program = program};
-const struct peripheral_kind flash_g0 = {.name = "flash-g0",
-                                         .role = ROLE_FLASH,
-                                         .family = FAMILY_G0,
-                                         .reset = reset_flash,
-                                         .write = write_flash,
-                                         .program = program};
+#define FLASH_KIND(kind_name, kind_family)                                                         \
+    {                                                                                              \
+        .name = (kind_name), .role = ROLE_FLASH, .family = (kind_family), .reset = reset_flash,    \
+        .write = write_flash, .program = program                                                   \
+    }
+
+const struct peripheral_kind flash_f0 = FLASH_KIND("flash-f0", FAMILY_F0);
+const struct peripheral_kind flash_f1 = FLASH_KIND("flash-f1", FAMILY_F1);
+const struct peripheral_kind flash_f4 = FLASH_KIND("flash-f4", FAMILY_F4);
+const struct peripheral_kind flash_g0 = FLASH_KIND("flash-g0", FAMILY_G0);
+const struct peripheral_kind flash_l4 = FLASH_KIND("flash-l4", FAMILY_L4);
+const struct peripheral_kind flash_py32 = FLASH_KIND("flash-py32", FAMILY_PY32);

@@ -1,4 +1,5 @@
 // The ports, in the STM32F1's layout and the later one, and what routes peripherals to their pins.
+#include "sim/firmware/cortex_m/core/tested_bits.h"
 #include "sim/firmware/cortex_m/mcu/port.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
@@ -16,6 +17,10 @@ enum {
 enum { AFIO_MAPR = 0x04, SYSCFG_MEMORY_MODE = 0x03, MODE_RAM_AT_ZERO = 3 };
 enum mode { MODE_INPUT, MODE_OUTPUT, MODE_ALTERNATE, MODE_ANALOG };
 
+struct port {
+    uint32_t analog; // a bit for each pin
+};
+
 static uint32_t *latches(struct peripheral *port) {
     return &REGISTER(port, port->unit->kind == &gpio_f1 ? F1_ODR : ODR);
 }
@@ -24,6 +29,23 @@ static uint32_t remaps(const struct machine *machine) {
     return machine->by_role[ROLE_SYSCFG] != NULL
                ? REGISTER(machine->by_role[ROLE_SYSCFG], AFIO_MAPR)
                : 0;
+}
+
+// On a small STM32F0, I2C1 and SPI1 have the pins that I2C2 and SPI2 have on a larger one. So where
+// two peripherals list a pin with the same alternate function, it is the later one's.
+static bool is_claimed_later(const struct peripheral *peripheral, const struct route *way) {
+    const struct part *part = &peripheral->machine->part;
+    for (const struct unit *unit = peripheral->unit + 1;
+         unit < part->units + part->unit_count && peripheral->unit->remap_mask == 0; unit++) {
+        for (const struct route *other = unit->routes; other < unit->routes + unit->route_count;
+             other++) {
+            if (other->pin == way->pin && other->selector == way->selector &&
+                unit->remap_mask == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 // Gives the pin to the peripheral that is routed to it, if any; else it is left high.
@@ -40,7 +62,7 @@ static void route(const struct peripheral *port, uint32_t bit, struct pin *pin) 
         for (const struct route *way = unit->routes; way < unit->routes + unit->route_count;
              way++) {
             if (way->pin == number && pin->taken && way->selector == selector &&
-                peripheral_is_clocked(other)) {
+                peripheral_is_clocked(other) && !is_claimed_later(other, way)) {
                 other->pins[way->signal] = number;
                 pin->peripheral_level = !bit_of(other->low_signals, way->signal);
             } else if (way->pin == number && other->pins[way->signal] == number) {
@@ -106,7 +128,19 @@ static void refresh(struct peripheral *port, uint32_t bits, bool reroutes) {
     }
 }
 
+static uint32_t analog_pins(const struct peripheral *port) {
+    uint32_t analog = 0;
+    for (uint32_t bit = 0; bit < PINS_PER_PORT; bit++) {
+        const bool is_analog = port->unit->kind == &gpio_f1
+                                   ? (REGISTER(port, CRL + bit / 8 * 4) >> bit % 8 * 4 & 15) == 0
+                                   : (REGISTER(port, MODER) >> 2 * bit & 3) == MODE_ANALOG;
+        analog |= (uint32_t)is_analog << bit;
+    }
+    return analog;
+}
+
 static void refresh_all(struct peripheral *port) {
+    ((struct port *)port->state)->analog = analog_pins(port);
     refresh(port, PORT_ALL_PINS, true);
 }
 
@@ -141,14 +175,36 @@ static void set_latches(struct peripheral *port, uint32_t value) {
 static void configure(struct peripheral *port, uint32_t offset, uint32_t value) {
     if (REGISTER(port, offset) != value) {
         REGISTER(port, offset) = value;
-        refresh(port, PORT_ALL_PINS, true);
+        refresh_all(port);
         machine_drive(port->machine, NULL, CORE_TOLERANCE_PCT);
     }
 }
 
+// The register has all pins, so it is a mistake only if the firmware goes on to test analog ones.
+static void check_analog_read(const struct peripheral *port, uint32_t analog) {
+    struct machine *machine = port->machine;
+    const uint32_t tested = machine->in_dma ? 0 : core_tested_bits(&machine->core);
+    if (tested != 0 && (tested & ~analog) == 0) {
+        const int32_t pin = port_pin(port, (uint32_t)__builtin_ctz(tested));
+        machine_report(
+            machine, FINDING_ANALOG_PIN, pin, false,
+            "%s is read, but it is in analog mode, so it always reads 0. Make it an input first%s.",
+            wiring_pin_name(pin).text,
+            peripheral_family(port) >= FAMILY_G0
+                ? "; on this part the pins are analog after a reset"
+                : "");
+    }
+}
+
 static uint32_t read_port(struct peripheral *self, uint32_t offset) {
-    const uint32_t input = self->unit->kind == &gpio_f1 ? F1_IDR : IDR;
-    return offset == input ? port_levels(self) : REGISTER(self, offset);
+    const uint32_t analog = ((const struct port *)self->state)->analog;
+    if (offset != (self->unit->kind == &gpio_f1 ? F1_IDR : IDR)) {
+        return REGISTER(self, offset);
+    }
+    if (analog != 0) {
+        check_analog_read(self, analog);
+    }
+    return port_levels(self) & ~analog;
 }
 
 static void write_port(struct peripheral *self, uint32_t offset, uint32_t value) {
@@ -172,10 +228,12 @@ static void reset_f1(struct peripheral *self) {
 static void reset_later(struct peripheral *self) {
     static const uint32_t modes[][2] = {[FAMILY_F0] = {0x28000000, 0},
                                         [FAMILY_F4] = {0xA8000000, 0x280},
-                                        [FAMILY_G0] = {0xEBFFFFFF, UINT32_MAX}};
+                                        [FAMILY_G0] = {0xEBFFFFFF, UINT32_MAX},
+                                        [FAMILY_L0] = {0xEBFFFCFF, UINT32_MAX},
+                                        [FAMILY_L4] = {0xABFFFFFF, 0xFFFFFEBF}};
     const enum family family = peripheral_family(self);
     REGISTER(self, MODER) = self->unit->port < 2  ? modes[family][self->unit->port]
-                            : family == FAMILY_G0 ? UINT32_MAX
+                            : family >= FAMILY_G0 ? UINT32_MAX
                                                   : 0;
 }
 
@@ -199,27 +257,18 @@ const struct peripheral_kind gpio_f1 = {.name = "gpio-f1",
                                         .read = read_port,
                                         .write = write_port,
                                         .refresh = refresh_all};
-const struct peripheral_kind gpio_f0 = {.name = "gpio-f0",
-                                        .role = ROLE_PORT,
-                                        .family = FAMILY_F0,
-                                        .reset = reset_later,
-                                        .read = read_port,
-                                        .write = write_port,
-                                        .refresh = refresh_all};
-const struct peripheral_kind gpio_f4 = {.name = "gpio-f4",
-                                        .role = ROLE_PORT,
-                                        .family = FAMILY_F4,
-                                        .reset = reset_later,
-                                        .read = read_port,
-                                        .write = write_port,
-                                        .refresh = refresh_all};
-const struct peripheral_kind gpio_g0 = {.name = "gpio-g0",
-                                        .role = ROLE_PORT,
-                                        .family = FAMILY_G0,
-                                        .reset = reset_later,
-                                        .read = read_port,
-                                        .write = write_port,
-                                        .refresh = refresh_all};
+
+#define GPIO_KIND(kind_name, kind_family)                                                          \
+    {                                                                                              \
+        .name = (kind_name), .role = ROLE_PORT, .family = (kind_family), .reset = reset_later,     \
+        .read = read_port, .write = write_port, .refresh = refresh_all                             \
+    }
+
+const struct peripheral_kind gpio_f0 = GPIO_KIND("gpio-f0", FAMILY_F0);
+const struct peripheral_kind gpio_f4 = GPIO_KIND("gpio-f4", FAMILY_F4);
+const struct peripheral_kind gpio_g0 = GPIO_KIND("gpio-g0", FAMILY_G0);
+const struct peripheral_kind gpio_l0 = GPIO_KIND("gpio-l0", FAMILY_L0);
+const struct peripheral_kind gpio_l4 = GPIO_KIND("gpio-l4", FAMILY_L4);
 const struct peripheral_kind afio = {
     .name = "afio", .role = ROLE_SYSCFG, .family = FAMILY_F1, .write = write_afio};
 const struct peripheral_kind syscfg = {.name = "syscfg",

@@ -1,7 +1,7 @@
 // The I2C of the STM32F0 and G0, as a controller.
 #include "sim/firmware/cortex_m/mcu/i2c_wires.h"
+#include "sim/firmware/cortex_m/stm32/clock_tree.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
-#include "sim/firmware/cortex_m/stm32/rcc.h"
 
 enum { CR1 = 0x00, CR2 = 0x04, TIMINGR = 0x10, ISR = 0x18, ICR = 0x1C, RXDR = 0x24, TXDR = 0x28 };
 enum { PE = 1, TCIE = 1 << 6, ANFOFF = 1 << 12, TXDMAEN = 1 << 14, RXDMAEN = 1 << 15 };
@@ -32,7 +32,7 @@ struct i2c {
 static void time_clock(const struct peripheral *self, struct i2c_wires *wires) {
     const uint32_t timing = REGISTER(self, TIMINGR);
     const uint64_t hz = self->machine->hz;
-    const uint64_t own_hz = max_u64(1, rcc_kernel_hz(self));
+    const uint64_t own_hz = max_u64(1, clock_tree_kernel_hz(self));
     const uint64_t step = 1 + bits_of(timing, 31, 28);
     const uint64_t seen = SYNCHRONISING_CLOCKS + bits_of(REGISTER(self, CR1), 11, 8);
     const uint64_t filter =
@@ -149,7 +149,11 @@ static uint32_t read_i2c(struct peripheral *self, uint32_t offset) {
 
 static void write_i2c(struct peripheral *self, uint32_t offset, uint32_t value) {
     struct i2c *i2c = (struct i2c *)self->state;
+    enum { ADDRESS_INTERRUPT = 1 << 3 };
     uint32_t *isr = &REGISTER(self, ISR);
+    if (offset == CR1 && (value & ADDRESS_INTERRUPT)) {
+        peripheral_not_modelled(self, "target mode");
+    }
     if (offset == ISR || offset == ICR) {
         *isr = offset == ISR ? *isr | (value & TXE) : *isr & ~(value & 0x3F38);
     } else if (offset == CR2) {

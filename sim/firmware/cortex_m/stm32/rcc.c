@@ -1,131 +1,45 @@
 // Reset and clock control. Every oscillator is ready at once.
-#include "sim/firmware/cortex_m/stm32/rcc.h"
-#include "sim/firmware/cortex_m/stm32/kinds.h"
+#include "sim/firmware/cortex_m/stm32/clock_limits.h"
+#include "sim/firmware/cortex_m/stm32/clock_tree.h"
+#include "sim/firmware/cortex_m/stm32/rcc_layout.h"
 
-enum {
-    CR = 0,
-    PLLCFGR_F4 = 0x04,
-    PLLCFGR_G0 = 0x0C,
-    CFGR2_F0 = 0x2C,
-    CFGR3_F0 = 0x30,
-    CR2_F0 = 0x34,
-    CCIPR_G0 = 0x54
-};
-enum { MHZ = 1000000, LSE_HZ = 32768, HSE_ON = 1 << 16, PLL_ON = 1 << 24 };
-enum source { SOURCE_HSI, SOURCE_HSE, SOURCE_PLL, SOURCE_OTHER };
-
-static const struct plan {
-    uint32_t cfgr, bdcr;      // CSR follows BDCR
-    uint32_t reset_to_enable; // from a register of reset bits to its enable bits
-    uint32_t cr_at_reset;
-    uint8_t switch_width, ahb_at, apb1_at, apb2_at, remove_flags_bit;
-} plans[] = {
-    [FAMILY_F0] = {0x04, 0x20, 0x0C, 0x83, 2, 4, 8, 8, 24},
-    [FAMILY_F1] = {0x04, 0x20, 0x0C, 0x83, 2, 4, 8, 11, 24},
-    [FAMILY_F4] = {0x08, 0x70, 0x20, 0x83, 2, 4, 10, 13, 24},
-    [FAMILY_G0] = {0x08, 0x5C, 0x10, 0x500, 3, 8, 12, 12, 23},
-};
-
-static const struct plan *plan_of(const struct peripheral *self) {
-    return &plans[peripheral_family(self)];
-}
-
-// Most boards have 8 MHz. An STM32F4's PLL takes 1 to 2 MHz and makes at most 432, which
-// tells others apart.
-static uint64_t crystal_hz(const struct peripheral *self) {
-    static const uint64_t usual_mhz[] = {8, 25, 16, 12, 24};
-    struct machine *machine = self->machine;
-    const uint64_t m = max_u64(1, bits_of(REGISTER(self, PLLCFGR_F4), 5, 0));
-    const uint64_t n = bits_of(REGISTER(self, PLLCFGR_F4), 14, 6);
-    if (machine->crystal_hz != 0) {
-        return machine->crystal_hz;
-    }
-    machine->crystal_hz = 8 * MHZ;
-    machine->crystal_guessed = true;
-    for (size_t i = COUNT_OF(usual_mhz);
-         i-- > 0 && peripheral_family(self) == FAMILY_F4 && (REGISTER(self, CR) & PLL_ON);) {
-        const bool fits = usual_mhz[i] * 100 >= 95 * m && usual_mhz[i] * 10 <= 21 * m &&
-                          usual_mhz[i] * n <= 432 * m;
-        if (fits && (m != 16 || usual_mhz[i] == 16)) {
-            machine->crystal_hz = usual_mhz[i] * MHZ;
-        }
-    }
-    return machine->crystal_hz;
-}
-
-// GD32 and AT32 parts have further bits of the multiplier, where an STM32 has none.
-static uint64_t pll_hz_f1(const struct peripheral *self, uint32_t cfgr) {
-    const uint64_t hsi_hz = self->machine->part.hz;
-    const bool is_f0 = peripheral_family(self) == FAMILY_F0;
-    const bool is_gd32 = text_after_prefix(self->machine->part.name, "gd32") != NULL;
-    const uint32_t more = is_gd32 ? bits_of(cfgr, 27, 27) : is_f0 ? 0 : bits_of(cfgr, 30, 29);
-    const uint64_t factor =
-        more != 0 ? 16 * more + bits_of(cfgr, 21, 18) + 1 : min_u64(16, bits_of(cfgr, 21, 18) + 2);
-    const uint32_t divider = 1 + ((REGISTER(self, CFGR2_F0) & 15) | bits_of(cfgr, 17, 17));
-    if (is_f0 && bit_of(cfgr, 15) && !is_gd32) {
-        return (bit_of(cfgr, 16) ? 48 * MHZ : hsi_hz) * factor / divider;
-    }
-    return bit_of(cfgr, 16) ? crystal_hz(self) * factor / divider : hsi_hz * factor / 2;
-}
-
-static uint64_t pll_hz(const struct peripheral *self, uint32_t cfgr) {
-    const uint64_t hsi_hz = self->machine->part.hz;
-    if (peripheral_family(self) == FAMILY_F4) {
-        const uint32_t pll = REGISTER(self, PLLCFGR_F4);
-        const uint64_t divider = bits_of(cfgr, 1, 0) == SOURCE_OTHER ? bits_of(pll, 30, 28)
-                                                                     : 2 + 2 * bits_of(pll, 17, 16);
-        return (bit_of(pll, 22) ? crystal_hz(self) : hsi_hz) * bits_of(pll, 14, 6) /
-               max_u64(1, bits_of(pll, 5, 0) * divider);
-    }
-    if (peripheral_family(self) == FAMILY_G0) {
-        const uint32_t pll = REGISTER(self, PLLCFGR_G0);
-        return ((pll & 3) == 3 ? crystal_hz(self) : hsi_hz) * bits_of(pll, 14, 8) /
-               (1 + bits_of(pll, 6, 4)) / (1 + bits_of(pll, 31, 29));
-    }
-    return pll_hz_f1(self, cfgr);
-}
-
-// 0 if the chosen source is not running; the switch then waits.
-static uint64_t system_hz(const struct peripheral *self, uint32_t cfgr) {
-    const enum family family = peripheral_family(self);
-    const uint32_t cr = REGISTER(self, CR);
-    const uint32_t source = cfgr & low_bits(plan_of(self)->switch_width);
-    if (source == SOURCE_HSI) {
-        return self->machine->part.hz >> (family == FAMILY_G0 ? bits_of(cr, 13, 11) : 0);
-    }
-    if (source == SOURCE_HSE) {
-        return cr & HSE_ON ? crystal_hz(self) : 0;
-    }
-    if (source == SOURCE_PLL || family == FAMILY_F4) {
-        return cr & PLL_ON ? pll_hz(self, cfgr) : 0;
-    }
-    return family == FAMILY_F0 ? 48 * MHZ : family == FAMILY_G0 ? LSE_HZ : 0;
-}
+enum { FASTEST_HZ = 1000000000, FIRST_RESET_FLAG = 25, PIN_RESET_FLAG = 26, PY32_ICSCR = 0x04 };
 
 static uint32_t bus_divider(uint32_t cfgr, uint32_t at) {
     return bit_of(cfgr, at + 2) ? 2U << bits_of(cfgr, at + 1, at) : 1;
 }
 
+// ST's own code sets the buses' prescalers just after it has raised the clock, so those are checked
+// a millisecond later.
 static void follow_clocks(struct peripheral *self) {
     static const uint8_t ahb_shifts[] = {1, 2, 3, 4, 6, 7, 8, 9};
-    const struct plan *plan = plan_of(self);
-    const uint32_t switch_mask = low_bits(plan->switch_width);
-    uint32_t *cfgr = &REGISTER(self, plan->cfgr);
+    struct machine *machine = self->machine;
+    const struct rcc_layout *layout = rcc_layout_of(self);
+    const uint32_t switch_mask = low_bits(layout->switch_width);
+    uint32_t *cfgr = &REGISTER(self, layout->cfgr);
     const uint64_t hz =
-        system_hz(self, *cfgr) >>
-        (bit_of(*cfgr, plan->ahb_at + 3U) ? ahb_shifts[*cfgr >> plan->ahb_at & 7] : 0);
-    self->machine->dividers[ON_APB1] = bus_divider(*cfgr, plan->apb1_at);
-    self->machine->dividers[ON_APB2] = bus_divider(*cfgr, plan->apb2_at);
+        clock_tree_system_hz(self) >>
+        (bit_of(*cfgr, layout->ahb_at + 3U) ? ahb_shifts[*cfgr >> layout->ahb_at & 7] : 0);
+    const uint32_t apb1 = bus_divider(*cfgr, layout->apb1_at);
+    const uint32_t apb2 = bus_divider(*cfgr, layout->apb2_at);
+    const bool changes = (hz != 0 && hz != machine->hz) || apb1 != machine->dividers[ON_APB1] ||
+                         apb2 != machine->dividers[ON_APB2];
+    machine->dividers[ON_APB1] = apb1;
+    machine->dividers[ON_APB2] = apb2;
     if (hz != 0) {
-        *cfgr = (*cfgr & ~(switch_mask << plan->switch_width)) | (*cfgr & switch_mask)
-                                                                     << plan->switch_width;
-        machine_set_hz(self->machine, min_u64(hz, 1000 * MHZ));
+        *cfgr = (*cfgr & ~(switch_mask << layout->switch_width)) | (*cfgr & switch_mask)
+                                                                       << layout->switch_width;
+        machine_set_hz(machine, min_u64(hz, FASTEST_HZ));
+    }
+    if (changes) {
+        clock_limits_check_core(machine);
+        self->origin = machine_path(machine);
+        peripheral_schedule(self, machine->now + machine->hz / 1000);
     }
 }
 
-// The bit after each of `enables` follows it.
-static uint32_t with_ready(uint32_t value, uint32_t enables) {
-    return (value & ~(enables << 1)) | (value & enables) << 1;
+static void on_due(struct peripheral *self) {
+    clock_limits_check_buses(self->machine, self->origin);
 }
 
 static void reset_or_connect(struct peripheral *self, uint32_t offset, uint32_t changed) {
@@ -134,7 +48,8 @@ static void reset_or_connect(struct peripheral *self, uint32_t offset, uint32_t 
     for (struct peripheral *other = machine->peripherals;
          other < machine->peripherals + machine->part.unit_count; other++) {
         const uint32_t enable = other->unit->clock_register - self->unit->base;
-        const bool resets = offset >= 0x0C && enable == offset + plan_of(self)->reset_to_enable;
+        const bool resets =
+            offset >= 0x0C && enable == offset + rcc_layout_of(self)->reset_to_enable;
         if (bit_of(changed, other->unit->clock_bit) && (resets || enable == offset)) {
             reroutes = true;
             if (resets && other != self) {
@@ -148,23 +63,21 @@ static void reset_or_connect(struct peripheral *self, uint32_t offset, uint32_t 
 }
 
 static void write_rcc(struct peripheral *self, uint32_t offset, uint32_t value) {
-    const struct plan *plan = plan_of(self);
-    const enum family family = peripheral_family(self);
+    const struct rcc_layout *layout = rcc_layout_of(self);
     const uint32_t before = REGISTER(self, offset);
-    const uint32_t status = low_bits(plan->switch_width) << plan->switch_width;
-    if (offset == CR) {
-        value = with_ready(value, (family == FAMILY_G0 ? BIT(22) : 1) | HSE_ON | PLL_ON | BIT(26) |
-                                      BIT(28));
-        if (family == FAMILY_G0) {
-            value = (value & ~BIT(10)) | (value & BIT(8)) << 2;
-        }
-    } else if (offset == plan->cfgr) {
+    const uint32_t status = low_bits(layout->switch_width) << layout->switch_width;
+    if (offset == layout->cfgr) {
         value = (value & ~status) | (before & status);
-    } else if (offset == plan->bdcr || (offset == CR2_F0 && family == FAMILY_F0)) {
-        value = with_ready(value, offset == plan->bdcr ? 1 : 0x10001);
-    } else if (offset == plan->bdcr + 4) {
-        value = with_ready(value & low_bits(23), 1) |
-                (bit_of(value, plan->remove_flags_bit) ? 0 : before & ~low_bits(25));
+    } else if (offset == layout->csr) {
+        value =
+            (value & low_bits(23)) |
+            (bit_of(value, layout->remove_flags_bit) ? 0 : before & ~low_bits(FIRST_RESET_FLAG));
+    }
+    for (const struct ready_flag *flag = layout->ready;
+         flag < layout->ready + READY_FLAGS_MAX && flag->ready_bit != 0; flag++) {
+        if (flag->offset == offset) {
+            set_bits(&value, BIT(flag->ready_bit), bit_of(value, flag->enable_bit));
+        }
     }
     REGISTER(self, offset) = value;
     follow_clocks(self);
@@ -177,68 +90,32 @@ static void after_reset(struct peripheral *rcc, enum reset_cause cause) {
                                         [RESET_SOFTWARE] = 28,
                                         [RESET_WATCHDOG] = 29,
                                         [RESET_WINDOW_WATCHDOG] = 30};
-    const struct plan *plan = plan_of(rcc);
-    const uint32_t bdcr = REGISTER(rcc, plan->bdcr);
-    const uint32_t flags = REGISTER(rcc, plan->bdcr + 4) & ~low_bits(25);
+    const struct rcc_layout *layout = rcc_layout_of(rcc);
+    const uint32_t bdcr = REGISTER(rcc, layout->bdcr);
+    const uint32_t flags = REGISTER(rcc, layout->csr) & ~low_bits(FIRST_RESET_FLAG);
     peripheral_reset(rcc);
-    REGISTER(rcc, CR) = plan->cr_at_reset;
-    REGISTER(rcc, plan->bdcr) = bdcr;
-    REGISTER(rcc, plan->bdcr + 4) = flags | BIT(26) | BIT(flag_bits[cause]);
-    REGISTER(rcc, PLLCFGR_F4) = peripheral_family(rcc) == FAMILY_F4 ? 0x24003010 : 0;
-}
-
-uint64_t rcc_rtc_hz(const struct machine *machine) {
-    const struct peripheral *rcc = machine->by_role[ROLE_RCC];
-    if (rcc == NULL) {
-        return LSE_HZ;
+    for (size_t i = 0; i < COUNT_OF(layout->at_reset); i++) {
+        REGISTER(rcc, layout->at_reset[i].offset) |= layout->at_reset[i].value;
     }
-    const uint32_t bdcr = REGISTER(rcc, plan_of(rcc)->bdcr);
-    const uint32_t f4_divider =
-        (uint32_t)max_u64(1, bits_of(REGISTER(rcc, plan_of(rcc)->cfgr), 20, 16));
-    const uint32_t dividers[] = {
-        [FAMILY_F0] = 32, [FAMILY_F1] = 128, [FAMILY_F4] = f4_divider, [FAMILY_G0] = 32};
-    const uint64_t sources[] = {0, LSE_HZ, peripheral_family(rcc) <= FAMILY_F1 ? 40000 : 32000,
-                                (machine->crystal_hz != 0 ? machine->crystal_hz : 8 * MHZ) /
-                                    dividers[peripheral_family(rcc)]};
-    return bit_of(bdcr, 15) ? sources[bits_of(bdcr, 9, 8)] : 0;
-}
-
-uint64_t rcc_kernel_hz(const struct peripheral *peripheral) {
-    const struct machine *machine = peripheral->machine;
-    const struct peripheral *rcc = machine->by_role[ROLE_RCC];
-    const uint64_t bus_hz = machine->hz / peripheral_divider(peripheral);
-    if (rcc == NULL || !text_equal_nocase(peripheral->unit->name, "I2C1") ||
-        peripheral_family(rcc) == FAMILY_F4) {
-        return bus_hz;
+    if (peripheral_family(rcc) == FAMILY_PY32) {
+        REGISTER(rcc, PY32_ICSCR) = clock_tree_py32_trim(rcc->machine->part.hz);
     }
-    const uint64_t sources[] = {bus_hz, system_hz(rcc, REGISTER(rcc, plan_of(rcc)->cfgr)),
-                                machine->part.hz, bus_hz};
-    return sources[peripheral_family(rcc) == FAMILY_G0
-                       ? bits_of(REGISTER(rcc, CCIPR_G0), 13, 12)
-                       : 2 - bits_of(REGISTER(rcc, CFGR3_F0), 4, 4)];
+    REGISTER(rcc, layout->bdcr) = bdcr;
+    REGISTER(rcc, layout->csr) |= flags | BIT(PIN_RESET_FLAG) | BIT(flag_bits[cause]);
 }
 
-const struct peripheral_kind rcc_f0 = {.name = "rcc-f0",
-                                       .role = ROLE_RCC,
-                                       .family = FAMILY_F0,
-                                       .outlasts_reset = true,
-                                       .write = write_rcc,
-                                       .after_reset = after_reset};
-const struct peripheral_kind rcc_f1 = {.name = "rcc-f1",
-                                       .role = ROLE_RCC,
-                                       .family = FAMILY_F1,
-                                       .outlasts_reset = true,
-                                       .write = write_rcc,
-                                       .after_reset = after_reset};
-const struct peripheral_kind rcc_f4 = {.name = "rcc-f4",
-                                       .role = ROLE_RCC,
-                                       .family = FAMILY_F4,
-                                       .outlasts_reset = true,
-                                       .write = write_rcc,
-                                       .after_reset = after_reset};
-const struct peripheral_kind rcc_g0 = {.name = "rcc-g0",
-                                       .role = ROLE_RCC,
-                                       .family = FAMILY_G0,
-                                       .outlasts_reset = true,
-                                       .write = write_rcc,
-                                       .after_reset = after_reset};
+#define RCC_KIND(kind_name, kind_family)                                                           \
+    {                                                                                              \
+        .name = (kind_name), .role = ROLE_RCC, .family = (kind_family), .outlasts_reset = true,    \
+        .write = write_rcc, .on_due = on_due, .after_reset = after_reset                           \
+    }
+
+const struct peripheral_kind rcc_f0 = RCC_KIND("rcc-f0", FAMILY_F0);
+const struct peripheral_kind rcc_f1 = RCC_KIND("rcc-f1", FAMILY_F1);
+const struct peripheral_kind rcc_f3 = RCC_KIND("rcc-f3", FAMILY_F3);
+const struct peripheral_kind rcc_f4 = RCC_KIND("rcc-f4", FAMILY_F4);
+const struct peripheral_kind rcc_g0 = RCC_KIND("rcc-g0", FAMILY_G0);
+const struct peripheral_kind rcc_g4 = RCC_KIND("rcc-g4", FAMILY_G4);
+const struct peripheral_kind rcc_l0 = RCC_KIND("rcc-l0", FAMILY_L0);
+const struct peripheral_kind rcc_l4 = RCC_KIND("rcc-l4", FAMILY_L4);
+const struct peripheral_kind rcc_py32 = RCC_KIND("rcc-py32", FAMILY_PY32);

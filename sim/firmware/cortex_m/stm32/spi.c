@@ -197,6 +197,9 @@ static void write_spi(struct peripheral *self, uint32_t offset, uint32_t value) 
         const bool fault = (value & (MSTR | SSM | SSI | SPE)) == (MSTR | SSM | SPE) &&
                            !(REGISTER(self, CR2) & SSOE);
         set_bits(&REGISTER(self, SR), MODF, fault);
+        if ((value & (SPE | MSTR)) == SPE) {
+            peripheral_not_modelled(self, "target mode");
+        }
         REGISTER(self, CR1) = value & (fault ? ~(uint32_t)(MSTR | SPE) : UINT32_MAX);
     } else if (offset != SR) {
         REGISTER(self, offset) = value;

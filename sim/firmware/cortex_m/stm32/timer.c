@@ -9,6 +9,7 @@ enum {
     SR = 0x10,
     EGR = 0x14,
     CCMR1 = 0x18,
+    CCER = 0x20,
     CNT = 0x24,
     PSC = 0x28,
     ARR = 0x2C,
@@ -160,6 +161,30 @@ static uint32_t read_timer(struct peripheral *self, uint32_t offset) {
     return (uint32_t)mirrored(self, timer, timer->place);
 }
 
+static void note_what_is_missing(const struct peripheral *self, uint32_t offset, uint32_t value) {
+    enum {
+        LAST_ENCODER_MODE = 3,
+        TRIGGER_FROM_PIN = 0x40,
+        DMA_REQUESTS = 0x7F00,
+        CHANNEL_ENABLES = 0x5555
+    };
+    const uint32_t mode = value & 7;
+    if (offset == SMCR && mode != 0 && mode <= LAST_ENCODER_MODE) {
+        peripheral_not_modelled(self, "the encoder interface");
+    } else if (offset == SMCR && ((value & ECE) || (mode != 0 && (value & TRIGGER_FROM_PIN)))) {
+        peripheral_not_modelled(self, "a clock or a trigger from a pin");
+    } else if (offset == SMCR && mode != 0) {
+        peripheral_not_modelled(self, "one timer that starts or clocks another");
+    } else if (offset == DIER && (value & DMA_REQUESTS)) {
+        peripheral_not_modelled(self, "a timer's DMA requests");
+    } else if (offset == CCER && (value & CHANNEL_ENABLES)) {
+        const uint32_t channel = (uint32_t)__builtin_ctz(value & CHANNEL_ENABLES) / 4;
+        peripheral_not_modelled(self, is_compare(self, channel)
+                                          ? "a timer's output pins, such as for PWM"
+                                          : "input capture");
+    }
+}
+
 static void write_timer(struct peripheral *self, uint32_t offset, uint32_t value) {
     struct timer *timer = (struct timer *)self->state;
     catch_up(self, timer);
@@ -185,9 +210,7 @@ static void write_timer(struct peripheral *self, uint32_t offset, uint32_t value
         timer->place = 0;
         timer->since = self->machine->now;
     }
-    if (offset == SMCR && (value & 7) >= 4 && !(value & ECE) && (value & 0x70) < 0x40) {
-        peripheral_not_modelled(self, "one timer that starts or clocks another");
-    }
+    note_what_is_missing(self, offset, value);
     update(self, timer);
 }
 

@@ -1,5 +1,7 @@
 // The USART. What it sends goes to the firmware's output, at the pace of its baud rate.
 // Nothing is received.
+#include "sim/firmware/cortex_m/core/tested_bits.h"
+#include "sim/firmware/cortex_m/stm32/clock_tree.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum {
@@ -11,7 +13,9 @@ enum {
     DMAT = 1 << 7,
     TEACK = 1 << 21,
     REACK = 1 << 22,
-    FRAME_BITS = 10
+    RXNE = 1 << 5,
+    DMAR = 1 << 6,
+    PRESC = 0x2C
 };
 
 static const struct plan {
@@ -21,24 +25,61 @@ static const struct plan {
 
 struct usart {
     uint8_t waiting;
+    bool has_noted;
 };
+
+// Of the core, for a start bit, the word and the stop bits.
+static uint64_t frame_cycles(const struct peripheral *self, const struct plan *plan) {
+    static const uint16_t prescalers[16] = {1,  2,  4,   6,   8,   10,  12,  16,
+                                            32, 64, 128, 256, 256, 256, 256, 256};
+    enum { LPUART_FRACTION = 256 };
+    const uint32_t cr1 = REGISTER(self, plan->cr1);
+    const uint32_t baud = REGISTER(self, plan->baud);
+    const uint64_t bits =
+        10U + bit_of(cr1, 12) - bit_of(cr1, 28) + bit_of(REGISTER(self, plan->cr1 + 4), 13);
+    uint64_t clocks =
+        bits * max_u64(8, cr1 & OVER8 ? (baud >> 4 << 3) + (baud & 7) : baud & 0xFFFF);
+    if (self->unit->kind == &lpuart) {
+        clocks = bits * max_u64(LPUART_FRACTION, baud & 0xFFFFF) / LPUART_FRACTION;
+    }
+    return clocks * prescalers[REGISTER(self, PRESC) & 15] * self->machine->hz /
+           clock_tree_kernel_hz(self);
+}
+
+static void note_receiving(struct peripheral *self) {
+    struct usart *usart = (struct usart *)self->state;
+    if (!usart->has_noted) {
+        usart->has_noted = true;
+        peripheral_not_modelled(self, "receiving");
+    }
+}
+
+static uint32_t read_usart(struct peripheral *self, uint32_t offset) {
+    struct machine *machine = self->machine;
+    if (offset == plans[peripheral_family(self)].status &&
+        !((struct usart *)self->state)->has_noted && !machine->in_dma &&
+        machine->core.exception == EXCEPTION_NONE && core_tested_bits(&machine->core) == RXNE) {
+        note_receiving(self);
+    }
+    return REGISTER(self, offset);
+}
 
 static void update(struct peripheral *self) {
     const struct plan *plan = &plans[peripheral_family(self)];
     const uint32_t cr1 = REGISTER(self, plan->cr1);
-    const uint32_t baud = REGISTER(self, plan->baud);
     const bool on = cr1 & plan->enable;
     uint32_t *status = &REGISTER(self, plan->status);
     if (on && (cr1 & TE) && !(*status & TXE) && self->due == CYCLES_NEVER) {
-        const uint64_t bit_clocks =
-            max_u64(8, cr1 & OVER8 ? (baud >> 4 << 3) + (baud & 7) : baud & 0xFFFF);
-        firmware_print(self->machine->output, ((struct usart *)self->state)->waiting);
+
+        console_print(&self->machine->output, ((struct usart *)self->state)->waiting);
         *status |= TXE;
-        peripheral_schedule(self, self->machine->now +
-                                      FRAME_BITS * bit_clocks * peripheral_divider(self));
+        peripheral_schedule(self, self->machine->now + max_u64(1, frame_cycles(self, plan)));
     }
     set_bits(status, TEACK, on && (cr1 & TE) && peripheral_family(self) == FAMILY_F0);
     set_bits(status, REACK, on && (cr1 & RE) && peripheral_family(self) == FAMILY_F0);
+    if (on && (cr1 & RE) && ((cr1 & RXNE) || (REGISTER(self, plan->cr3) & DMAR))) {
+        note_receiving(self);
+    }
     peripheral_interrupt(self, 0, *status & cr1 & (TXE | TC));
     peripheral_want_dma(self, DMA_WRITES, plan->data,
                         (REGISTER(self, plan->cr3) & DMAT) && (*status & TXE));
@@ -72,10 +113,18 @@ static void reset_usart(struct peripheral *self) {
 const struct peripheral_kind usart_f1 = {.name = "usart-f1",
                                          .family = FAMILY_F1,
                                          .reset = reset_usart,
+                                         .read = read_usart,
                                          .write = write_usart,
                                          .on_due = on_due};
 const struct peripheral_kind usart_f0 = {.name = "usart-f0",
                                          .family = FAMILY_F0,
                                          .reset = reset_usart,
+                                         .read = read_usart,
                                          .write = write_usart,
                                          .on_due = on_due};
+const struct peripheral_kind lpuart = {.name = "lpuart",
+                                       .family = FAMILY_F0,
+                                       .reset = reset_usart,
+                                       .read = read_usart,
+                                       .write = write_usart,
+                                       .on_due = on_due};

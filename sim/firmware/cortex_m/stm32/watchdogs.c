@@ -1,4 +1,5 @@
 // The independent watchdog and the window watchdog.
+#include "sim/firmware/cortex_m/stm32/clock_tree.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum {
@@ -37,7 +38,7 @@ static void on_independent_due(struct peripheral *self) {
 
 static void write_independent(struct peripheral *self, uint32_t offset, uint32_t value) {
     struct watchdog *dog = (struct watchdog *)self->state;
-    const struct peripheral *rcc = self->machine->by_role[ROLE_RCC];
+
     if (offset == KR) {
         dog->open = value == KEY_OPEN;
         dog->running |= value == KEY_START;
@@ -46,7 +47,7 @@ static void write_independent(struct peripheral *self, uint32_t offset, uint32_t
     }
     if (dog->running &&
         (offset == WINR || (offset == KR && (value == KEY_FEED || value == KEY_START)))) {
-        const uint64_t lsi_hz = rcc != NULL && peripheral_family(rcc) <= FAMILY_F1 ? 40000 : 32000;
+        const uint64_t lsi_hz = clock_tree_lsi_hz(self->machine);
         dog->due_ns =
             machine_ns(self->machine, self->machine->now) +
             ((REGISTER(self, RLR) + 1) << (2 + min_u64(6, REGISTER(self, PR)))) * NS_PER_S / lsi_hz;

@@ -1,0 +1,56 @@
+// Starts the PLL of the family that is defined, waits for ten million cycles, and computes a CRC.
+// The addresses and bits are from the vendors' headers.
+#include "start.h"
+
+// clang-format off
+#if defined L0
+enum { RCC = 0x40021000, CRC_CLOCK = 0x30, CRC_BIT = 12 };
+#elif defined L4 || defined G4
+enum { RCC = 0x40021000, CRC_CLOCK = 0x48, CRC_BIT = 12 };
+#else
+enum { RCC = 0x40021000, CRC_CLOCK = 0x14, CRC_BIT = 6 };
+#endif
+// clang-format on
+enum { FLASH_ACR = 0x40022000, CRC_DATA = 0x40023000, PLL_ON = 1 << 24, PLL_READY = 1 << 25 };
+
+void handle(uint32_t exception) {
+    print_number(exception);
+}
+
+static void switch_to_pll(uint32_t cfgr, uint32_t source) {
+    AT(RCC) |= PLL_ON;
+    while (!(AT(RCC) & PLL_READY)) {
+    }
+    AT(cfgr) = (AT(cfgr) & ~3U) | source;
+    while ((AT(cfgr) >> 2 & 3) != source) {
+    }
+}
+
+int main(void) {
+#if defined L0
+    AT(FLASH_ACR) = 1;
+    AT(RCC) |= 1;
+    AT(RCC + 0x0C) = 1 << 18 | 1 << 22; // 16 MHz x 4 / 2
+    switch_to_pll(RCC + 0x0C, 3);
+#elif defined L4
+    AT(FLASH_ACR) = 4;
+    AT(RCC + 0x0C) = 1 | 40 << 8 | 1 << 24; // 4 MHz x 40 / 2
+    switch_to_pll(RCC + 0x08, 3);
+#elif defined G4
+    AT(FLASH_ACR) = 4;
+    AT(RCC + 0x0C) = 2 | 3 << 4 | 75 << 8 | 1 << 24; // 16 MHz / 4 x 75 / 2
+    switch_to_pll(RCC + 0x08, 3);
+#else
+    AT(FLASH_ACR) = 0x12;
+    AT(RCC + 0x04) = 14 << 18 | 4 << 8; // 8 MHz / 2 x 16
+    switch_to_pll(RCC + 0x04, 2);
+#endif
+    AT(RCC + CRC_CLOCK) |= 1 << CRC_BIT;
+    AT(CRC_DATA) = 0x12345678;
+    print_number(AT(CRC_DATA));
+    SYST_RVR = 10000000;
+    SYST_CSR = 5;
+    while (!(SYST_CSR >> 16)) {
+    }
+    return 0;
+}
