@@ -67,15 +67,15 @@ $(BUILD)/bare-avr: $(BUILD)/obj/tests/bench/bare_avr.o
 $(BUILD)/bench-jumps: $(BUILD)/obj/tests/bench/jumps.o $(BUILD)/core.a
 	@$(LINK) $^ $(LINKS) -o $@
 
-# The first release, for comparison; a source tree without its history goes without.
-FIRST_RELEASE := 478ca57
-$(BUILD)/first-release/build/etsim:
-	@mkdir -p $(BUILD)/first-release
-	-@git archive $(FIRST_RELEASE) | tar -x -C $(BUILD)/first-release && $(MAKE) -s -C $(BUILD)/first-release BUILD=build build/etsim
+# Earlier releases, for comparison. They need the git history.
+RELEASES := 478ca57 8e9fd7d
+$(BUILD)/release-%/build/etsim:
+	@mkdir -p $(BUILD)/release-$*
+	-@git archive $* | tar -x -C $(BUILD)/release-$* && $(MAKE) -s -C $(BUILD)/release-$* BUILD=build build/etsim
 
 bench:
 	@frontend/install/packages build window avr test bench
-	@$(MAKE) -j$(JOBS) examples $(addprefix $(BUILD)/,bare-avr unicorn-baseline bench-jumps first-release/build/etsim)
+	@$(MAKE) -j$(JOBS) examples $(addprefix $(BUILD)/,bare-avr unicorn-baseline bench-jumps $(RELEASES:%=release-%/build/etsim))
 	@$(PYTHON) tests/bench/bench.py $(BUILD) $(ONLY)
 
 $(BUILD)/fuzz-%: $(BUILD)/obj/tests/fuzz/%.o $(AVR_FLASH) $(BUILD)/core.a

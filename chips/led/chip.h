@@ -20,8 +20,8 @@ struct chip_config {
     uint32_t line_capacitance_pf;
     uint32_t supply_mv, logic_mv, led_mv; // 0 if not known
     int32_t ambient_c;
-    int8_t package;   // in the model's ratings, or -1
-    int8_t sync_from; // the chip that drives SYNCLK, or NO_CHIP
+    int8_t package;    // in the model's ratings, or -1
+    int16_t sync_from; // the chip that drives SYNCLK, or NO_CHIP
     bool in_cascade;
     bool ram_zero;
     bool power_on_unseen; // a capture: it may have been powered for any length of time

@@ -83,7 +83,7 @@ static void say_leds(const struct checking *checking, const bool *leds) {
 
 static void check_lit(const struct checking *checking) {
     const bool *expected = checking->expectation->lit;
-    bool actual[LEDS_MAX];
+    bool actual[LEDS_MAX] = {false};
     bool holds = true;
     int32_t missing = NO_LED;
     for (uint32_t led = 0; led < chip_model(checking->chip)->led_count; led++) {
@@ -191,12 +191,13 @@ static void check_color(const struct checking *checking) {
 }
 
 static void check_snapshot(const struct checking *checking, const double *golden) {
+    const uint32_t count = chip_model(checking->chip)->led_count;
     struct range ranges[LEDS_MAX];
-    for (uint32_t led = 0; led < chip_model(checking->chip)->led_count; led++) {
+    for (uint32_t led = 0; led < count; led++) {
         const bool same = fabs(golden[led] - checking->actual[led]) <= SNAPSHOT_ROUNDING_MA;
         ranges[led].least = ranges[led].most = same ? checking->actual[led] : golden[led];
     }
-    check_currents(checking, 0, chip_model(checking->chip)->led_count, ranges);
+    check_currents(checking, 0, count, ranges);
 }
 
 static void check_findings(const struct checking *checking) {

@@ -242,7 +242,7 @@ bool setup_read_chips(struct setup *setup, const struct json *json, const cJSON 
                 setup, json, json_get(cJSON_GetArrayItem(chips, (int)i), "sync_from"), &leader)) {
             return false;
         }
-        board->chips[i].sync_from = (int8_t)leader;
+        board->chips[i].sync_from = (int16_t)leader;
     }
 
     panel_arrange(&setup->panel);

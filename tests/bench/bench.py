@@ -25,6 +25,7 @@ from screen import Screen  # noqa: E402
 ETSIM = BUILD / "etsim"
 CAPTURES = pathlib.Path(os.environ.get("CAPTURES", ROOT / "../shared/captures/sigrok"))
 MB = 10**6
+F103 = ("--mcu", "stm32f103c8", "--chip", "et1616", "--wire", "stb=PA4,clk=PA5,din=PA7")
 
 
 def run(*command, **options):
@@ -398,7 +399,7 @@ def bench_watching(folder):
         )
         return "sh", "-c", f'"$@"; [ $? = {int(kind == "within")} ]', "sh", program, "run", path
 
-    released = BUILD / "first-release/build/etsim"
+    released = BUILD / "release-478ca57/build/etsim"
     for name, check in [
         ("holds", inputs.ALWAYS),
         ("within, in vain, LEDs", {"lit": [0]}),
@@ -432,17 +433,7 @@ def bench_arm(folder):
         ]
     ):
         image = arm.build(folder, "loops", f"-DLOOP={loop}")
-        ours = (
-            ETSIM,
-            "arm",
-            image,
-            "--mcu",
-            "stm32f103c8",
-            "--chip",
-            "et1616",
-            "--wire",
-            "stb=PA4,clk=PA5,din=PA7",
-        )
+        ours = (ETSIM, "arm", image, *F103)
         run(*ours, "--for", "1s", "--vcd", folder / "t.vcd")
         our_bytes = run(*decode(folder / "t.vcd"), stdout=subprocess.PIPE).stdout.count("\n") * 1.5
         assert (
@@ -459,6 +450,35 @@ def bench_arm(folder):
         )
     short, long = (megabytes(*ours, "--for", span) for span in ("1s", "30s"))
     show("  its memory over 30 s, against 1 s", long / short, "times", f"{long:.1f} MB", most=1.1)
+
+
+def bench_waits(folder):
+    earlier = BUILD / "release-8e9fd7d/build/etsim"
+    for shape, name in enumerate(
+        ["SysTick delays", "timer delays", "short counted delays", "a polling main loop"]
+    ):
+        command = ("arm", arm.build(folder, "waits", f"-DSHAPE={shape}"), *F103, "--for", "3s")
+        if earlier.exists():
+            compare(f"3 s of {name}, against 8e9fd7d", (ETSIM, *command), (earlier, *command), 4)
+
+
+def bench_arithmetic(folder):
+    """QEMU's netduino2 has a Cortex-M3 with its memories at the same addresses."""
+    image = arm.build(folder, "compute", "-DROUNDS=20000")
+    ours = (ETSIM, "arm", image, *F103, "--for", "1h")
+    qemu = (
+        *("qemu-system-arm", "-M", "netduino2", "-icount", "0", "-semihosting", "-kernel", image),
+        *("-display", "none", "-serial", "none", "-monitor", "none"),
+    )
+    assert run(*ours, stdout=subprocess.PIPE).stdout == run(*qemu).stderr
+    our_s, qemu_s = seconds(*ours), seconds(*qemu)
+    show(
+        "arithmetic, against qemu-system-arm -icount",
+        our_s / qemu_s,
+        "times as long",
+        f"{our_s:.2f} s against {qemu_s:.2f} s",
+        most=3,
+    )
 
 
 def bench_avr(_):

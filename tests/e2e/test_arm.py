@@ -58,10 +58,11 @@ class Core(Case):
         )
 
     def test_skipping_ahead_changes_nothing(self):
-        for loop in range(4):
+        programs = [("loops", f"-DLOOP={n}") for n in range(4)]
+        for program in programs + [("waits", f"-DSHAPE={n}") for n in range(4)]:
             command = [
                 "arm",
-                arm.build(self.folder, "loops", f"-DLOOP={loop}"),
+                arm.build(self.folder, *program),
                 *F103,
                 "--chip",
                 "et1616",
@@ -78,7 +79,7 @@ class Core(Case):
                 (self.etsim(*command, "--engine", engine).stdout, self.read("r"))
                 for engine in ("fast", "tick")
             )
-            self.assertTrue(fast == tick and fast[0].count("#") > 150, loop)
+            self.assertTrue(fast == tick and fast[0].count("#") > 150, program)
 
 
 class Parts(Case):

@@ -314,7 +314,7 @@ class Window(Case):
 class Pictures(Case):
     def test_view_tells_firmware_from_other_files(self):
         self.assertIn(
-            "--mcu stm32f103c8", self.etsim("view", EXAMPLES / "counter.elf", status=2).stderr
+            "--mcu stm32f103c", self.etsim("view", EXAMPLES / "counter.elf", status=2).stderr
         )
         self.assertIn(
             "this is not firmware",

@@ -1,6 +1,8 @@
 // The Cortex-M loader, core and peripherals. The first byte chooses the part. With its top bit the
 // rest is a file; otherwise it is code, and then a list of registers to write. Each runs with and
 // without skipping ahead, to the same end.
+#include "sim/firmware/cortex_m/core/exceptions.h"
+#include "sim/firmware/cortex_m/core/memory.h"
 #include "sim/firmware/cortex_m/mcu/lifetime.h"
 #include "sim/firmware/cortex_m/mcu/load_image.h"
 #include "sim/firmware/cortex_m/stm32/catalogue.h"
@@ -45,7 +47,7 @@ static uint64_t run(const struct part *part, const uint8_t *bytes, size_t count,
     origins.board = &board;
     machine.part = *part;
     machine.origins = &origins;
-    if (machine_open(&machine, &error) && (!is_file || load_image(&machine, &image, &error))) {
+    if (machine_open(&machine, &error) && (!is_file || load_image(&machine, &image, 0, &error))) {
         for (uint32_t i = 0; i < VECTORS && !is_file; i++) {
             memcpy(core->flash.bytes + 4 * i,
                    &(uint32_t){i == 0 ? core->ram.base + 1024 : core->flash.base + 4 * VECTORS + 1},

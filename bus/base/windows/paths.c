@@ -114,6 +114,10 @@ bool os_replace(const char *path, bool (*write)(FILE *from, FILE *to), FILE *fro
     return ok;
 }
 
+static bool file_exists(const char *path) {
+    return os_facts(path).kind != FILE_ABSENT;
+}
+
 static bool try_beside(const wchar_t *file, const char *name, char path[PATH_SIZE]) {
     char neighbour[PATH_SIZE];
     char program[PATH_SIZE];
@@ -122,10 +126,10 @@ static bool try_beside(const wchar_t *file, const char *name, char path[PATH_SIZ
     }
     text_format(program, sizeof program, "%s.exe", name);
     input_resolve(path, neighbour, program);
-    if (!files_exist(path)) {
+    if (!file_exists(path)) {
         input_resolve(path, neighbour, name);
     }
-    return files_exist(path);
+    return file_exists(path);
 }
 
 // A copy of the DLL beside a user's program finds them by the etsim.exe on its PATH.

@@ -78,10 +78,11 @@ static void write_data(struct chip *chip, uint8_t byte, struct findings *finding
     }
     const uint32_t address = chip->pointer;
     state->data_count = (uint8_t)min_u64(state->data_count + 1U, UINT8_MAX);
-    if (is_ram_address(address)) {
+    const uint32_t digit = address / 2;
+    if (digit < GRIDS && is_ram_address(address)) {
         chip_store_light(chip, &chip_model(chip)->registers.rows[0], address, byte,
-                         address / 2 * SEGMENTS + (uint32_t)__builtin_ctz(byte | 0x80), findings);
-        state->undefined &= (uint8_t)~BIT(address / 2);
+                         digit * SEGMENTS + (uint32_t)__builtin_ctz(byte | 0x80), findings);
+        state->undefined &= (uint8_t)~BIT(digit);
     } else if (byte != 0) {
         et1616_report_no_digit(chip, address, byte, findings);
     }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TRIAL_MS = 150, NAMES_MAX = 24, NAME_SIZE = 16, TRIALS_MAX = 96 };
+enum { TRIAL_MS = 150, LONGEST_TRIAL_MS = 450, NAMES_MAX = 24, NAME_SIZE = 16, TRIALS_MAX = 96 };
 enum { FAMILY_LENGTH = 7, LINE_LENGTH = 9 }; // of "stm32f1" and "stm32f103"
 
 // The usual parts of each family, with the smaller first. Where families fit equally, the earlier
@@ -29,6 +29,7 @@ struct names {
 struct trial {
     const char *name;
     enum core_kind core;
+    uint32_t flash_size;
     uint32_t used;     // peripherals that it wrote to, after turning their clocks on
     uint32_t mistakes; // a crash counts twice
     size_t agreement;  // how many characters of the name are in the file
@@ -76,14 +77,33 @@ static size_t agreement_of(const struct names *names, const char *part) {
     return best > LINE_LENGTH && part[LINE_LENGTH] == 'x' ? LINE_LENGTH + 1 : best;
 }
 
+static uint32_t count_used(const struct machine *machine) {
+    uint32_t used = 0;
+    for (uint32_t i = 0; i < machine->part.unit_count; i++) {
+        used += (machine->written >> i & 1) && machine->part.units[i].clock_register != 0;
+    }
+    return used;
+}
+
+// Some start-up code waits for a long time before it uses a peripheral.
+static enum run_state run_briefly(const struct firmware *firmware) {
+    enum run_state state = RUN_GOING;
+    uint64_t ms = 0;
+    do {
+        ms += TRIAL_MS;
+        state = firmware->run_until(firmware->context, ms * NS_PER_MS, &(struct error){""});
+    } while (state == RUN_GOING && ms < LONGEST_TRIAL_MS &&
+             count_used(arm_host_machine(firmware)) == 0);
+    return state;
+}
+
 static void judge(const struct machine *machine, struct trial *trial) {
     static const uint64_t of_the_part = BIT64(FINDING_CLOCK_OFF) | BIT64(FINDING_STUCK_POLLING) |
                                         BIT64(FINDING_CLOCK_TOO_FAST) |
                                         BIT64(FINDING_FIRMWARE_STOPPED) | BIT64(FINDING_DMA_ERROR);
     trial->core = machine->part.core;
-    for (uint32_t i = 0; i < machine->part.unit_count; i++) {
-        trial->used += (machine->written >> i & 1) && machine->part.units[i].clock_register != 0;
-    }
+    trial->flash_size = machine->part.flash.size;
+    trial->used = count_used(machine);
     trial->mistakes +=
         (uint32_t)__builtin_popcountll(machine->pins.board->findings.codes_seen & of_the_part);
 }
@@ -102,8 +122,7 @@ static bool try_part(struct firmware_spec spec, struct board *board, struct tria
     const struct machine *machine = arm_host_machine(&firmware);
     trial->fills_ram = machine->core.r[SP] == machine->part.ram.base + machine->part.ram.size;
     firmware_set(&firmware, spec.settings, &(struct error){""});
-    if (firmware.run_until(firmware.context, TRIAL_MS * NS_PER_MS, &(struct error){""}) ==
-        RUN_FAILED) {
+    if (run_briefly(&firmware) == RUN_FAILED) {
         trial->mistakes += machine->core.fault.cause == FAULT_UNDEFINED ||
                                    machine->core.fault.cause == FAULT_NO_FPU
                                ? 4
@@ -131,7 +150,10 @@ static bool is_better(const struct trial *a, const struct trial *b) {
     if (behaviour_of(a) != behaviour_of(b)) {
         return behaviour_of(a) > behaviour_of(b);
     }
-    return strncmp(a->name, b->name, FAMILY_LENGTH) == 0 && a->fills_ram && !b->fills_ram;
+    // Firmware often keeps its settings at the end of the flash.
+    const bool has_more_flash = a->agreement < LINE_LENGTH && a->flash_size > b->flash_size;
+    return strncmp(a->name, b->name, FAMILY_LENGTH) == 0 && a->fills_ram &&
+           (!b->fills_ram || has_more_flash);
 }
 
 // Another family with the same kind of core, on which it runs as well.
@@ -162,7 +184,7 @@ static bool choose(const struct trial *trials, size_t count, struct firmware_lis
                     best->used > 0 ? best->name : "stm32f103c8",
                     best->used > 0
                         ? "The candidates are "
-                        : "In its first 150 ms it uses no peripheral of a part that etsim knows",
+                        : "In its first 450 ms it uses no peripheral of a part that etsim knows",
                     best->used > 0 ? best->name : "", best->used > 0 ? candidates : "");
     }
     text_format(mcu->text, sizeof mcu->text, "%s", best->name);

@@ -1,6 +1,10 @@
 // Ordinary C of many kinds, for comparing the core with another, instruction by instruction.
 #include "start.h"
 
+#ifndef ROUNDS
+#define ROUNDS 12
+#endif
+
 struct record {
     int8_t small;
     uint16_t field : 5, other : 9;
@@ -50,7 +54,7 @@ static int64_t mix(const struct record *record, uint32_t bits) {
 
 int main(void) {
     uint64_t sum = 0;
-    for (uint32_t round = 0; round < 12; round++) {
+    for (uint32_t round = 0; round < ROUNDS; round++) {
         for (size_t i = 0; i < 24; i++) {
             struct record record = {(int8_t)(next_random() >> 9), next_random() >> 27,
                                     next_random() >> 23,

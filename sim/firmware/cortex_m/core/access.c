@@ -37,7 +37,7 @@ static void trace(struct core *core, struct access access) {
     }
 }
 
-uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size) {
+OUT_OF_LINE static uint32_t read_with_checks(struct core *core, uint32_t address, uint32_t size) {
     uint32_t value = 0;
     check_protection(core, address, MPU_READ);
     if (memory_holds(&core->flash, address, size) && address % size == 0 && core->watched == NULL) {
@@ -61,6 +61,16 @@ uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size) 
                                     address, size, value});
     }
     return value;
+}
+
+uint32_t access_read_slowly(struct core *core, uint32_t address, uint32_t size) {
+    const struct held_read *held = &core->held;
+    if (address == held->address && size == 4 && core->cycles + held->cycles < held->until &&
+        core->trace == NULL && !mpu_is_on(core)) {
+        core->cycles += held->cycles;
+        return held->value;
+    }
+    return read_with_checks(core, address, size);
 }
 
 void access_write_slowly(struct core *core, uint32_t address, uint32_t size, uint32_t value) {

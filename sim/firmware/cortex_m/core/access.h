@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { TRACED_ACCESSES_MAX = 96 };
+enum { TRACED_ACCESSES_MAX = 256 };
 
 enum access_kind { ACCESS_LOAD, ACCESS_STORE, ACCESS_STEADY, ACCESS_COUNTER };
 
@@ -26,10 +26,15 @@ void access_write_slowly(struct core *core, uint32_t address, uint32_t size, uin
 // Ends the present instruction.
 _Noreturn void access_fault(struct core *core, enum fault_cause cause, uint32_t detail);
 
+// Whether the access is to the main RAM, and needs no checks.
+static inline bool access_is_direct(const struct core *core, uint32_t address, uint32_t size) {
+    return __builtin_expect(address - core->ram.base < core->direct_ram && address % size == 0,
+                            true);
+}
+
 static inline uint32_t access_read(struct core *core, uint32_t address, uint32_t size) {
     uint32_t value = 0;
-    if (__builtin_expect(address - core->ram.base >= core->direct_ram || address % size != 0,
-                         false)) {
+    if (!access_is_direct(core, address, size)) {
         return access_read_slowly(core, address, size);
     }
     memcpy(&value, core->ram.bytes + (address - core->ram.base), size);
@@ -38,8 +43,7 @@ static inline uint32_t access_read(struct core *core, uint32_t address, uint32_t
 
 static inline void access_write(struct core *core, uint32_t address, uint32_t size,
                                 uint32_t value) {
-    if (__builtin_expect(address - core->ram.base >= core->direct_ram || address % size != 0,
-                         false)) {
+    if (!access_is_direct(core, address, size)) {
         access_write_slowly(core, address, size, value);
     } else {
         memcpy(core->ram.bytes + (address - core->ram.base), &value, size);

@@ -93,6 +93,14 @@ struct systick {
     uint64_t zero_until; // it stays there for one of its clocks
 };
 
+// The last word that was read from the bus, if reading it again gives the same until some cycle.
+// Any other access to the bus ends that.
+struct held_read {
+    uint64_t until; // or 0
+    uint32_t address, value;
+    uint32_t cycles; // that the bus adds
+};
+
 enum { MPU_REGIONS = 8 };
 
 struct mpu {
@@ -140,6 +148,7 @@ struct core {
     uint32_t refill; // the cycles that a taken branch adds
     uint32_t
         direct_ram; // how much of the RAM is accessed directly: none while accesses are traced or guarded
+    struct held_read held;
     struct loop_trace *trace;
     struct loop_trace *watched; // a debugger's, for the accesses of one step; or NULL
     bool unsteady;              // something was read whose value changes between events

@@ -16,30 +16,40 @@ enum special {
 };
 enum { SEMIHOSTING = 0xAB, FIRST_PATIENCE = 8 };
 
-static uint32_t run_forwards(struct core *core, struct op *op, uint32_t next) {
-    if (!condition_holds(core, op->mode)) {
-        return next;
-    }
+static inline uint32_t jump_forwards(struct core *core, const struct op *op) {
     core->cycles += core->refill;
     return op->imm;
 }
 
-static uint32_t run_backwards(struct core *core, struct op *op, uint32_t next) {
-    if (!condition_holds(core, op->mode)) {
-        return next;
-    }
+static inline uint32_t jump_backwards(struct core *core, struct op *op) {
     if (op->patience > 0) {
         op->patience--;
     } else {
         core->loop = op;
         core->limit = 0;
     }
-    core->cycles += core->refill;
-    return op->imm;
+    return jump_forwards(core, op);
 }
 
+// A branch is compiled once for each condition and direction.
+#define EACH_CONDITION(X)                                                                          \
+    X(0) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14)
+#define HANDLERS(condition)                                                                        \
+    static uint32_t forwards_##condition(struct core *core, struct op *op, uint32_t next) {        \
+        return condition_holds(core, condition) ? jump_forwards(core, op) : next;                  \
+    }                                                                                              \
+    static uint32_t backwards_##condition(struct core *core, struct op *op, uint32_t next) {       \
+        return condition_holds(core, condition) ? jump_backwards(core, op) : next;                 \
+    }
+#define ROW(condition) {forwards_##condition, backwards_##condition},
+
+EACH_CONDITION(HANDLERS)
+
+static const struct { op_handler *forwards, *backwards; } branches[] = {EACH_CONDITION(ROW)};
+
 void op_branch(struct op *op, uint32_t condition, uint32_t pc, uint32_t target) {
-    op_use(op, target <= pc ? run_backwards : run_forwards, OP_PURE);
+    op_use(op, target <= pc ? branches[condition].backwards : branches[condition].forwards,
+           OP_PURE);
     op->mode = (uint8_t)condition;
     op->imm = target;
     op->patience = FIRST_PATIENCE;

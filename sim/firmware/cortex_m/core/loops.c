@@ -6,8 +6,8 @@
 #include "sim/firmware/cortex_m/core/step.h"
 
 enum {
-    TURN_STEPS_MAX = 80,
-    TURNS_TRACED = 3, // the first may still meet what an interrupt left on the stack
+    TURN_STEPS_MAX = 512, // enough for a main loop that calls several functions
+    TURNS_TRACED = 3,     // the first may still meet what an interrupt left on the stack
     // Tracing costs about as much as running this many turns.
     TURNS_WORTH_SKIPPING = 16,
     BACKOFF_MAX = 11,
@@ -27,7 +27,7 @@ struct turn {
 };
 
 // False if it does not come round soon, or does something that cannot be reasoned about.
-static bool trace_turn(struct core *core, struct turn *turn) {
+static bool trace_turn(struct core *core, const struct op *branch, struct turn *turn) {
     const uint32_t head = core->r[PC];
     memcpy(turn->r, core->r, sizeof turn->r);
     turn->xpsr = core_xpsr(core);
@@ -49,7 +49,7 @@ static bool trace_turn(struct core *core, struct turn *turn) {
         core->r[PC] = step_run(core, op, pc);
         op->patience = patience;
         step->d = core->r[op->rd];
-    } while (core->r[PC] != head);
+    } while (core->r[PC] != head || turn->steps[turn->count - 1].op != branch);
     turn->cycles = core->cycles - turn->cycles;
     return !core->unsteady;
 }
@@ -161,7 +161,8 @@ void loops_skip(struct core *core, struct op *branch) {
     uint64_t skipped = 0;
     core->direct_ram = 0;
     core->unsteady = false;
-    for (size_t i = 0; i < TURNS_TRACED && skipped == 0 && trace_turn(core, &turns[i]); i++) {
+    for (size_t i = 0; i < TURNS_TRACED && skipped == 0 && trace_turn(core, branch, &turns[i]);
+         i++) {
         skipped = i > 0 ? turns_to_skip(core, &turns[i - 1], &turns[i]) : 0;
         if (skipped > 0) {
             skip(core, &turns[i], skipped);

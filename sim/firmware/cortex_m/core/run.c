@@ -104,6 +104,7 @@ OUT_OF_LINE static void run_stretch(struct core *core) {
 void core_run(struct core *core, uint64_t deadline) {
     core->deadline = deadline;
     core->stop = STOP_NONE;
+    core->held.until = 0;
     // A fault comes back here, from the middle of its instruction.
     (void)setjmp(core->escape);
     core->trace = core->watched;

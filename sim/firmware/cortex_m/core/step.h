@@ -13,7 +13,11 @@ static inline uint32_t step_run(struct core *core, struct op *op, uint32_t pc) {
         return step_in_block(core, op);
     }
     core->cycles += op->cycles;
-    return op->run(core, op, pc + op->size);
+    // The host predicts this branch, so it need not wait for `size` to find the next instruction.
+    if (__builtin_expect(op->size == 2, true)) {
+        return op->run(core, op, pc + 2);
+    }
+    return op->run(core, op, pc + 4);
 }
 
 #endif

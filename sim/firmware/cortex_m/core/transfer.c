@@ -1,5 +1,7 @@
 // Loads and stores.
 #include "sim/firmware/cortex_m/core/access.h"
+#include "sim/firmware/cortex_m/core/memory.h"
+#include "sim/firmware/cortex_m/core/mpu.h"
 #include "sim/firmware/cortex_m/core/op.h"
 
 static const uint8_t sizes[] = {
@@ -13,9 +15,8 @@ static inline uint32_t load(struct core *core, enum transfer transfer, uint32_t 
                : value;
 }
 
-__attribute__((always_inline)) static inline void move(struct core *core, const struct op *op,
-                                                       enum transfer transfer) {
-    const uint32_t address = core->r[op->rn] + core->r[op->rm] + op->imm;
+static inline void move(struct core *core, const struct op *op, enum transfer transfer,
+                        uint32_t address) {
     if (transfer <= STORE_BYTE) {
         access_write(core, address, sizes[transfer], core->r[op->rd]);
     } else {
@@ -23,19 +24,39 @@ __attribute__((always_inline)) static inline void move(struct core *core, const 
     }
 }
 
-// The common case is compiled once for each kind.
+// The common case is compiled once for each kind. Its slow part is a separate function, so that
+// the fast part saves no registers.
 #define EACH_TRANSFER(X)                                                                           \
     X(STORE_WORD)                                                                                  \
     X(STORE_HALF)                                                                                  \
     X(STORE_BYTE) X(LOAD_SIGNED_BYTE) X(LOAD_WORD) X(LOAD_HALF) X(LOAD_BYTE) X(LOAD_SIGNED_HALF)
 #define HANDLER(transfer)                                                                          \
+    OUT_OF_LINE static uint32_t slow_##transfer(struct core *core, struct op *op, uint32_t next,   \
+                                                uint32_t address) {                                \
+        move(core, op, transfer, address);                                                         \
+        return next;                                                                               \
+    }                                                                                              \
     static uint32_t run_##transfer(struct core *core, struct op *op, uint32_t next) {              \
-        move(core, op, transfer);                                                                  \
+        const uint32_t address = core->r[op->rn] + core->r[op->rm] + op->imm;                      \
+        if (!access_is_direct(core, address, sizes[transfer])) {                                   \
+            return slow_##transfer(core, op, next, address);                                       \
+        }                                                                                          \
+        move(core, op, transfer, address);                                                         \
         return next;                                                                               \
     }
 #define ROW(transfer) [transfer] = run_##transfer,
 
 EACH_TRANSFER(HANDLER)
+
+// A constant in the flash.
+static uint32_t run_load_literal(struct core *core, struct op *op, uint32_t next) {
+    if (mpu_is_on(core) || core->watched != NULL) {
+        return slow_LOAD_WORD(core, op, next, op->imm);
+    }
+    core->cycles += core->waits.data;
+    memcpy(&core->r[op->rd], core->flash.bytes + (op->imm - core->flash.base), sizeof(uint32_t));
+    return next;
+}
 
 // The top bits of `mode` are the kind of transfer and the shift of rm.
 static uint32_t run_indexed(struct core *core, struct op *op, uint32_t next) {
@@ -64,6 +85,10 @@ void op_transfer(const struct core *core, struct op *op, enum transfer transfer,
     const bool is_plain = op->mode == 0 && op->shift == 0 && rt != PC;
     op_use(op, is_plain ? plain[transfer] : run_indexed,
            sizes[transfer] == 4 ? OP_PURE : OP_NARROW);
+    if (op->run == run_LOAD_WORD && rn == ZERO && rm == ZERO && offset % 4 == 0 &&
+        memory_holds(&core->flash, offset, 4)) {
+        op->run = run_load_literal;
+    }
     op_registers(op, rt, rn, rm);
     op->mode |= (uint8_t)((uint32_t)transfer << 5 | (uint32_t)op->shift << 3);
     op->shift = (uint8_t)(8 * sizes[transfer]);

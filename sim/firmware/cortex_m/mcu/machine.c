@@ -156,6 +156,16 @@ void peripheral_want_dma(struct peripheral *self, enum dma_way way, uint32_t off
     }
 }
 
+void peripheral_hold_value(struct peripheral *self, uint64_t until) {
+    struct core *core = &self->machine->core;
+    if (core->skips && !self->machine->in_dma) {
+        core->held.until = until;
+    }
+    if (core->trace != NULL) {
+        core->limit = min_u64(core->limit, until);
+    }
+}
+
 void peripheral_not_modelled(const struct peripheral *self, const char *what) {
     machine_report(self->machine, FINDING_NOT_MODELLED, peripheral_index(self), false,
                    "%s: etsim does not model %s, "

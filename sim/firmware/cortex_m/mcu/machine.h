@@ -169,6 +169,8 @@ struct call_path machine_path(const struct machine *machine);
 void peripheral_reset(struct peripheral *self);
 // CYCLES_NEVER cancels it.
 void peripheral_schedule(struct peripheral *self, uint64_t cycle);
+// While a register is being read: its value changes with no event, but not before this cycle.
+void peripheral_hold_value(struct peripheral *self, uint64_t until);
 // `output` counts the unit's IRQs; beyond its last, the last is meant.
 void peripheral_interrupt(struct peripheral *self, uint32_t output, bool level);
 void peripheral_signal(struct peripheral *self, enum signal signal, bool level,

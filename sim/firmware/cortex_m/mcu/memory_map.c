@@ -84,6 +84,7 @@ static void begin_access(struct machine *machine, const struct peripheral *perip
         machine_catch_up(machine);
     }
     machine->access_size = size;
+    machine->core.held.until = 0;
 }
 
 // Once its controller has been set up, an external memory, or an LCD, is taken to keep
@@ -158,6 +159,22 @@ static bool write_stored(struct machine *machine, uint32_t address, uint32_t pla
     return true;
 }
 
+static uint32_t read_peripheral(struct peripheral *peripheral, uint32_t address, uint32_t size) {
+    struct machine *machine = peripheral->machine;
+    struct held_read *held = &machine->core.held;
+    const uint32_t offset = (uint32_t)offset_in(peripheral, address);
+    const uint64_t start = machine->core.cycles;
+    begin_access(machine, peripheral, size, 2);
+    const uint32_t value = peripheral->unit->kind->read != NULL
+                               ? peripheral->unit->kind->read(peripheral, offset)
+                               : REGISTER(peripheral, offset);
+    held->address = address & ~3U;
+    held->value = value;
+    held->cycles = (uint32_t)(machine->core.cycles - start);
+    machine_serve_dma(machine);
+    return value;
+}
+
 static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *value) {
     struct machine *machine = context;
     const uint8_t *bytes = memory_at(machine, address, size);
@@ -167,12 +184,7 @@ static bool read_bus(void *context, uint32_t address, uint32_t size, uint32_t *v
     }
     struct peripheral *peripheral = memory_map_peripheral_at(machine, address);
     if (peripheral != NULL && peripheral_is_clocked(peripheral)) {
-        const uint32_t offset = (uint32_t)offset_in(peripheral, address);
-        begin_access(machine, peripheral, size, 2);
-        *value = peripheral->unit->kind->read != NULL
-                     ? peripheral->unit->kind->read(peripheral, offset)
-                     : REGISTER(peripheral, offset);
-        machine_serve_dma(machine);
+        *value = read_peripheral(peripheral, address, size);
     } else if (peripheral != NULL || memory_map_is_register(address)) {
         *value = peripheral == NULL ? read_stored(machine, address) : 0;
         machine_catch_up(machine);

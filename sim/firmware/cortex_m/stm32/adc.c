@@ -19,7 +19,7 @@ enum {
     ALIGN = 1 << 11
 };
 // The STM32F0's and G0's.
-enum { ISR = 0x00, IER = 0x04, CR = 0x08, CFGR1 = 0x0C, CHSELR = 0x28, F0_DR = 0x40 };
+enum { ISR = 0x00, IER = 0x04, CR = 0x08, CFGR1 = 0x0C, CFGR2 = 0x10, CHSELR = 0x28, F0_DR = 0x40 };
 enum {
     ADRDY = 1,
     F0_EOC = 4,
@@ -131,12 +131,23 @@ static void update(struct peripheral *self) {
                         setup.uses_dma && !adc->dma_ended && (flags & setup.done_flag));
 }
 
+// An oversampler adds 2 to 256 conversions, and shifts the sum to the right.
+static uint32_t result_of(const struct peripheral *self, const struct setup *setup,
+                          uint32_t reading) {
+    const uint32_t oversampling = is_later(self) ? REGISTER(self, CFGR2) : 0;
+    if (oversampling & 1) {
+        const uint32_t sum = reading >> setup->dropped_bits << (bits_of(oversampling, 4, 2) + 1);
+        return sum >> bits_of(oversampling, 8, 5) & UINT16_MAX;
+    }
+    return setup->left_aligned ? reading << 4 : reading >> setup->dropped_bits;
+}
+
 static void on_due(struct peripheral *self) {
     struct adc *adc = (struct adc *)self->state;
     const struct setup setup = setup_of(self);
     const uint32_t reading = self->machine->adc[setup.channels[adc->rank % ADC_CHANNELS]] & 0xFFFU;
     const bool is_last = ++adc->rank >= setup.count;
-    REGISTER(self, setup.data) = setup.left_aligned ? reading << 4 : reading >> setup.dropped_bits;
+    REGISTER(self, setup.data) = result_of(self, &setup, reading);
     REGISTER(self, SR) |= setup.done_flag | (!is_later(self) ? STRT : is_last ? EOS : 0U);
     if (is_last) {
         adc->rank = 0;
@@ -189,7 +200,9 @@ static void write_older(struct peripheral *self, uint32_t offset, uint32_t value
 static void write_later(struct peripheral *self, uint32_t offset, uint32_t value) {
     struct adc *adc = (struct adc *)self->state;
     if (offset == CR) {
-        const bool on = ((value | REGISTER(self, CR)) & ADEN) && !(value & ADDIS);
+        // A PY32F030 has no ADDIS, and is turned off by clearing ADEN.
+        const uint32_t before = self->unit->kind == &adc_py32 ? 0 : REGISTER(self, CR);
+        const bool on = ((value | before) & ADEN) && !(value & ADDIS);
         REGISTER(self, ISR) |=
             (on && (value & ADEN) ? ADRDY : 0U) | (bit_of(value, 31) ? EOCAL : 0U);
         adc->running = on && !(value & ADSTP) && (adc->running || (value & ADSTART));
@@ -220,6 +233,11 @@ const struct peripheral_kind adc_f0 = {.name = "adc-f0",
                                        .read = read_adc,
                                        .write = write_later,
                                        .on_due = on_due};
+const struct peripheral_kind adc_py32 = {.name = "adc-py32",
+                                         .family = FAMILY_F0,
+                                         .read = read_adc,
+                                         .write = write_later,
+                                         .on_due = on_due};
 const struct peripheral_kind adc_f1 = {.name = "adc-f1",
                                        .family = FAMILY_F1,
                                        .read = read_adc,

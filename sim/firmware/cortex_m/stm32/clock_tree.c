@@ -264,3 +264,12 @@ uint64_t clock_tree_kernel_hz(const struct peripheral *peripheral) {
         return max_u64(1, machine->hz / peripheral_divider(peripheral));
     }
 }
+
+// A timer's clock is twice its bus's, or on an F4 with TIMPRE four times, but at most the core's.
+uint32_t clock_tree_timer_divider(const struct peripheral *timer) {
+    enum { DCKCFGR = 0x8C, TIMPRE = 1 << 24 };
+    const struct peripheral *rcc = timer->machine->by_role[ROLE_RCC];
+    const bool is_fourfold =
+        rcc != NULL && peripheral_family(rcc) == FAMILY_F4 && (REGISTER(rcc, DCKCFGR) & TIMPRE);
+    return (uint32_t)max_u64(1, peripheral_divider(timer) / (is_fourfold ? 4 : 2));
+}

@@ -11,6 +11,8 @@ uint64_t clock_tree_lsi_hz(const struct machine *machine);
 uint64_t clock_tree_rtc_hz(const struct machine *machine);
 // Of an I2C or a USART, some of which can choose another clock than their bus's.
 uint64_t clock_tree_kernel_hz(const struct peripheral *peripheral);
+// The core's cycles for each of a timer's.
+uint32_t clock_tree_timer_divider(const struct peripheral *timer);
 // For a PY32's ICSCR after a reset.
 uint32_t clock_tree_py32_trim(uint64_t hsi_hz);
 

@@ -142,10 +142,7 @@ static bool is_ready(struct channel channel) {
 
 // The DMAMUX channel of the second controller's first.
 static uint32_t first_of_second(const struct peripheral *mux) {
-    if (mux->unit->kind == &dmamux) {
-        return 7;
-    }
-    return mux->unit->kind == &dmamux_8 ? 8 : 6;
+    return mux->unit->kind == &dmamux_8 ? 8 : 7;
 }
 
 // As a part description names it: "1/6", "1/6/1", or the number of a DMAMUX's request.
@@ -167,6 +164,38 @@ static struct short_text name_of(struct channel channel) {
                     bits_of(OF(channel, CONTROL), 27, 25));
     }
     return name;
+}
+
+// In words, a list of the names that name_of() gives.
+static void say_channels(struct text text, const char *names, bool are_streams) {
+    const char *const parts[] = {"DMA", are_streams ? " stream " : " channel ",
+                                 are_streams ? " channel " : " request "};
+    size_t part = 0;
+    for (const char *at = names; at[0] != '\0' && at[1] != '\0'; at++) {
+        if (*at == ' ') {
+            text_separate(&text, " or ");
+            text_add(&text, "%s", strchr(names, '/') != NULL ? parts[0] : "DMAMUX request ");
+            part = 0;
+        } else if (*at == '/' && part + 1 < COUNT_OF(parts)) {
+            text_add(&text, "%s", parts[++part]);
+        } else {
+            text_add(&text, "%c", *at);
+        }
+    }
+}
+
+static void report_wrong_channel(const struct peripheral *peripheral, enum dma_way way,
+                                 struct channel channel) {
+    char right[200];
+    char used[64];
+    say_channels(TEXT_IN(right), peripheral->unit->dma[way], is_stream(channel));
+    say_channels(TEXT_IN(used), name_of(channel).text, is_stream(channel));
+    origins_report(
+        peripheral->machine->origins,
+        (struct finding_key){FINDING_WRONG_DMA, OF_FIRMWARE, peripheral_index(peripheral), false},
+        machine_ns(peripheral->machine, peripheral->machine->now), channel.dma->origin,
+        "%s %s on %s, but %s was set up for it, so nothing is transferred.", peripheral->unit->name,
+        way == DMA_WRITES ? "asks for data" : "delivers its data", right, used);
 }
 
 static bool find(const struct peripheral *peripheral, enum dma_way way, struct channel *channel) {
@@ -199,16 +228,7 @@ static bool serve(struct peripheral *peripheral, enum dma_way way) {
     }
     if (unit->dma[way][0] != '\0' && channel.dma->unit->kind != &dma_any &&
         strstr(unit->dma[way], name_of(channel).text) == NULL) {
-        origins_report(peripheral->machine->origins,
-                       (struct finding_key){FINDING_WRONG_DMA, OF_FIRMWARE,
-                                            peripheral_index(peripheral), false},
-                       machine_ns(peripheral->machine, peripheral->machine->now),
-                       channel.dma->origin,
-                       "%s %s on DMA%s(controller/channel, controller/stream or channel/request, "
-                       "or request), but%swas set up for it, so nothing is transferred. "
-                       "See the table of DMA requests in the reference manual.",
-                       unit->name, way == DMA_WRITES ? "asks for data" : "delivers its data",
-                       unit->dma[way], name_of(channel).text);
+        report_wrong_channel(peripheral, way, channel);
         return false;
     }
     move_one(channel);
@@ -316,5 +336,4 @@ const struct peripheral_kind dma_l4 = {.name = "dma-l4",
                                        .family = FAMILY_F1,
                                        .write = write_dma,
                                        .serve = serve_all};
-const struct peripheral_kind dmamux_6 = {.name = "dmamux-6", .role = ROLE_DMAMUX};
 const struct peripheral_kind dmamux_8 = {.name = "dmamux-8", .role = ROLE_DMAMUX};

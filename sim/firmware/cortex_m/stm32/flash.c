@@ -1,13 +1,15 @@
 // The flash interfaces, apart from the L0's. Erasing and programming take no time.
 #include "sim/firmware/cortex_m/stm32/flash_cells.h"
 
-enum { ACR = 0, AR = 0x14, OPTR = 0x20, KB = 1024 };
+enum { ACR = 0, OPTKEYR = 0x0C, AR = 0x14, OPTR = 0x20, KB = 1024 };
 enum {
     PROGRAM = 1,
     ERASE_PAGE = 2,
     ERASE_BANK_1 = 4,
     PY32_ERASE_SECTOR = 1 << 11,
-    ERASE_BANK_2 = 1 << 15
+    ERASE_BANK_2 = 1 << 15,
+    FAST_PROGRAM = 1 << 18,
+    OPTIONS_LOCKED = 1 << 30
 };
 enum {
     F1_PGERR = 1 << 2,
@@ -18,6 +20,7 @@ enum {
     PGSERR = 1 << 7
 };
 #define SECOND_KEY 0xCDEF89ABU
+#define SECOND_OPTION_KEY 0x4C5D6E7FU
 
 static const struct plan {
     uint32_t keyr, cr; // SR is before CR
@@ -49,6 +52,10 @@ static uint32_t *status_of(struct peripheral *self) {
 
 static bool is_older(const struct peripheral *self) {
     return peripheral_family(self) <= FAMILY_F1;
+}
+
+static bool has_double_words(const struct peripheral *self) {
+    return peripheral_family(self) == FAMILY_G0 || peripheral_family(self) == FAMILY_L4;
 }
 
 static void follow_waits(struct peripheral *self) {
@@ -169,9 +176,10 @@ static bool program(struct peripheral *self, uint32_t offset, uint32_t size, uin
     } else if (is_older(self) &&
                (!(cr & PROGRAM) || (size != 2 && !self->machine->part.no_waits))) {
         return false; // the copies without wait states also take whole words
-    } else if (!(cr & PROGRAM)) {
+    } else if (!(cr & PROGRAM) && !(has_double_words(self) && (cr & FAST_PROGRAM))) {
         *status_of(self) |= PGSERR;
-        flash_report_refused(self, offset, "programming is not enabled; is a pointer null?");
+        flash_report_refused(self, offset,
+                             "programming is not enabled. A null pointer can cause this");
     } else if (is_older(self)) {
         program_erased(self, offset, size, value);
     } else if (family == FAMILY_F4 || family == FAMILY_PY32) {
@@ -190,6 +198,11 @@ static void write_flash(struct peripheral *self, uint32_t offset, uint32_t value
     } else if (offset == plan->keyr) {
         if (value == SECOND_KEY) {
             REGISTER(self, plan->cr) &= ~BIT(plan->lock_bit);
+        }
+    } else if (offset == OPTKEYR && has_double_words(self)) {
+        if (value == SECOND_OPTION_KEY) {
+            REGISTER(self, plan->cr) &= ~(uint32_t)OPTIONS_LOCKED;
+            peripheral_not_modelled(self, "changes to the option bytes");
         }
     } else if (offset == plan->cr - 4) {
         *status_of(self) &= ~value;
@@ -211,7 +224,7 @@ static void reset_flash(struct peripheral *self) {
     const struct plan *plan = plan_of(self);
     REGISTER(self, ACR) = plan->acr_at_reset;
     REGISTER(self, OPTR) = plan->optr;
-    REGISTER(self, plan->cr) = BIT(plan->lock_bit);
+    REGISTER(self, plan->cr) = BIT(plan->lock_bit) | (has_double_words(self) ? OPTIONS_LOCKED : 0U);
 }
 
 #define FLASH_KIND(kind_name, kind_family)                                                         \

@@ -275,3 +275,15 @@ const struct peripheral_kind syscfg = {.name = "syscfg",
                                        .role = ROLE_SYSCFG,
                                        .family = FAMILY_F0,
                                        .maps_ram_at_zero = maps_ram_at_zero};
+
+// The L0's also says that the reference voltage is ready.
+static uint32_t read_syscfg_l0(struct peripheral *self, uint32_t offset) {
+    enum { CFGR3 = 0x20, VREFINT_READY = 1 << 30 };
+    return REGISTER(self, offset) | (offset == CFGR3 ? VREFINT_READY : 0U);
+}
+
+const struct peripheral_kind syscfg_l0 = {.name = "syscfg-l0",
+                                          .role = ROLE_SYSCFG,
+                                          .family = FAMILY_F0,
+                                          .read = read_syscfg_l0,
+                                          .maps_ram_at_zero = maps_ram_at_zero};

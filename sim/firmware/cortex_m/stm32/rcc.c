@@ -62,10 +62,15 @@ static void reset_or_connect(struct peripheral *self, uint32_t offset, uint32_t 
     }
 }
 
+enum { F3_CFGR3 = 0x30, F3_TIMERS_ON_PLL = 0x0300AF00 };
+
 static void write_rcc(struct peripheral *self, uint32_t offset, uint32_t value) {
     const struct rcc_layout *layout = rcc_layout_of(self);
     const uint32_t before = REGISTER(self, offset);
     const uint32_t status = low_bits(layout->switch_width) << layout->switch_width;
+    if (peripheral_family(self) == FAMILY_F3 && offset == F3_CFGR3 && (value & F3_TIMERS_ON_PLL)) {
+        peripheral_not_modelled(self, "a timer that runs at twice the clock of the PLL");
+    }
     if (offset == layout->cfgr) {
         value = (value & ~status) | (before & status);
     } else if (offset == layout->csr) {

@@ -1,5 +1,6 @@
 // Timers: counting, updates and compare flags, worked out when they are asked for. Their outputs
 // reach no pin.
+#include "sim/firmware/cortex_m/stm32/clock_tree.h"
 #include "sim/firmware/cortex_m/stm32/kinds.h"
 
 enum {
@@ -64,9 +65,8 @@ static uint64_t round_end(const struct peripheral *self, const struct timer *tim
     return timer->place < round_length(self, timer) ? round_length(self, timer) : widest(self) + 1;
 }
 
-// Its clock is twice its bus's, unless that is the core's.
 static void take_over(const struct peripheral *self, struct timer *timer) {
-    timer->step = (REGISTER(self, PSC) + UINT64_C(1)) * max_u64(1, peripheral_divider(self) / 2);
+    timer->step = (REGISTER(self, PSC) + UINT64_C(1)) * clock_tree_timer_divider(self);
     timer->top = REGISTER(self, ARR);
     timer->rounds_left = REGISTER(self, RCR);
 }
@@ -151,13 +151,29 @@ static void on_due(struct peripheral *self) {
     update(self, (struct timer *)self->state);
 }
 
+// Every flag that can still change has an event, so within a round only the count is out of date.
+static void count_on(struct peripheral *self, struct timer *timer) {
+    const uint64_t cycles = self->machine->now - timer->since;
+    if (cycles >= timer->step) {
+        const uint64_t passed = cycles / timer->step;
+        if (timer->place + passed < round_end(self, timer)) {
+            timer->since += passed * timer->step;
+            timer->place += passed;
+        } else {
+            catch_up(self, timer);
+        }
+    }
+    peripheral_hold_value(self, timer->since + timer->step);
+}
+
 static uint32_t read_timer(struct peripheral *self, uint32_t offset) {
     struct timer *timer = (struct timer *)self->state;
     if (offset != CNT) {
         return REGISTER(self, offset);
     }
-    catch_up(self, timer);
-    self->machine->core.unsteady |= counts(self, timer);
+    if (counts(self, timer)) {
+        count_on(self, timer);
+    }
     return (uint32_t)mirrored(self, timer, timer->place);
 }
 

@@ -18,6 +18,10 @@ enum {
     PRESC = 0x2C
 };
 
+// The FIFO holds one byte here, so its flags follow TXE.
+enum { FIFOEN = 1 << 29, TXFEIE = 1 << 30, TXFTIE = 1 << 23, RXFTIE = 1 << 28 };
+enum { TXFE = 1 << 23, TXFT = 1 << 27 };
+
 static const struct plan {
     uint32_t status, clear, data, baud, cr1, cr3, enable;
 } plans[] = {[FAMILY_F0] = {0x1C, 0x20, 0x28, 0x0C, 0x00, 0x08, BIT(0)},
@@ -77,10 +81,14 @@ static void update(struct peripheral *self) {
     }
     set_bits(status, TEACK, on && (cr1 & TE) && peripheral_family(self) == FAMILY_F0);
     set_bits(status, REACK, on && (cr1 & RE) && peripheral_family(self) == FAMILY_F0);
-    if (on && (cr1 & RE) && ((cr1 & RXNE) || (REGISTER(self, plan->cr3) & DMAR))) {
+    if (on && (cr1 & RE) && ((cr1 & RXNE) || (REGISTER(self, plan->cr3) & (DMAR | RXFTIE)))) {
         note_receiving(self);
     }
-    peripheral_interrupt(self, 0, *status & cr1 & (TXE | TC));
+    const bool fifo_is_empty = (cr1 & FIFOEN) && (*status & TXE);
+    const bool fifo_interrupts = (cr1 & TXFEIE) || (REGISTER(self, plan->cr3) & TXFTIE);
+    set_bits(status, TXFE | TXFT, fifo_is_empty);
+    peripheral_interrupt(self, 0,
+                         (*status & cr1 & (TXE | TC)) || (fifo_is_empty && fifo_interrupts));
     peripheral_want_dma(self, DMA_WRITES, plan->data,
                         (REGISTER(self, plan->cr3) & DMAT) && (*status & TXE));
 }
