@@ -212,10 +212,12 @@ void pace_take_turn(struct host *host, uint64_t end_ns) {
     }
 }
 
+// A thread that has just sent a request looks still, so the last step is to listen once more.
 void pace_wait_until_still(struct host *host) {
     const uint64_t since_ns = os_wall_clock_ns();
     do {
         host->server.kernel.has_signalled = true;
-    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == TREE_BUSY) &&
+    } while ((listen_for(host, LOOK_AGAIN_IDLE_US * NS_PER_US, 0) || look(host) == TREE_BUSY ||
+              listen_for(host, 0, 0)) &&
              os_wall_clock_ns() - since_ns < ENDING_MS * NS_PER_MS);
 }

@@ -58,6 +58,15 @@ __attribute__((noinline)) static void poll_task(uint32_t task, uint32_t start) {
     }
 }
 
+static void poll_until_next_frame(void) {
+    const uint32_t start = now_ms();
+    while (now_ms() - start < FRAME_MS) {
+        for (uint32_t task = 0; task < TASKS; task++) {
+            poll_task(task, start);
+        }
+    }
+}
+
 int main(void) {
     start_part();
     AT(GPIOA) = 0x34334444;
@@ -69,13 +78,11 @@ int main(void) {
         SYST_CSR = 7;
     }
     for (uint32_t count = 0;; count++) {
-        const uint32_t start = ticks;
+
         send(0xC0 | (count % 4 * 2) | (count & 0x7F) << 8, 16);
         send(0x8A, 8);
-        while (shape == POLLING_MAIN_LOOP && now_ms() - start < FRAME_MS) {
-            for (uint32_t task = 0; task < TASKS; task++) {
-                poll_task(task, start);
-            }
+        if (shape == POLLING_MAIN_LOOP) {
+            poll_until_next_frame();
         }
     }
 }
