@@ -462,9 +462,8 @@ def bench_waits(folder):
             compare(f"3 s of {name}, against 8e9fd7d", (ETSIM, *command), (earlier, *command), 4)
 
 
-def bench_arithmetic(folder):
+def compare_with_qemu(work, image):
     """QEMU's netduino2 has a Cortex-M3 with its memories at the same addresses."""
-    image = arm.build(folder, "compute", "-DROUNDS=20000")
     ours = (ETSIM, "arm", image, *F103, "--for", "1h")
     qemu = (
         *("qemu-system-arm", "-M", "netduino2", "-icount", "0", "-semihosting", "-kernel", image),
@@ -473,12 +472,17 @@ def bench_arithmetic(folder):
     assert run(*ours, stdout=subprocess.PIPE).stdout == run(*qemu).stderr
     our_s, qemu_s = seconds(*ours), seconds(*qemu)
     show(
-        "arithmetic, against qemu-system-arm -icount",
+        f"{work}, against qemu-system-arm -icount",
         our_s / qemu_s,
         "times as long",
         f"{our_s:.2f} s against {qemu_s:.2f} s",
         most=3,
     )
+
+
+def bench_arithmetic(folder):
+    compare_with_qemu("a short loop", arm.build(folder, "arithmetic"))
+    compare_with_qemu("mixed code", arm.build(folder, "compute", "-DROUNDS=20000"))
 
 
 def bench_avr(_):
