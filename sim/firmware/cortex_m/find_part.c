@@ -28,6 +28,7 @@ struct names {
 
 struct trial {
     const char *name;
+    uint64_t ms; // for which it runs
     enum core_kind core;
     uint32_t flash_size;
     uint32_t used;     // peripherals that it wrote to, after turning their clocks on
@@ -85,18 +86,6 @@ static uint32_t count_used(const struct machine *machine) {
     return used;
 }
 
-// Some start-up code waits for a long time before it uses a peripheral.
-static enum run_state run_briefly(const struct firmware *firmware) {
-    enum run_state state = RUN_GOING;
-    uint64_t ms = 0;
-    do {
-        ms += TRIAL_MS;
-        state = firmware->run_until(firmware->context, ms * NS_PER_MS, &(struct error){""});
-    } while (state == RUN_GOING && ms < LONGEST_TRIAL_MS &&
-             count_used(arm_host_machine(firmware)) == 0);
-    return state;
-}
-
 static void judge(const struct machine *machine, struct trial *trial) {
     static const uint64_t of_the_part = BIT64(FINDING_CLOCK_OFF) | BIT64(FINDING_STUCK_POLLING) |
                                         BIT64(FINDING_CLOCK_TOO_FAST) |
@@ -122,7 +111,8 @@ static bool try_part(struct firmware_spec spec, struct board *board, struct tria
     const struct machine *machine = arm_host_machine(&firmware);
     trial->fills_ram = machine->core.r[SP] == machine->part.ram.base + machine->part.ram.size;
     firmware_set(&firmware, spec.settings, &(struct error){""});
-    if (run_briefly(&firmware) == RUN_FAILED) {
+    if (firmware.run_until(firmware.context, trial->ms * NS_PER_MS, &(struct error){""}) ==
+        RUN_FAILED) {
         trial->mistakes += machine->core.fault.cause == FAULT_UNDEFINED ||
                                    machine->core.fault.cause == FAULT_NO_FPU
                                ? 4
@@ -211,11 +201,18 @@ static bool try_parts(const struct firmware_spec *spec, const struct names *name
                     "give a similar part or a part description with --mcu",
                     spec->image, names->items[0]);
     }
-    for (size_t i = 0; i < names->count + COUNT_OF(usual_parts); i++) {
-        const char *name = i < names->count ? names->items[i] : usual_parts[i - names->count];
-        trials[count] = (struct trial){.name = name, .agreement = agreement_of(names, name)};
-        if (trials[count].agreement >= FAMILY_LENGTH || !names_a_family) {
-            count += try_part(*spec, board, &trials[count], error);
+    // Some start-up code waits for a long time before it uses a peripheral.
+    bool any_used = false;
+    for (uint64_t ms = TRIAL_MS; ms <= LONGEST_TRIAL_MS && !any_used; ms *= 3) {
+        count = 0;
+        for (size_t i = 0; i < names->count + COUNT_OF(usual_parts); i++) {
+            const char *name = i < names->count ? names->items[i] : usual_parts[i - names->count];
+            struct trial *trial = &trials[count];
+            *trial = (struct trial){.name = name, .ms = ms, .agreement = agreement_of(names, name)};
+            if (trial->agreement >= FAMILY_LENGTH || !names_a_family) {
+                count += try_part(*spec, board, trial, error);
+                any_used |= trial->used > 0;
+            }
         }
     }
     // The error is then that of a large part.
