@@ -104,30 +104,43 @@ void input_close(struct input *input) {
     *input = (struct input){0};
 }
 
-uint8_t *input_read(const struct file_set *set, const char *path, size_t size_limit, size_t *count,
-                    struct error *error) {
-    const struct file_facts facts = input_facts(set, path);
-    const size_t room =
-        (facts.kind == FILE_PLAIN ? min_u64(facts.size, size_limit) : size_limit) + 1;
-    struct input input;
-    uint8_t *bytes = input_open(&input, set, path) ? malloc(room) : NULL;
+// `input` is NULL if it could not be opened.
+static uint8_t *read_all(struct input *input, const char *name, size_t expected_size,
+                         size_t size_limit, size_t *count, struct error *error) {
+    const size_t room = min_u64(expected_size, size_limit) + 1;
+    uint8_t *bytes = input != NULL ? malloc(room) : NULL;
     *count = 0;
     if (bytes != NULL) {
-        *count = input.file != NULL ? fread(bytes, 1, room, input.file)
-                                    : (size_t)input_read_at(&input, 0, bytes, room);
+        *count = input->file != NULL ? fread(bytes, 1, room, input->file)
+                                     : (size_t)input_read_at(input, 0, bytes, room);
     }
     const bool ok =
-        bytes != NULL && (input.file == NULL || !ferror(input.file)) && *count <= size_limit;
+        bytes != NULL && (input->file == NULL || !ferror(input->file)) && *count <= size_limit;
     if (*count > size_limit) {
-        error_set(error, "%s: the file is larger than the limit of %zu MB", path, size_limit >> 20);
+        error_set(error, "%s: the file is larger than the limit of %zu MB", name, size_limit >> 20);
     } else if (!ok) {
-        error_set(error, "%s: %s", path, strerror(errno));
+        error_set(error, "%s: %s", name, strerror(errno));
     }
-    input_close(&input);
     if (!ok) {
         free(bytes);
     }
     return ok ? bytes : NULL;
+}
+
+uint8_t *input_read(const struct file_set *set, const char *path, size_t size_limit, size_t *count,
+                    struct error *error) {
+    const struct file_facts facts = input_facts(set, path);
+    struct input input;
+    uint8_t *bytes =
+        read_all(input_open(&input, set, path) ? &input : NULL, path,
+                 facts.kind == FILE_PLAIN ? facts.size : size_limit, size_limit, count, error);
+    input_close(&input);
+    return bytes;
+}
+
+uint8_t *input_read_standard(size_t size_limit, size_t *count, struct error *error) {
+    return read_all(&(struct input){.file = stdin}, "standard input", size_limit, size_limit, count,
+                    error);
 }
 
 char *input_read_text(const struct file_set *set, const char *path, size_t size_limit,

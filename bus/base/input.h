@@ -33,6 +33,7 @@ bool input_are_one(const struct file_set *set, const char *a, const char *b, enu
 // A whole file, to be freed.
 uint8_t *input_read(const struct file_set *set, const char *path, size_t size_limit, size_t *count,
                     struct error *error);
+uint8_t *input_read_standard(size_t size_limit, size_t *count, struct error *error);
 // The same for text, as UTF-8.
 char *input_read_text(const struct file_set *set, const char *path, size_t size_limit,
                       size_t *length, struct error *error);

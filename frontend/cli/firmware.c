@@ -158,16 +158,16 @@ enum exit_status command_exec(const struct options *options, struct error *error
 // then a part description must be there too.
 static bool hold_pipe(struct firmware_spec *spec, struct held_file held[2], struct file_set *files,
                       struct error *error) {
-    const char *const paths[] = {strcmp(spec->image, "-") == 0 ? "/dev/stdin" : spec->image,
-                                 spec->mcu};
-    if (input_facts(ON_DISK, paths[0]).kind != FILE_OTHER) {
+    if (strcmp(spec->image, "-") != 0 && input_facts(ON_DISK, spec->image).kind != FILE_OTHER) {
         return true;
     }
     spec->files = files;
     for (; files->count < 1U + (spec->mcu != NULL && part_is_file(spec->mcu)); files->count++) {
         struct held_file *file = &held[files->count];
         file->path = files->count == 0 ? spec->image : spec->mcu;
-        file->bytes = input_read(ON_DISK, paths[files->count], IMAGE_SIZE_MAX, &file->size, error);
+        file->bytes = strcmp(file->path, "-") == 0
+                          ? input_read_standard(IMAGE_SIZE_MAX, &file->size, error)
+                          : input_read(ON_DISK, file->path, IMAGE_SIZE_MAX, &file->size, error);
         if (file->bytes == NULL) {
             return false;
         }

@@ -136,7 +136,9 @@ bool image_load(const struct image *image, const struct image_target *target, st
                                             [IMAGE_DFUSE] = image_parse_dfuse,
                                             [IMAGE_BINARY] = image_parse_hex};
     bool ok = false;
-    if (image->format == IMAGE_ELF) {
+    if (image->count == 0) {
+        error_set(error, "the file is empty");
+    } else if (image->format == IMAGE_ELF) {
         ok = parse_elf(image, target, error);
     } else if (image->format == IMAGE_BINARY && target->takes_binary) {
         ok = target->place(target->context, target->binary_address, image->bytes, image->count,

@@ -61,6 +61,8 @@ class Formats(Case):
             check=True,
         )
         self.assertTrue(piped.stdout.decode() == expected)
+        redirected = self.call("sh", "-c", '"$@" <c.hex', "sh", *piped.args)
+        self.assertTrue(redirected.stdout == expected)
 
     def test_a_file_that_is_cut_short_is_refused(self):
         for name, content in self.files().items():
