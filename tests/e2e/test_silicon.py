@@ -83,3 +83,113 @@ class Families(Case):
                 self.assertAlmostEqual(
                     json.loads(self.read("r"))["time_ns"] / 1e6, 10_000 / mhz, delta=0.3
                 )
+
+    def test_details_from_the_reference_manuals(self):
+        for family, core, mcu, output, errors in [
+            ("F4", "m4f", "stm32f429zi", "erased half locked unlocked", ["dma-error"]),
+            ("G0", "m0+", "stm32g071rb", ">8 ", []),
+            ("F0", "m0", "stm32f030c8", "acknowledged", []),
+        ]:
+            with self.subTest(mcu):
+                done = self.etsim(
+                    "arm",
+                    arm.build(self.folder, "details", f"-D{family}", core=core),
+                    *(
+                        "--mcu",
+                        mcu,
+                        "--chip",
+                        "et6142",
+                        "--wire",
+                        "scl=PB6,sda=PB7",
+                        "--report",
+                        "r",
+                    ),
+                    status=len(errors),
+                )
+                findings = json.loads(self.read("r"))["findings"]
+                self.assertEqual(done.stdout, output)
+                self.assertEqual(
+                    [one["code"] for one in findings if one["severity"] == "error"], errors
+                )
+
+
+class Avr(Case):
+    SERIAL = """
+        #include <avr/io.h>
+        int main(void) {
+            UBRRL = 12;
+            UCSRC = 0x86;
+            UCSRB = 1 << TXEN;
+            for (;;) { while (!(UCSRA & 1 << UDRE)) {} UDR = 'x'; }
+        }"""
+    WAITS_FOR_THE_BUS = """
+        #include <avr/io.h>
+        #include <util/delay.h>
+        enum { SCL = 1 << 2, SDA = 1 << 3 };
+        static void set(uint8_t pin, uint8_t level) {
+            DDRD = level ? DDRD & ~pin : DDRD | pin;
+            while (level && pin == SCL && !(PIND & SCL)) {}
+            _delay_us(5);
+        }
+        static void put(uint8_t byte) {
+            for (uint8_t bit = 0x80; bit; bit >>= 1) {
+                set(SDA, byte & bit); set(SCL, 1); set(SCL, 0);
+            }
+            set(SDA, 1); set(SCL, 1);
+            while (PIND & SDA) {}
+            set(SCL, 0);
+        }
+        static void write(uint8_t address, uint8_t value) {
+            set(SDA, 0); set(SCL, 0);
+            put(0x32 << 1); put(address); put(value);
+            set(SDA, 0); set(SCL, 1); set(SDA, 1);
+        }
+        int main(void) {
+            _delay_ms(5); write(0x00, 0x01); write(0x10, 0xFF); write(0x03, 0x1F);
+            for (;;) {}
+        }"""
+    SPLITS_ITS_FRAMES = """
+        #include <avr/io.h>
+        #include <util/delay.h>
+        static void set(uint8_t levels) { PORTD = levels; _delay_us(2); }
+        static void send(uint16_t bits, uint8_t count) {
+            for (; count; count--, bits >>= 1) { set(bits << 4 & 16); set((bits << 4 & 16) | 8); }
+            set(12);
+        }
+        int main(void) {
+            PORTD = 12; DDRD = 28; send(0x44, 8);
+            for (uint8_t i = 0; i < 4; i++) { send(0xC0 + 2 * i, 8); send(0x0644, 16); }
+            send(0x8F, 8);
+            for (;;) {}
+        }"""
+
+    def build(self, source, mcu):
+        self.call(
+            "avr-gcc",
+            f"-mmcu={mcu}",
+            "-DF_CPU=16000000",
+            "-Os",
+            self.write("t.c", source),
+            "-o",
+            "t.elf",
+        )
+        return "t.elf"
+
+    def test_the_usart_whose_two_registers_share_an_address(self):
+        """8 MHz / 16 / 13 is 38462 baud, and a character has ten bits."""
+        done = self.etsim(
+            "avr",
+            self.build(self.SERIAL, "atmega16"),
+            *("--mcu", "ATmega16A", "--hz", "8M", "--chip", "et1616", "--for", "1s"),
+        )
+        self.assertAlmostEqual(done.stdout.count("x"), 3846, delta=40)
+
+    def test_wiring_of_a_driver_that_waits_for_pull_ups_and_for_the_acknowledge(self):
+        done = self.etsim(
+            "avr", self.build(self.WAITS_FOR_THE_BUS, "atmega328p"), "--for", "100ms", "--strict"
+        )
+        self.assertRegex(done.stderr, "--chip et6142,addr_pin=gnd --wire scl=PD2,sda=PD3")
+
+    def test_wiring_of_a_driver_that_sends_the_address_in_a_frame_of_its_own(self):
+        done = self.etsim("avr", self.build(self.SPLITS_ITS_FRAMES, "atmega328p"), "--for", "10ms")
+        self.assertIn("taking --chip et1616 --wire clk=PD3,din=PD4,stb=PD2", done.stderr)

@@ -154,10 +154,15 @@ static struct traffic judge_write(const struct chip_model *model, const uint8_t 
         const bool has_next_command = is_sound(command) && bytes[1] != COMMAND_MODE &&
                                       is_sound(bytes[1]) && (bytes[1] & COMMAND_MASK) != kind &&
                                       count > 2;
-        return (struct traffic){.kind = has_next_command ? TRAFFIC_PICTURE
-                                        : (command & ~DATA_FIXED_ADDRESS) == (COMMAND_DATA | 2)
-                                            ? TRAFFIC_NEUTRAL
-                                            : TRAFFIC_FOREIGN};
+        const uint32_t plain = command & ~(uint32_t)DATA_FIXED_ADDRESS;
+        const bool reads_keys = plain == (COMMAND_DATA | 2);
+        // Some drivers send the address alone, and then the data command with one digit.
+        const bool has_one_digit = plain == COMMAND_DATA && count == 2;
+        if (has_next_command) {
+            return (struct traffic){.kind = TRAFFIC_PICTURE};
+        }
+        return (struct traffic){.kind = reads_keys || has_one_digit ? TRAFFIC_NEUTRAL
+                                                                    : TRAFFIC_FOREIGN};
     }
     return (struct traffic){.kind = kind == COMMAND_DISPLAY                     ? TRAFFIC_SETUP
                                     : kind == COMMAND_DATA && is_sound(command) ? TRAFFIC_PREPARING
