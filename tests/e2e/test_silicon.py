@@ -78,7 +78,7 @@ class Families(Case):
                     *("--mcu", mcu, "--chip", "et1616", "--wire", "stb=PA4,clk=PA5,din=PA7"),
                     *("--strict", "--allow", "no-traffic", "--report", "r", "--set", "adc=1000"),
                 )
-                first = {"L0": "16 ", "L4": "8000 "}.get(family, "")
+                first = {"L0": "16 ", "L4": "8000 ", "G4": "5 "}.get(family, "")
                 self.assertEqual(done.stdout, f"{first}{crc_of_word(0x12345678)} ")
                 self.assertAlmostEqual(
                     json.loads(self.read("r"))["time_ns"] / 1e6, 10_000 / mhz, delta=0.3

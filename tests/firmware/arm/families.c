@@ -75,6 +75,8 @@ int main(void) {
     AT(FLASH_ACR) = 4;
     AT(RCC + 0x0C) = 2 | 3 << 4 | 75 << 8 | 1 << 24; // 16 MHz / 4 x 75 / 2
     switch_to_pll(RCC + 0x08, 3);
+    AT(0x10000000) = 5; // the CCM RAM also follows the other 22 KB
+    print_number(AT(0x20005800));
 #else
     AT(FLASH_ACR) = 0x12;
     AT(RCC + 0x04) = 14 << 18 | 4 << 8; // 8 MHz / 2 x 16

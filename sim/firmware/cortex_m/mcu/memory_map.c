@@ -62,8 +62,11 @@ struct peripheral *memory_map_peripheral_at(struct machine *machine, uint32_t ad
 // The second RAM, or what the processor boots from, which also shows at address 0.
 static uint8_t *memory_at(struct machine *machine, uint32_t address, uint32_t size) {
     const struct peripheral *syscfg = machine->by_role[ROLE_SYSCFG];
-    const struct memory more = {machine->more_ram, machine->part.more_ram.base,
-                                machine->part.more_ram.size};
+    const struct part *part = &machine->part;
+    struct memory more = {machine->more_ram, part->more_ram.base, part->more_ram.size};
+    if (part->more_ram_is_alias && more.size <= part->ram.size) {
+        more.bytes = machine->core.ram.bytes + (part->ram.size - more.size);
+    }
     const bool ram_boots = syscfg != NULL && syscfg->unit->kind->maps_ram_at_zero != NULL &&
                            syscfg->unit->kind->maps_ram_at_zero(syscfg);
     struct memory boot = ram_boots ? machine->core.ram : machine->core.flash;

@@ -86,6 +86,7 @@ struct part {
     uint64_t hz; // after a reset
     bool no_waits, has_mpu;
     bool dma_reaches_more_ram;
+    bool more_ram_is_alias;        // of the end of the main RAM
     uint32_t max_mhz[ON_APB2 + 1]; // 0 if it is not known
     uint32_t
         flash_mhz[WAIT_STATES_MAX + 1]; // the fastest clock for each number of wait states; then 0

@@ -284,6 +284,7 @@ bool part_read_traits(const struct json *json, const struct part_catalogue *cata
         json_bool(json, json_get(item, "no_wait_states"), &part->no_waits) &&
         json_bool(json, json_get(item, "mpu"), &part->has_mpu) &&
         json_bool(json, json_get(item, "dma_reaches_more_ram"), &part->dma_reaches_more_ram) &&
+        json_bool(json, json_get(item, "more_ram_is_alias"), &part->more_ram_is_alias) &&
         json_whole(json, json_get(item, "page_bytes"), 4, 128 * KB, &part->page_size) &&
         json_whole(json, json_get(item, "banks"), 1, 2, &part->banks) &&
         read_mhz(json, json_get(item, "max_mhz"), part->max_mhz, COUNT_OF(part->max_mhz)) &&
@@ -337,6 +338,7 @@ bool part_read_description(const struct json *json, const struct part_catalogue 
                                        "not_modelled",
                                        "without",
                                        "dma_reaches_more_ram",
+                                       "more_ram_is_alias",
                                        NULL};
     const cJSON *root = json->root;
     const char *like = NULL;

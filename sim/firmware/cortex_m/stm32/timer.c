@@ -156,7 +156,7 @@ static void count_on(struct peripheral *self, struct timer *timer) {
     const uint64_t cycles = self->machine->now - timer->since;
     if (cycles >= timer->step) {
         const uint64_t passed = cycles / timer->step;
-        if (timer->place + passed < round_end(self, timer)) {
+        if (timer->place + passed < round_end(self, timer) && self->due > self->machine->now) {
             timer->since += passed * timer->step;
             timer->place += passed;
         } else {
