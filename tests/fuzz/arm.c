@@ -73,7 +73,9 @@ static uint64_t run(const struct part *part, const uint8_t *bytes, size_t count,
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
-    static const char *const names[] = {"stm32f030f4", "stm32f103c6", "stm32f401cb", "stm32g030c6"};
+    static const char *const names[] = {"stm32f030f4", "stm32f103c6", "stm32f401cb",
+                                        "stm32g030c6", "stm32l053c8", "stm32l412k8",
+                                        "stm32f303k6", "stm32g431k6", "py32f002b"};
     static struct part parts[COUNT_OF(names)];
     struct error error;
     if (count == 0) {

@@ -3,6 +3,7 @@
 This script writes the seeds of each fuzz target and runs it. LIMIT is a libFuzzer option.
 """
 import concurrent.futures
+import gzip
 import os
 import pathlib
 import re
@@ -14,6 +15,7 @@ import sys
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tests/e2e"))
 import formats  # noqa: E402
+import images  # noqa: E402
 import signals  # noqa: E402
 
 
@@ -42,6 +44,7 @@ def targets():
         254, 200, 8, 15, 5, 0x8F, 254, 99,
     ]
     # fmt: on
+    hex_records = b":020004000C945A\n:020000021000EC\n:00000001FF\n"
     elf_header = [2, 83, 1, 0, 52, 0, 0, 52, 32, 1, 0, 0, 0]
     program_header = [1, 84, 0, 0, 4, 4, 5, 2]
     return {
@@ -98,17 +101,22 @@ def targets():
                 bytes([part])
                 + bytes.fromhex("c820 0090 0099 0139 0091 fbd1 f8e7").ljust(256, b"\0")
                 + bytes([13, 0, 1, 1, 0, 0])
-                for part in range(4)
+                for part in range(9)
             ]
             + [
-                b"\x81" + bytes.fromhex("00100020 09000008 fee7"),
-                b"\x81:020000040800F2\n:0A0000000010002009000008FEE7D0\n:00000001FF\n",
+                b"\x88" + bytes.fromhex("00100020 09000008 fee7"),
+                b"\x88:020000040800F2\n:0A0000000010002009000008FEE7D0\n:00000001FF\n",
             ],
         ),
         "image": (
             "image",
             [
-                b":020004000C945A\n:020000021000EC\n:00000001FF\n",
+                hex_records,
+                gzip.compress(hex_records, mtime=0),
+                hex_records.decode().encode("utf-16"),
+                b"S10500040C9456\nS9030000FC\n",
+                images.as_uf2(bytes(8)),
+                images.as_dfuse(bytes(8)),
                 b"\x7fELF\1\1"
                 + bytes(10)
                 + struct.pack("<HHIIIIIHHHHHH8I", *elf_header, *program_header)
