@@ -208,7 +208,7 @@ class AsOnLinux(OnWindows):
         done = self.call(
             "wine", "idle.exe", "--for", "1h", env={**wine.ENV, "ETSIM_OPTIONS": "--report 报告.json"}
         )
-        self.assertIn("spinning", done.stderr)
+        self.assertIn("in a loop that calls nothing", done.stderr)
         self.assertEqual(lit(json.loads(self.read("报告.json"))), [0])
 
     def test_the_other_adapters(self):
