@@ -111,8 +111,8 @@ static uint8_t *read_all(struct input *input, const char *name, size_t expected_
     uint8_t *bytes = input != NULL ? malloc(room) : NULL;
     *count = 0;
     if (bytes != NULL) {
-        *count = input->file != NULL ? fread(bytes, 1, room, input->file)
-                                     : (size_t)input_read_at(input, 0, bytes, room);
+        *count = input->held != NULL ? (size_t)input_read_at(input, 0, bytes, room)
+                                     : fread(bytes, 1, room, input->file);
     }
     const bool ok =
         bytes != NULL && (input->file == NULL || !ferror(input->file)) && *count <= size_limit;

@@ -67,9 +67,9 @@ static inline void time_lpuart(void) {
 
 // I2C2 is on PB10 and PB11, with the same alternate function as I2C1 on PB6 and PB7.
 static inline void call_on_i2c1_after_i2c2(void) {
-    enum { I2C2 = 0x40005800, TIMING = 0x10, START_AND_STOP = 1 << 13 | 1 << 25 };
+    enum { I2C2 = 0x40005800, ALTERNATE = 1, TIMING = 0x10, START_AND_STOP = 1 << 13 | 1 << 25 };
     AT(RCC + 0x1C) |= 1 << 22;
-    AT(GPIOB + 0x24) = I2C_AF << 8 | I2C_AF << 12;
+    AT(GPIOB + 0x24) = ALTERNATE << 8 | ALTERNATE << 12;
     AT(GPIOB + 0x04) |= 3 << 10;
     AT(GPIOB) |= 0xA << 20;
     AT(I2C1 + TIMING) = AT(I2C2 + TIMING) = 0x10420F13;
