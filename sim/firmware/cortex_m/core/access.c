@@ -40,15 +40,14 @@ static void trace(struct core *core, struct access access) {
 OUT_OF_LINE static uint32_t read_with_checks(struct core *core, uint32_t address, uint32_t size) {
     uint32_t value = 0;
     check_protection(core, address, MPU_READ);
-    if (memory_holds(&core->flash, address, size) && address % size == 0 && core->watched == NULL) {
-        core->cycles += core->waits.data;
-        memcpy(&value, core->flash.bytes + (address - core->flash.base), size);
-        return value;
-    }
-    check(core, FAULT_READ, address, size);
     if (memory_holds(&core->flash, address, size) && address % size == 0) {
         core->cycles += core->waits.data;
+        if (core->watched == NULL) {
+            memcpy(&value, core->flash.bytes + (address - core->flash.base), size);
+            return value;
+        }
     }
+    check(core, FAULT_READ, address, size);
     if (!core_peek(core, address, size, &value)) {
         access_fault(core, FAULT_READ, address);
     }

@@ -50,7 +50,6 @@ static const struct { op_handler *forwards, *backwards; } branches[] = {EACH_CON
 void op_branch(struct op *op, uint32_t condition, uint32_t pc, uint32_t target) {
     op_use(op, target <= pc ? branches[condition].backwards : branches[condition].forwards,
            OP_PURE);
-    op->mode = (uint8_t)condition;
     op->imm = target;
     op->patience = FIRST_PATIENCE;
 }
